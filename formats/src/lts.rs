@@ -1,0 +1,227 @@
+//! The labelled transition system: flat arrays, eight bytes a transition.
+
+use bytemuck::{Pod, Zeroable};
+use rustc_hash::FxHashMap;
+
+use crate::storage::Storage;
+
+/// The number of a state. State 0 is the initial one.
+pub type State = u32;
+/// An index into a [`LabelTable`].
+pub type Label = u32;
+
+/// The hidden label has this number in every table.
+pub const HIDDEN: Label = 0;
+/// How the hidden label is spelt.
+pub const HIDDEN_TEXT: &str = "i";
+
+/// A transition, less its source. Edges sort by label, then by target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(C)]
+pub struct Edge {
+    /// What the transition does.
+    pub label: Label,
+    /// Where it leads.
+    pub target: State,
+}
+
+/// Distinct label texts, numbered densely from [`HIDDEN`]. A table may hold labels that no edge uses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LabelTable {
+    texts: Vec<String>,
+    numbers: FxHashMap<String, Label>,
+}
+
+impl Default for LabelTable {
+    fn default() -> Self {
+        let mut table = Self { texts: Vec::new(), numbers: FxHashMap::default() };
+        table.intern(HIDDEN_TEXT);
+        table
+    }
+}
+
+impl LabelTable {
+    /// The number of `text`, which is added if it is new.
+    pub fn intern(&mut self, text: &str) -> Label {
+        self.find(text).unwrap_or_else(|| {
+            let label = self.texts.len() as Label;
+            self.texts.push(text.to_owned());
+            self.numbers.insert(text.to_owned(), label);
+            label
+        })
+    }
+
+    /// The number of `text`, if it has one.
+    pub fn find(&self, text: &str) -> Option<Label> {
+        self.numbers.get(text).copied()
+    }
+
+    /// The text of `label`.
+    pub fn text(&self, label: Label) -> &str {
+        &self.texts[label as usize]
+    }
+
+    /// Every text, indexed by its label. Never empty.
+    pub fn texts(&self) -> &[String] {
+        &self.texts
+    }
+}
+
+/// A labelled transition system with at least one state.
+///
+/// The edges of a state come in no particular order and may repeat; states may be unreachable.
+#[derive(Clone, Debug)]
+pub struct Lts {
+    pub(crate) labels: LabelTable,
+    pub(crate) offsets: Storage<u64>,
+    pub(crate) edges: Storage<Edge>,
+}
+
+impl Lts {
+    /// State `s` gets `edges[offsets[s]..offsets[s + 1]]`. Labels and targets must be in range.
+    pub fn from_parts(labels: LabelTable, offsets: Vec<u64>, edges: Vec<Edge>) -> Self {
+        assert!(offsets.len() > 1 && offsets.last() == Some(&(edges.len() as u64)));
+        Self { labels, offsets: Storage::Owned(offsets), edges: Storage::Owned(edges) }
+    }
+
+    /// The system of `state_count` states with these `(source, edge)` transitions, in any order.
+    pub fn from_transitions(labels: LabelTable, state_count: usize, transitions: &[(State, Edge)]) -> Self {
+        let mut offsets = vec![0u64; state_count + 2];
+        for &(source, _) in transitions {
+            offsets[source as usize + 2] += 1;
+        }
+        for state in 1..offsets.len() {
+            offsets[state] += offsets[state - 1];
+        }
+        let mut edges = vec![Edge::zeroed(); transitions.len()];
+        for &(source, edge) in transitions {
+            let next = &mut offsets[source as usize + 1];
+            edges[*next as usize] = edge;
+            *next += 1;
+        }
+        offsets.pop();
+        Self::from_parts(labels, offsets, edges)
+    }
+
+    /// The inverse of [`Lts::from_parts`]. Copies the arrays only if they are mapped from a file.
+    pub fn into_parts(self) -> (LabelTable, Vec<u64>, Vec<Edge>) {
+        (self.labels, self.offsets.into_vec(), self.edges.into_vec())
+    }
+
+    /// The same edges under other names: label `n` now reads `labels.text(n)`.
+    pub fn with_labels(self, labels: LabelTable) -> Self {
+        assert!(labels.texts().len() >= self.labels.texts().len());
+        Self { labels, ..self }
+    }
+
+    /// The label table.
+    pub fn labels(&self) -> &LabelTable {
+        &self.labels
+    }
+
+    /// The number of states.
+    #[inline]
+    pub fn state_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of transitions.
+    #[inline]
+    pub fn transition_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// All state numbers.
+    #[inline]
+    pub fn states(&self) -> std::ops::Range<State> {
+        0..self.state_count() as State
+    }
+
+    /// The edges that leave `state`.
+    #[inline]
+    pub fn successors(&self, state: State) -> &[Edge] {
+        let offsets = self.offsets();
+        &self.edges[offsets[state as usize] as usize..offsets[state as usize + 1] as usize]
+    }
+
+    /// Where the edges of each state begin in [`Lts::edges`], and then their total number.
+    #[inline]
+    pub fn offsets(&self) -> &[u64] {
+        &self.offsets
+    }
+
+    /// All edges, in the order of their sources.
+    #[inline]
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// All `(source, edge)` transitions, in the order of their sources.
+    pub fn transitions(&self) -> impl Iterator<Item = (State, Edge)> + '_ {
+        self.states().flat_map(|state| self.successors(state).iter().map(move |&edge| (state, edge)))
+    }
+
+    /// How many edges carry each label.
+    pub fn label_counts(&self) -> Vec<u64> {
+        let mut counts = vec![0; self.labels.texts().len()];
+        for edge in self.edges() {
+            counts[edge.label as usize] += 1;
+        }
+        counts
+    }
+}
+
+/// Builds an [`Lts`] state by state, in the order of their numbers.
+#[derive(Debug)]
+pub struct LtsBuilder {
+    offsets: Vec<u64>,
+    edges: Vec<Edge>,
+}
+
+impl Default for LtsBuilder {
+    fn default() -> Self {
+        Self { offsets: vec![0], edges: Vec::new() }
+    }
+}
+
+impl LtsBuilder {
+    /// Adds an edge to the current state.
+    #[inline]
+    pub fn push(&mut self, label: Label, target: State) {
+        self.edges.push(Edge { label, target });
+    }
+
+    /// Sorts the edges of the current state, drops the repeated ones, and begins the next state.
+    #[inline]
+    pub fn end_state(&mut self) {
+        let start = self.offsets[self.offsets.len() - 1] as usize;
+        let own = &mut self.edges[start..];
+        own.sort_unstable_by_key(|edge| u64::from(edge.label) << 32 | u64::from(edge.target));
+        let mut kept = own.len().min(1);
+        for next in 1..own.len() {
+            if own[next] != own[kept - 1] {
+                own[kept] = own[next];
+                kept += 1;
+            }
+        }
+        self.edges.truncate(start + kept);
+        self.offsets.push(self.edges.len() as u64);
+    }
+
+    /// The number of states ended so far, which is the number of the current one.
+    #[inline]
+    pub fn state_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of edges so far.
+    #[inline]
+    pub fn transition_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// The system built. Every target must be a state that was ended.
+    pub fn finish(self, labels: LabelTable) -> Lts {
+        Lts::from_parts(labels, self.offsets, self.edges)
+    }
+}

@@ -1,0 +1,36 @@
+//! Building a formula graph whose edges come in any order.
+
+use pmc_formats::{Edge, LabelTable, Lts, State};
+
+use super::{Alphabet, Connective, FormulaGraph};
+
+/// A formula graph under construction. The first state added is the root.
+#[derive(Debug)]
+pub struct GraphBuilder {
+    alphabet: Alphabet,
+    state_count: State,
+    transitions: Vec<(State, Edge)>,
+}
+
+impl GraphBuilder {
+    /// Modalities will name labels of `actions`.
+    pub fn new(actions: LabelTable) -> Self {
+        Self { alphabet: Alphabet::new(actions), state_count: 0, transitions: Vec::new() }
+    }
+
+    /// A new state, which is false until it gets an edge.
+    pub fn add_state(&mut self) -> State {
+        self.state_count += 1;
+        self.state_count - 1
+    }
+
+    pub fn add_edge(&mut self, source: State, connective: Connective, target: State) {
+        let label = self.alphabet.label(connective);
+        self.transitions.push((source, Edge { label, target }));
+    }
+
+    pub fn finish(self) -> FormulaGraph {
+        let lts = Lts::from_transitions(LabelTable::default(), self.state_count as usize, &self.transitions);
+        FormulaGraph::new(lts, self.alphabet)
+    }
+}

@@ -1,0 +1,14 @@
+//! Partial model checking of networks of labelled transition systems.
+//!
+//! The product is a set of commands, so the only public items are their entry points in [`commands`].
+
+mod cadp;
+mod campaign;
+pub mod commands;
+mod compare;
+mod formula;
+mod network;
+mod property;
+mod reduce;
+mod runtime;
+mod scc;
