@@ -1,1 +1,203 @@
-//!
+//! The structure that CADP gives to labels: `GATE !field !field`, where each field has a type.
+
+use std::fmt::{self, Write};
+
+/// One of the parts of a label that `!` separates. A field has the first type that fits it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field<'a> {
+    /// An identifier in first place.
+    Gate(&'a str),
+    /// `true` or `false`, in any case.
+    Bool(bool),
+    /// Digits without a sign.
+    Nat(u32),
+    /// Digits behind `+` or `-`.
+    Int(i32),
+    /// A decimal number that is none of the above.
+    Real(f64),
+    /// A character between single quotes.
+    Char(char),
+    /// Characters between double quotes, with their escapes decoded.
+    String(String),
+    /// Anything else, such as an enumeration constant or `CONS (1, NIL)`.
+    Raw(&'a str),
+}
+
+/// The gate of `label`: what precedes its first blank, `!`, `?` or `(`.
+pub fn gate(label: &str) -> &str {
+    label.find([' ', '\t', '!', '?', '(']).map_or(label, |end| &label[..end])
+}
+
+/// The fields of `label`, of which there is at least one.
+pub fn fields(label: &str) -> impl Iterator<Item = Field<'_>> {
+    split(label).into_iter().enumerate().map(|(place, text)| match text.trim_matches([' ', '\t']) {
+        text if place == 0 && is_gate(text) => Field::Gate(text),
+        text => typed(text).unwrap_or(Field::Raw(text)),
+    })
+}
+
+/// `label` as CADP prints it back: `ACK!007! false` becomes `ACK !7 !FALSE`. Doing it twice changes nothing more.
+pub fn normalise(label: &str) -> String {
+    let mut text = String::with_capacity(label.len());
+    for (place, field) in fields(label).enumerate() {
+        let separator = if place == 0 { "" } else { " !" };
+        write!(text, "{separator}{field}").expect("a string takes any text");
+    }
+    text
+}
+
+/// Decodes the C escapes in the inside of a character or string literal.
+pub(crate) fn unescape(mut rest: &str) -> Option<String> {
+    let mut text = String::with_capacity(rest.len());
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let code = |digits: &str, radix, most| {
+            let length = digits.chars().take(most).take_while(|c| c.is_digit(radix)).count();
+            u8::from_str_radix(&digits[..length], radix).ok().map(|code| (char::from(code), length))
+        };
+        let (character, length) = match escape.chars().next()? {
+            '0'..='7' => code(escape, 8, 3)?,
+            'x' => code(&escape[1..], 16, 2).map(|(character, length)| (character, length + 1))?,
+            letter => (char::from(b"\x07\x08\x0c\n\r\t\x0b\\'\"?"["abfnrtv\\'\"?".find(letter)?]), 1),
+        };
+        text.push_str(before);
+        text.push(character);
+        rest = &escape[length..];
+    }
+    Some(text + rest)
+}
+
+/// Cuts at each `!` that is neither escaped nor inside a literal.
+fn split(label: &str) -> Vec<&str> {
+    let bytes = label.as_bytes();
+    let (mut parts, mut start, mut at) = (Vec::new(), 0, 0);
+    // Once a string has failed to close, so will every later one: looking again would take quadratic time.
+    let mut strings_close = true;
+    while let Some(&byte) = bytes.get(at) {
+        at += match byte {
+            b'\\' => 2,
+            b'\'' => character_length(&label[at..]).unwrap_or(1),
+            b'"' if strings_close => {
+                let length = string_length(&bytes[at..]);
+                strings_close = length.is_some();
+                length.unwrap_or(1)
+            }
+            b'!' => {
+                parts.push(&label[start..at]);
+                start = at + 1;
+                1
+            }
+            _ => 1,
+        };
+    }
+    parts.push(&label[start..]);
+    parts
+}
+
+/// A lone quote, as in `x'`, opens no literal.
+fn character_length(text: &str) -> Option<usize> {
+    let longest = r"'\ooo'".len();
+    let length = string_length(&text.as_bytes()[..text.len().min(longest)])?;
+    unescape(&text[1..length - 1])?.parse::<char>().ok().map(|_| length)
+}
+
+/// The length, quotes included, of the literal that the first byte of `text` opens.
+pub(crate) fn string_length(text: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    while *text.get(at)? != text[0] {
+        at += if text[at] == b'\\' { 2 } else { 1 };
+    }
+    Some(at + 1)
+}
+
+fn is_gate(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic()) && text.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')
+}
+
+fn typed(text: &str) -> Option<Field<'static>> {
+    let real = || text.parse().ok().filter(|real: &f64| real.is_finite()).map(Field::Real);
+    let inside = || {
+        let whole = string_length(text.as_bytes())? == text.len();
+        whole.then(|| unescape(&text[1..text.len() - 1]))?
+    };
+    match text.bytes().next()? {
+        b'0'..=b'9' | b'.' => text.parse().ok().map(Field::Nat).or_else(real),
+        b'+' | b'-' => text.parse().ok().map(Field::Int).or_else(real),
+        b'\'' => inside()?.parse().ok().map(Field::Char),
+        b'"' => inside().map(Field::String),
+        _ if text.eq_ignore_ascii_case("true") => Some(Field::Bool(true)),
+        _ if text.eq_ignore_ascii_case("false") => Some(Field::Bool(false)),
+        _ => None,
+    }
+}
+
+impl fmt::Display for Field<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Gate(text) | Self::Raw(text) => out.write_str(text),
+            Self::Bool(value) => out.write_str(if *value { "TRUE" } else { "FALSE" }),
+            Self::Nat(value) => write!(out, "{value}"),
+            Self::Int(value) => write!(out, "{value:+}"),
+            Self::Real(value) => write!(out, "{value:.6}"),
+            Self::Char(value) => write_literal(out, '\'', value.encode_utf8(&mut [0; 4])),
+            Self::String(value) => write_literal(out, '"', value),
+        }
+    }
+}
+
+/// The quote and the backslash stay escaped, or the literal could not be read again.
+fn write_literal(out: &mut fmt::Formatter<'_>, quote: char, text: &str) -> fmt::Result {
+    out.write_char(quote)?;
+    for character in text.chars() {
+        match character {
+            _ if character == quote || character == '\\' => write!(out, "\\{character}")?,
+            _ if character.is_control() => write!(out, "\\{:03o}", u32::from(character))?,
+            _ => out.write_char(character)?,
+        }
+    }
+    out.write_char(quote)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_are_printed_back_in_normal_form() {
+        for (written, normal) in [
+            ("ACK!007! false", "ACK !7 !FALSE"),
+            ("G !+01 !-02 !2.5 !1e2 !4294967296", "G !+1 !-2 !2.500000 !100.000000 !4294967296.000000"),
+            (r#"G!'\x41'!'\n'!'!'!"a!\142""#, r#"G !'A' !'\012' !'!' !"a!b""#),
+            (r#"G!F ('!', "!")!a\!b"#, r#"G !F ('!', "!") !a\!b"#),
+            ("G!x'!y'!\"z!INF", "G !x' !y' !\"z !INF"),
+            ("send(1, true)", "send(1, true)"),
+            ("true!", "true !"),
+            ("", ""),
+        ] {
+            assert_eq!(normalise(written), normal);
+            assert_eq!(normalise(normal), normal);
+        }
+    }
+
+    #[test]
+    fn each_field_takes_the_first_type_that_fits() {
+        use Field::*;
+        let found: Vec<_> = fields("true !True !1 !-1 !.5 !'c' !\"s\" !ACK !'ab'").collect();
+        let expected = [
+            Gate("true"),
+            Bool(true),
+            Nat(1),
+            Int(-1),
+            Real(0.5),
+            Char('c'),
+            String("s".into()),
+            Raw("ACK"),
+            Raw("'ab'"),
+        ];
+        assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn the_gate_ends_where_the_offers_begin() {
+        assert_eq!(["G !1", "G!1", "G(1)", "G ?x", "G"].map(gate), ["G"; 5]);
+    }
+}
