@@ -161,6 +161,13 @@ impl Lts {
         self.states().flat_map(|state| self.successors(state).iter().map(move |&edge| (state, edge)))
     }
 
+    /// Gives back the memory of arrays that are mapped from a file; they stay readable. For a caller that
+    /// streams through a large graph, and calls this every few megabytes.
+    pub fn release_pages(&self) {
+        self.offsets.release_pages();
+        self.edges.release_pages();
+    }
+
     /// How many edges carry each label.
     pub fn label_counts(&self) -> Vec<u64> {
         let mut counts = vec![0; self.labels.texts().len()];
