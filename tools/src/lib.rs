@@ -6,6 +6,7 @@ mod cadp;
 mod campaign;
 pub mod commands;
 mod compare;
+mod explore;
 mod formula;
 mod network;
 mod property;

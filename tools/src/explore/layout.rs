@@ -1,0 +1,47 @@
+//! Packing a vector of small numbers into 64-bit words.
+
+/// Where one number lives in a packed state. No field straddles two words.
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    word: u32,
+    shift: u32,
+    mask: u64,
+}
+
+impl Field {
+    #[inline]
+    pub fn get(self, state: &[u64]) -> u32 {
+        (state[self.word as usize] >> self.shift & self.mask) as u32
+    }
+
+    #[inline]
+    pub fn set(self, state: &mut [u64], value: u32) {
+        let word = &mut state[self.word as usize];
+        *word = *word & !(self.mask << self.shift) | u64::from(value) << self.shift;
+    }
+}
+
+/// Hands out fields, each in the first word that has room.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    bits_used: Vec<u32>,
+}
+
+impl Layout {
+    /// A field for the numbers below `bound`.
+    pub fn field(&mut self, bound: usize) -> Field {
+        let bits = bound.next_power_of_two().trailing_zeros();
+        let word = self.bits_used.iter().position(|used| used + bits <= 64).unwrap_or_else(|| {
+            self.bits_used.push(0);
+            self.bits_used.len() - 1
+        });
+        let shift = self.bits_used[word] % 64;
+        self.bits_used[word] += bits;
+        Field { word: word as u32, shift, mask: (1 << bits) - 1 }
+    }
+
+    /// The number of words in a state.
+    pub fn width(&self) -> usize {
+        self.bits_used.len().max(1)
+    }
+}

@@ -1,0 +1,37 @@
+//! Exploring state spaces that are given by a successor function.
+
+mod index;
+mod layout;
+mod search;
+mod stepper;
+mod table;
+
+pub use index::LabelIndex;
+pub use layout::Field;
+pub use search::{Search, Space, Successors};
+pub use stepper::Stepper;
+pub use table::StateTable;
+
+use std::ops::ControlFlow;
+
+use pmc_formats::{LabelTable, Lts, LtsBuilder, Result};
+
+use crate::network::Network;
+
+/// The reachable product of `network`, its states numbered breadth first.
+pub fn product(network: &Network) -> Result<Lts> {
+    let stepper = Stepper::new(network);
+    let built = build(&stepper, &vec![0; stepper.width()], network.labels.clone(), usize::MAX)?;
+    Ok(built.expect("there is no budget to exceed"))
+}
+
+/// The part of `space` that `initial` reaches, or nothing if it has more than `budget` transitions.
+pub fn build(space: &impl Space, initial: &[u64], labels: LabelTable, budget: usize) -> Result<Option<Lts>> {
+    let mut builder = LtsBuilder::default();
+    let end = Search::new(space, initial).run(|_, _, _, edges| {
+        edges.iter().for_each(|edge| builder.push(edge.label, edge.target));
+        builder.end_state();
+        if builder.transition_count() > budget { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
+    Ok(end.is_continue().then(|| builder.finish(labels)))
+}
