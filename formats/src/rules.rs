@@ -181,6 +181,15 @@ impl Relabelling {
         Renaming::parse(&Source::read(path)?, mode).map(Self::Rename)
     }
 
+    /// The only gates or labels that may change, when every pattern is a plain name for one.
+    pub fn plain_names(&self) -> Option<impl Iterator<Item = &str>> {
+        let patterns = match self {
+            Self::Hide(selection) | Self::Cut(selection) => (!selection.all_but).then_some(&selection.patterns)?,
+            Self::Rename(renaming) => &renaming.patterns,
+        };
+        patterns.tried_in_turn.is_empty().then(|| patterns.first_with_text.keys().map(String::as_str))
+    }
+
     /// What `label` becomes; `None` if it is cut.
     pub fn apply<'a>(&self, label: &'a str) -> Result<Option<Cow<'a, str>>> {
         Ok(match self {

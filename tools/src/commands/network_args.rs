@@ -1,1 +1,84 @@
-//!
+//! The options of every command that reads a model.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueParser};
+use pmc_formats::Result;
+use pmc_formats::exp::Language;
+
+use crate::network::Network;
+use crate::network::load::{self, Options};
+use crate::runtime;
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading the model")]
+pub struct NetworkOptions {
+    /// Let labels `rate R` and `LABEL; rate R` always interleave
+    #[arg(long)]
+    rate: bool,
+    /// Let labels `prob P` and `LABEL; prob P` always interleave
+    #[arg(long)]
+    prob: bool,
+    /// Read this label, such as tau, as the hidden label i
+    #[arg(long, value_name = "LABEL", value_parser = NonEmptyStringValueParser::new())]
+    hidden: Option<String>,
+    /// The reference language of an EXP file whose header names none
+    #[arg(long, value_name = "NAME", value_parser = language_parser())]
+    language: Option<Language>,
+    /// The gate on which all arms synchronise [default: exit; delta in CSP; none in CCS and mCRL]
+    #[arg(long, value_name = "GATE", value_parser = NonEmptyStringValueParser::new())]
+    termination: Option<String>,
+    /// The prefix of a co-action in CCS operators [default: ']
+    #[arg(long, value_name = "PREFIX", value_parser = NonEmptyStringValueParser::new())]
+    coaction: Option<String>,
+    /// Keep the case of labels in operators, which LOTOS, CCS and CSP otherwise turn to upper case
+    #[arg(long)]
+    case: bool,
+    /// Leave the labels of the LTS files as written, so that A!01 and "A !1" differ
+    #[arg(long)]
+    unparse: bool,
+    /// Give no warnings on interfaces, vectors and patterns that seem mistaken
+    #[arg(long)]
+    nocheck: bool,
+}
+
+fn language_parser() -> impl TypedValueParser<Value = Language> {
+    let named = |name: String| Language::ALL.into_iter().find(|language| language.keyword() == name);
+    PossibleValuesParser::new(Language::ALL.map(Language::keyword)).try_map(move |name| named(name).ok_or("unknown"))
+}
+
+impl NetworkOptions {
+    /// Reads the model at `path`, and shows the warnings.
+    pub fn load(&self, path: &Path) -> Result<Network> {
+        runtime::with_warnings(|warnings| load::load(path, &self.options(), warnings))
+    }
+
+    /// The files that the model at `path` is made of, itself included.
+    pub fn dependencies(&self, path: &Path) -> Result<Vec<PathBuf>> {
+        runtime::with_warnings(|warnings| load::dependencies(path, &self.options(), warnings))
+    }
+
+    /// The same options, as arguments for another command.
+    pub fn to_arguments(&self) -> Vec<String> {
+        let flags = [
+            ("--rate", self.rate),
+            ("--prob", self.prob),
+            ("--case", self.case),
+            ("--unparse", self.unparse),
+            ("--nocheck", self.nocheck),
+        ];
+        let values = [
+            ("--hidden", self.hidden.as_deref()),
+            ("--language", self.language.map(Language::keyword)),
+            ("--termination", self.termination.as_deref()),
+            ("--coaction", self.coaction.as_deref()),
+        ];
+        let flags = flags.into_iter().filter(|&(_, given)| given).map(|(name, _)| name.to_owned());
+        flags.chain(values.into_iter().filter_map(|(name, value)| Some(format!("{name}={}", value?)))).collect()
+    }
+
+    fn options(&self) -> Options {
+        let Self { rate, prob, hidden, language, termination, coaction, case, unparse, nocheck } = self.clone();
+        Options { language, keep_case: case, hidden, termination, coaction, rate, prob, unparse, nocheck }
+    }
+}

@@ -1,1 +1,149 @@
-//!
+//! Writes a network as an EXP file that reads back as the same network, from any folder.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use itertools::Itertools;
+use pmc_formats::exp::{NAME_COMMENT, Quoted};
+use pmc_formats::graph::{self, Format};
+use pmc_formats::output::write_atomically;
+use pmc_formats::{Error, HIDDEN, LabelTable, Lts, Result};
+use rustc_hash::FxHashMap;
+
+use super::{Component, Move, Network, Rule};
+
+/// A table has an entry for each rule and each component. Past this many, the form of linear size is written.
+const MAX_TABLE_ENTRIES: usize = 2_000;
+/// A longer label does not widen its column of the table.
+const MAX_COLUMN_WIDTH: usize = 32;
+
+/// Writes `network` to `path`. Components that have no file get one, in the folder `STEM.leaves` beside it.
+///
+/// EXP has no empty network, so that one is written as a single state without transitions.
+pub fn write(network: &Network, path: &Path) -> Result<()> {
+    if network.components.is_empty() {
+        let lts = Arc::new(Lts::from_transitions(LabelTable::default(), 1, &[]));
+        let components = vec![Component { name: "stop".to_owned(), lts, file: None }];
+        return write(&Network { components, ..Network::default() }, path);
+    }
+    let leaves = write_leaves(&network.components, path)?;
+    // EXP lets hidden steps interleave by itself.
+    let rules: Vec<&Rule> = network.rules.iter().filter(|rule| rule.moves[0].label != HIDDEN).collect();
+    let writer = Writer { network, leaves, rules };
+    write_atomically(Some(path), |out| {
+        // This language hides `i` and changes no label, whatever the options of the reader.
+        writeln!(out, "elotos behaviour")?;
+        match (writer.leaves.len(), writer.rules.len()) {
+            (_, 0) => writer.arms(out),
+            (arms, rules) if arms == 1 || arms * rules <= MAX_TABLE_ENTRIES => writer.table(out),
+            _ => writer.tagged(out),
+        }
+    })
+}
+
+/// Gives each component a file, and returns the text that names it, up to the end of its line.
+fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
+    let path = std::path::absolute(path).map_err(|cause| Error::io(path, &cause))?;
+    let folder = path.parent().unwrap_or(&path);
+    let own_folder = folder.join(format!("{}.leaves", path.file_stem().unwrap_or_default().to_string_lossy()));
+    let mut written: FxHashMap<*const Lts, PathBuf> = FxHashMap::default();
+    let mut leaves = Vec::with_capacity(components.len());
+    for Component { name, lts, file } in components {
+        let has_own_name = |file: &Path| file.file_stem().is_some_and(|stem| stem == name.as_str());
+        let shown =
+            |file: &Path| file.strip_prefix(folder).unwrap_or(file).to_str().map(|text| Quoted(text).to_string());
+        let leaf = |file: &Path| match shown(file)? {
+            text if has_own_name(file) => Some(text),
+            text => Some(format!("{text} {NAME_COMMENT} {}", Quoted(name))),
+        };
+        // In our own folder, a file under another component's name may be about to be replaced.
+        let is_safe = |file: &PathBuf| has_own_name(file) || !file.starts_with(&own_folder);
+        let existing = file.as_ref().and_then(|file| std::path::absolute(file).ok()).filter(is_safe);
+        if let Some(text) = existing.as_ref().or(written.get(&Arc::as_ptr(lts))).and_then(|file| leaf(file)) {
+            leaves.push(text);
+            continue;
+        }
+        if written.is_empty() && !own_folder.is_dir() {
+            std::fs::create_dir(&own_folder).map_err(|cause| Error::io(&own_folder, &cause))?;
+        }
+        let file = own_folder.join(format!("{name}.blts"));
+        graph::write_as(lts, Some(&file), Format::Blts)?;
+        leaves.push(leaf(&file).expect("its name below the folder was made of text"));
+        written.insert(Arc::as_ptr(lts), file);
+    }
+    Ok(leaves)
+}
+
+struct Writer<'a> {
+    network: &'a Network,
+    leaves: Vec<String>,
+    rules: Vec<&'a Rule>,
+}
+
+impl Writer<'_> {
+    fn label(&self, own: Move) -> Quoted<'_> {
+        Quoted(self.network.components[own.component as usize].lts.labels().text(own.label))
+    }
+
+    fn result(&self, rule: &Rule) -> Quoted<'_> {
+        Quoted(self.network.labels.text(rule.result))
+    }
+
+    /// One row for each rule, one column for each component.
+    fn table(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut widths = vec![1; self.leaves.len()];
+        let mut rows = vec![vec!["_".to_owned(); self.leaves.len()]; self.rules.len()];
+        for (row, rule) in rows.iter_mut().zip(&self.rules) {
+            for &own in &rule.moves {
+                let column = own.component as usize;
+                row[column] = self.label(own).to_string();
+                widths[column] = row[column].chars().count().min(MAX_COLUMN_WIDTH).max(widths[column]);
+            }
+        }
+        let lines = rows.iter().zip(&self.rules).format_with(",\n  ", |(row, rule), emit| {
+            let entries = row
+                .iter()
+                .zip(&widths)
+                .format_with(" * ", |(entry, &width), emit| emit(&format_args!("{entry:width$}")));
+            emit(&format_args!("{entries} -> {}", self.result(rule)))
+        });
+        writeln!(out, "label par using\n  {lines}\nin\n     {}\nend par", self.leaves.iter().format("\n  || "))
+    }
+
+    /// Rule number `n` is the tag `Rn`: the arms meet on tags, and the tags are then mapped to the results.
+    fn tagged(&self, out: &mut dyn Write) -> io::Result<()> {
+        let results = self.rules.iter().enumerate();
+        let results =
+            results.format_with(",\n  ", |(tag, rule), emit| emit(&format_args!("R{tag} -> {}", self.result(rule))));
+        writeln!(out, "label par using\n  {results}\nin")?;
+        self.arms(out)?;
+        writeln!(out, "end par")
+    }
+
+    /// The components in parallel, each with its labels mapped to the tags of the rules that name them.
+    fn arms(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut parts = vec![Vec::new(); self.leaves.len()];
+        for (tag, rule) in self.rules.iter().enumerate() {
+            rule.moves.iter().for_each(|&own| parts[own.component as usize].push((tag, own)));
+        }
+        let (opening, closing) = if self.leaves.len() > 1 { ("label par\n", "end par\n") } else { ("", "") };
+        write!(out, "{opening}")?;
+        for (arm, (leaf, parts)) in self.leaves.iter().zip(&parts).enumerate() {
+            write!(out, "{}", if arm == 0 { "   " } else { "|| " })?;
+            if parts.is_empty() {
+                writeln!(out, "cut all but in {leaf}\n   end cut")?;
+                continue;
+            }
+            let mut shared = parts.iter().filter(|&&(tag, _)| self.rules[tag].moves.len() > 1).peekable();
+            if shared.peek().is_some() {
+                write!(out, "{} ->\n   ", shared.format_with(", ", |(tag, _), emit| emit(&format_args!("R{tag}"))))?;
+            }
+            let vectors = parts
+                .iter()
+                .format_with(", ", |&(tag, own), emit| emit(&format_args!("{} -> R{tag}", self.label(own))));
+            writeln!(out, "label par using {vectors} in {leaf}\n   end par")?;
+        }
+        write!(out, "{closing}")
+    }
+}

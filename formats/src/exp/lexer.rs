@@ -1,0 +1,167 @@
+//! Cuts the text of one EXP file into tokens.
+
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while1};
+use nom::character::complete::{char, digit1, satisfy, space0};
+use nom::combinator::{not, opt, recognize};
+use nom::multi::many0_count;
+use nom::sequence::preceded;
+use nom::{IResult, Parser};
+
+use super::{NAME_COMMENT, Place};
+use crate::{Error, LabelTable, Result, Source};
+
+#[rustfmt::skip]
+const KEYWORDS: [&str; 24] = [
+    "all", "behavior", "behaviour", "but", "ccs", "comm", "csp", "cut", "elotos", "end", "gate", "hide", "in", "label",
+    "lotos", "mcrl", "multiple", "par", "partial", "prio", "rename", "single", "total", "using",
+];
+/// Longer ones first. The parser puts `|[`, `[[` and their like together, since `P [a/b]|Q` has no `]|`.
+const SIGNS: [&str; 18] =
+    [",", "->", "*", "|||", "||", "|", "(", ")", "<-", ">", "#", "=", "/", "\\", "[", "]", "{", "}"];
+/// The letter after a backslash, and what the two stand for. EXP does not decode `\n`; the last pair is our own.
+#[rustfmt::skip]
+const ESCAPES: [(char, char); 11] = [
+    ('"', '"'), ('\\', '\\'), ('\'', '\''), ('?', '?'), ('a', '\x07'), ('b', '\x08'), ('f', '\x0c'), ('r', '\r'),
+    ('t', '\t'), ('v', '\x0b'), ('\n', '\n'),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A keyword or a sign.
+    Fixed(&'static str),
+    /// An identifier or a string, by its number.
+    Word(u32),
+    /// An unquoted name with an extension.
+    File(u32),
+    /// The string of a [`NAME_COMMENT`].
+    Name(u32),
+    Number(u32),
+    /// So many `_` with their separators. A table of vectors is mostly these, so a whole run is one token.
+    Idle(u32),
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) place: Place,
+}
+
+type Lexed<'a, T> = IResult<&'a str, T, ()>;
+
+/// The tokens of `source`, which has number `number` in its composition.
+pub(super) fn tokenise(source: &Source, number: u32, words: &mut LabelTable) -> Result<Vec<Token>> {
+    let text = source.text();
+    if u32::try_from(text.len()).is_err() {
+        return Err(Error::limit("an EXP file may hold at most 4 GB").at(source.path().display()));
+    }
+    let mut tokens = Vec::new();
+    let mut rest = skip_layout(text);
+    while !rest.is_empty() {
+        let offset = text.len() - rest.len();
+        let place = Place { source: number, offset: offset as u32 };
+        let (after, kind) = token(rest, words).map_err(|_| source.error(offset, complaint(rest)))?;
+        tokens.push(Token { kind, place });
+        rest = after;
+        if let Kind::Word(_) | Kind::File(_) = kind
+            && let Ok((after, name)) = preceded((space0, tag(NAME_COMMENT), space0), string).parse(rest)
+            && after.starts_with(['\n', '\r'])
+        {
+            tokens.push(Token { kind: Kind::Name(words.intern(&name)), place });
+            rest = after;
+        }
+        rest = skip_layout(rest);
+    }
+    Ok(tokens)
+}
+
+fn complaint(rest: &str) -> String {
+    match rest.chars().next().unwrap_or_default() {
+        '"' => "this string is not closed on its line".to_owned(),
+        '(' => "this comment is never closed".to_owned(),
+        other => format!("unexpected {other:?}; a label or file name that is not an identifier needs double quotes"),
+    }
+}
+
+fn skip_layout(input: &str) -> &str {
+    // Editors leave a byte-order mark inside files that were joined, and DOS a control-Z at the end.
+    let blanks = take_while1(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a');
+    let line_comment = preceded(tag("--"), take_till(|c| c == '\n' || c == '\r'));
+    let block_comment = recognize((tag("(*"), take_until("*)"), tag("*)")));
+    let skipped: Lexed<_> = many0_count(alt((blanks, line_comment, block_comment))).parse(input);
+    skipped.map_or(input, |(rest, _)| rest)
+}
+
+fn token<'a>(input: &'a str, words: &mut LabelTable) -> Lexed<'a, Kind> {
+    match input.as_bytes()[0] {
+        b'"' => string.map(|text| Kind::Word(words.intern(&text))).parse(input),
+        b'_' => idle_entries(input),
+        b'0'..=b'9' => digit1.map(|digits: &str| Kind::Number(digits.parse().unwrap_or(u32::MAX))).parse(input),
+        b'A'..=b'Z' | b'a'..=b'z' => {
+            let (rest, name) = take_while(is_in_identifier).parse(input)?;
+            let (rest, extensions) = many0_count((char('.'), take_while1(is_in_identifier))).parse(rest)?;
+            let kind = match KEYWORDS.iter().find(|&&keyword| keyword == name) {
+                _ if extensions > 0 => Kind::File(words.intern(&input[..input.len() - rest.len()])),
+                Some(keyword) => Kind::Fixed(keyword),
+                None => Kind::Word(words.intern(name)),
+            };
+            Ok((rest, kind))
+        }
+        _ => {
+            not(tag("(*")).parse(input)?;
+            let sign = SIGNS.iter().find(|&sign| input.starts_with(sign)).ok_or(nom::Err::Error(()))?;
+            Ok((&input[sign.len()..], Kind::Fixed(sign)))
+        }
+    }
+}
+
+fn is_in_identifier(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_'
+}
+
+fn idle_entries(input: &str) -> Lexed<'_, Kind> {
+    let blanks = || take_while(|c| c == ' ' || c == '\t');
+    let another = alt((tag(" * _"), recognize((blanks(), alt((tag("*"), tag("||"))), blanks(), char('_')))));
+    let (rest, (_, more, ())) = (char('_'), many0_count(another), not(satisfy(is_in_identifier))).parse(input)?;
+    Ok((rest, Kind::Idle(more as u32 + 1)))
+}
+
+fn string(input: &str) -> Lexed<'_, Cow<'_, str>> {
+    let plain = || take_till(|c| matches!(c, '"' | '\\' | '\n'));
+    let (mut rest, start) = preceded(char('"'), plain()).parse(input)?;
+    let mut text = Cow::Borrowed(start);
+    while let (after, Some(_)) = opt(char('\\')).parse(rest)? {
+        let escape = ESCAPES.iter().find(|&&(letter, _)| after.starts_with(letter));
+        let (after, more) = plain().parse(&after[usize::from(escape.is_some())..])?;
+        text.to_mut().push(escape.map_or('\\', |&(_, meaning)| meaning));
+        text.to_mut().push_str(more);
+        rest = after;
+    }
+    let (rest, _) = char('"').parse(rest)?;
+    Ok((rest, text))
+}
+
+/// Displays a text as the EXP string that reads back as exactly that text.
+#[derive(Clone, Copy, Debug)]
+pub struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_char('"')?;
+        let mut rest = self.0;
+        while let Some(at) = rest.find(|c: char| c == '"' || c == '\\' || c.is_ascii_control()) {
+            let special = char::from(rest.as_bytes()[at]);
+            match ESCAPES.iter().find(|&&(_, meaning)| meaning == special) {
+                Some((letter, _)) => write!(out, "{}\\{letter}", &rest[..at])?,
+                None => out.write_str(&rest[..=at])?,
+            }
+            rest = &rest[at + 1..];
+        }
+        out.write_str(rest)?;
+        out.write_char('"')
+    }
+}

@@ -1,0 +1,182 @@
+//! Finds, reads and names the LTSs of a network.
+
+use std::collections::hash_map::Entry;
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pmc_formats::exp::{Composition, Operator, Texts, Word};
+use pmc_formats::graph::{self, ReadOptions};
+use pmc_formats::{HIDDEN, HIDDEN_TEXT, Label, LabelTable, Lts, Result, Warnings};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conventions::Conventions;
+use crate::network::{Component, Move, Network, Rule};
+
+const EXTENSIONS: [&str; 6] = ["aut", "bcg", "blts", "fc2", "gz", "seq"];
+/// A larger text is not worth parsing at every step, so its component forgets it and gets written as a binary graph.
+const MAX_REREAD_TEXT_BYTES: u64 = 64 << 10;
+/// Leaves room for a suffix and an extension in a file name.
+const MAX_NAME_BYTES: usize = 200;
+
+#[derive(Clone)]
+pub(super) struct Leaf {
+    pub component: Component,
+    /// The labels that its edges use.
+    pub used: Arc<[Label]>,
+}
+
+impl Leaf {
+    pub fn new(name: String, lts: Lts, file: Option<PathBuf>) -> Self {
+        let used = (0..).zip(lts.label_counts()).filter(|&(_, count)| count > 0).map(|(label, _)| label).collect();
+        Self { component: Component { name, lts: Arc::new(lts), file }, used }
+    }
+
+    fn read(
+        path: &Path,
+        metadata: Option<&Metadata>,
+        conventions: &Conventions,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let is_binary = has_extension(path, "blts");
+        // A binary graph is never rewritten: there, rules alone hide the other spelling of the hidden label.
+        let hidden = Some(conventions.hidden).filter(|&hidden| hidden != HIDDEN_TEXT && !is_binary);
+        let options =
+            ReadOptions { normalise: !is_binary && !conventions.options.unparse, hidden: hidden.map(str::to_owned) };
+        let warnings_before = warnings.messages().len();
+        let lts = graph::read(Some(path), &options, warnings)?;
+        let is_plain = options.normalise && hidden.is_none() && warnings.messages().len() == warnings_before;
+        let can_be_reread = metadata.is_some_and(|metadata| {
+            let is_small_aut = has_extension(path, "aut") && metadata.len() <= MAX_REREAD_TEXT_BYTES;
+            metadata.is_file() && (is_binary || is_plain && is_small_aut)
+        });
+        let file = can_be_reread.then(|| std::path::absolute(path).ok()).flatten();
+        Ok(Self::new(default_name(path), lts, file))
+    }
+
+    fn uses(&self, text: &str) -> bool {
+        self.component.lts.labels().find(text).is_some_and(|label| self.used.binary_search(&label).is_ok())
+    }
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own == extension)
+}
+
+/// The file that a leaf names.
+pub(super) fn find(texts: &Texts, file: Word) -> Result<(PathBuf, Metadata)> {
+    let name = texts.word(file);
+    match name.rsplit_once('.') {
+        Some((stem, "bcg")) => texts.find_file(file.place, &[name, &format!("{stem}.aut")]),
+        Some((_, extension)) if EXTENSIONS.contains(&extension) => texts.find_file(file.place, &[name]),
+        _ => texts.find_file(file.place, &[".bcg", ".aut", ".blts", ""].map(|extension| format!("{name}{extension}"))),
+    }
+}
+
+/// The leaves of `composition`, from left to right. Each file is read once.
+pub(super) fn read_all(
+    composition: &Composition,
+    conventions: &Conventions,
+    warnings: &mut Warnings,
+) -> Result<Vec<Leaf>> {
+    let texts = &composition.texts;
+    let (mut files, mut numbers, mut mentions) = (Vec::new(), FxHashMap::default(), Vec::new());
+    for (_, operator) in &composition.operators {
+        let &Operator::Leaf { file, name } = operator else { continue };
+        let (path, metadata) = find(texts, file)?;
+        let name = name.map_or_else(|| default_name(&path), |name| fit_name(texts.word(name)));
+        let identity = (metadata.dev(), metadata.ino(), path.file_name().map(ToOwned::to_owned));
+        let number = numbers.entry(identity).or_insert_with(|| {
+            if texts.word(file).ends_with(".bcg") && has_extension(&path, "aut") {
+                warnings.push(format_args!("there is no {}, so {} is used", texts.word(file), path.display()));
+            }
+            files.push((file.place, path, metadata));
+            files.len() - 1
+        });
+        mentions.push((*number, name));
+    }
+    let read = |(place, path, metadata): &(_, PathBuf, _)| {
+        let mut own_warnings = Warnings::default();
+        let leaf = Leaf::read(path, Some(metadata), conventions, &mut own_warnings);
+        (
+            leaf.map_err(|error| error.note(format_args!("in the leaf named at {}", texts.position(*place)))),
+            own_warnings,
+        )
+    };
+    let mut distinct = Vec::with_capacity(files.len());
+    for (leaf, own_warnings) in files.par_iter().with_min_len(16).map(read).collect::<Vec<_>>() {
+        own_warnings.messages().iter().for_each(|message| warnings.push(message));
+        distinct.push(leaf?);
+    }
+    hint_at_tau(&distinct, conventions, warnings);
+    let named = |(number, name): (usize, String)| {
+        let mut leaf = distinct[number].clone();
+        leaf.component.name = name;
+        leaf
+    };
+    Ok(mentions.into_iter().map(named).collect())
+}
+
+/// The network of the one LTS at `path`.
+pub(super) fn single(path: &Path, conventions: &Conventions, warnings: &mut Warnings) -> Result<Network> {
+    let leaf = Leaf::read(path, path.metadata().ok().as_ref(), conventions, warnings)?;
+    hint_at_tau(std::slice::from_ref(&leaf), conventions, warnings);
+    let mut labels = LabelTable::default();
+    let rule = |&label: &Label| {
+        let text = leaf.component.lts.labels().text(label);
+        let result = if conventions.is_hidden(text) { HIDDEN } else { labels.intern(text) };
+        Rule { moves: vec![Move { component: 0, label }], result }
+    };
+    let rules = leaf.used.iter().map(rule).collect();
+    Ok(Network { components: vec![leaf.component], labels, rules })
+}
+
+/// Only when neither a language nor an option has said how the hidden label is spelt.
+fn hint_at_tau(leaves: &[Leaf], conventions: &Conventions, warnings: &mut Warnings) {
+    let is_used = |text| leaves.iter().any(|leaf| leaf.uses(text));
+    if conventions.language.is_none() && conventions.options.hidden.is_none() && is_used("tau") && !is_used(HIDDEN_TEXT)
+    {
+        warnings.push("the model has the label \"tau\" and no \"i\"; if that is its hidden label, give --hidden tau");
+    }
+}
+
+fn default_name(path: &Path) -> String {
+    let file_name =
+        if path == Path::new("-") { "stdin".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
+    let file_name = file_name.strip_suffix(".gz").unwrap_or(&file_name);
+    fit_name(file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem))
+}
+
+/// `text`, changed as far as needed to be a file name and to fit on a line.
+fn fit_name(text: &str) -> String {
+    let mut name = String::new();
+    for c in text.chars() {
+        name.push(if c == '/' || c.is_control() { '_' } else { c });
+        if name.len() >= MAX_NAME_BYTES {
+            break;
+        }
+    }
+    if matches!(name.as_str(), "" | "." | "..") { "_".to_owned() } else { name }
+}
+
+/// The second component called `p` becomes `p_2`, or the next such name that no other has.
+pub(super) fn make_names_unique(components: &mut [Component]) {
+    let mut taken: FxHashSet<String> = components.iter().map(|component| component.name.clone()).collect();
+    if taken.len() == components.len() {
+        return;
+    }
+    let mut last_suffix = FxHashMap::default();
+    for component in components {
+        match last_suffix.entry(component.name.clone()) {
+            Entry::Vacant(first) => _ = first.insert(1),
+            Entry::Occupied(mut repeated) => {
+                while !taken.insert(component.name.clone()) {
+                    *repeated.get_mut() += 1;
+                    component.name = format!("{}_{}", repeated.key(), repeated.get());
+                }
+            }
+        }
+    }
+}
