@@ -1,1 +1,83 @@
+//! MCL, the property language of CADP, in its versions 3 and 4.
 //!
+//! Reading takes two steps. [`Text`] is a property with its libraries included and its macros expanded, and
+//! [`Text::parse`] gives its [`syntax`] tree. Names and types are not checked here.
+
+mod lexer;
+mod library;
+mod macros;
+mod parser;
+mod sources;
+pub mod syntax;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use sources::{Sources, Span};
+
+use crate::{Result, Source, Warnings};
+use lexer::Token;
+
+/// How deep formulas, macro calls and libraries may nest. Code that recurses this deep needs a large stack.
+const MAX_NESTING: u32 = 10_000;
+/// Expanded text is broken into lines of about this length.
+const LINE_WIDTH: usize = 100;
+
+/// A property after the textual pass.
+#[derive(Debug)]
+pub struct Text {
+    sources: Sources,
+    /// Ends with the one token of kind `End`.
+    tokens: Vec<Token>,
+    libraries: Vec<PathBuf>,
+}
+
+/// A parsed property.
+#[derive(Debug)]
+pub struct Parsed {
+    /// The state formula.
+    pub formula: syntax::Term,
+    /// The place and the name of a construct that version 3 lacks, if there is any.
+    pub version_4: Option<(Span, &'static str)>,
+}
+
+impl Text {
+    /// Includes the libraries of `source` and expands its macros. `home` is the path of the property, beside
+    /// which libraries are looked for; messages go by the name of `source`.
+    pub fn expand(source: Source, home: &Path, warnings: &mut Warnings) -> Result<Self> {
+        macros::expand(source, home, warnings)
+    }
+
+    /// The libraries that were read from disk, in the order of their inclusion.
+    pub fn libraries(&self) -> &[PathBuf] {
+        &self.libraries
+    }
+
+    /// Parses the text as one state formula.
+    pub fn parse(&self, warnings: &mut Warnings) -> Result<Parsed> {
+        parser::parse(&self.tokens, &self.sources, warnings)
+    }
+
+    /// What is needed to report on a [`Span`] of this text.
+    pub fn into_sources(self) -> Sources {
+        self.sources
+    }
+}
+
+/// The same property as MCL without macros, libraries or comments.
+impl fmt::Display for Text {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut column = 0;
+        for token in &self.tokens[..self.tokens.len() - 1] {
+            let text = token.text(&self.sources);
+            if column > 0 {
+                let fits = column + text.len() < LINE_WIDTH;
+                out.write_str(if fits { " " } else { "\n" })?;
+                column = if fits { column + 1 } else { 0 };
+            }
+            out.write_str(text)?;
+            column += text.len();
+        }
+        Ok(())
+    }
+}

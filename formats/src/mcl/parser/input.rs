@@ -1,0 +1,198 @@
+//! Tokens as an input for `nom`, and the parsers of single tokens.
+
+use std::cell::{Cell, RefCell};
+use std::fmt::Display;
+use std::iter::Enumerate;
+use std::slice::Iter;
+
+use nom::error::{ErrorKind, ParseError};
+use nom::multi::separated_list1;
+use nom::{Needed, Parser};
+
+use crate::Error;
+use crate::mcl::lexer::{Kind, Token};
+use crate::mcl::syntax::Name;
+use crate::mcl::{MAX_NESTING, Sources, Span};
+
+/// Words that name nothing. The other keywords of version 4 may, as they do in version 3.
+const RESERVED: [&str; 26] = [
+    "among", "and", "any", "case", "do", "else", "elsif", "end", "equ", "exists", "false", "forall", "if", "implies",
+    "in", "let", "mu", "nil", "not", "nu", "of", "or", "then", "true", "where", "xor",
+];
+
+/// What the parser notes on its way.
+pub struct Context<'a> {
+    sources: &'a Sources,
+    depth: Cell<u32>,
+    pub version_4: Cell<Option<(Span, &'static str)>>,
+    pub obsolete_loops: RefCell<Vec<Span>>,
+    pub unclear_choices: RefCell<Vec<Span>>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(sources: &'a Sources) -> Self {
+        let (obsolete_loops, unclear_choices) = Default::default();
+        Self { sources, depth: Cell::new(0), version_4: Cell::new(None), obsolete_loops, unclear_choices }
+    }
+}
+
+/// The tokens still to read. No parser consumes the final `End`.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    tokens: &'a [Token],
+    pub context: &'a Context<'a>,
+}
+
+/// A failure carries its message. A recoverable error only says that an optional part is absent.
+pub struct Stop(Option<Error>);
+
+pub type Failure = nom::Err<Stop>;
+pub type Outcome<'a, T> = nom::IResult<Input<'a>, T, Stop>;
+
+pub fn absent() -> Failure {
+    nom::Err::Error(Stop(None))
+}
+
+pub fn into_error(failure: Failure) -> Error {
+    match failure {
+        nom::Err::Failure(Stop(Some(error))) => error,
+        _ => unreachable!("only optional parts may be absent"),
+    }
+}
+
+impl<'a> Input<'a> {
+    pub fn new(tokens: &'a [Token], context: &'a Context<'a>) -> Self {
+        Self { tokens, context }
+    }
+
+    pub fn kind(self) -> Kind {
+        self.tokens[0].kind
+    }
+
+    pub fn span(self) -> Span {
+        self.tokens[0].span
+    }
+
+    /// The next token as written. A literal keeps its quotes, so it never equals a keyword.
+    pub fn text(self) -> &'a str {
+        self.tokens[0].text(self.context.sources)
+    }
+
+    /// What lies between the quotes of the next token, which must be a literal.
+    pub fn unquoted(self) -> &'a str {
+        &self.text()[1..self.text().len() - 1]
+    }
+
+    pub fn is_name(self) -> bool {
+        self.kind() == Kind::Word && !RESERVED.contains(&self.text())
+    }
+
+    pub fn advance(self) -> Self {
+        Self { tokens: &self.tokens[1..], ..self }
+    }
+
+    pub fn needs_version_4(self, construct: &'static str) {
+        self.context.version_4.update(|first| first.or(Some((self.span(), construct))));
+    }
+
+    pub fn fail_at(self, span: Span, cause: impl Display) -> Failure {
+        nom::Err::Failure(Stop(Some(self.context.sources.error(span, cause))))
+    }
+
+    pub fn fail(self, cause: impl Display) -> Failure {
+        self.fail_at(self.span(), cause)
+    }
+
+    pub fn expected(self, what: impl Display) -> Failure {
+        match self.kind() {
+            Kind::End => self.fail(format_args!("expected {what}, but the property ends here")),
+            _ => self.fail(format_args!("expected {what}, found `{:.40}`", self.text())),
+        }
+    }
+
+    /// Runs `parser` one level deeper. Every cycle of the grammar passes through here.
+    pub fn nested<T>(self, parser: fn(Self) -> Outcome<'a, T>) -> Outcome<'a, T> {
+        let depth = self.context.depth.get();
+        if depth > MAX_NESTING {
+            let error = Error::limit(format_args!("the formula nests more than {MAX_NESTING} deep"));
+            return Err(nom::Err::Failure(Stop(Some(self.context.sources.locate(self.span(), error)))));
+        }
+        self.context.depth.set(depth + 1);
+        let outcome = parser(self);
+        self.context.depth.set(depth);
+        outcome
+    }
+}
+
+/// A keyword or symbol that may be absent.
+pub fn accept<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Outcome<'a, ()> {
+    move |input| if input.text() == text { Ok((input.advance(), ())) } else { Err(absent()) }
+}
+
+/// A keyword or symbol that must come.
+pub fn expect<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Outcome<'a, ()> {
+    move |input| accept(text)(input).map_err(|_| input.expected(format_args!("`{text}`")))
+}
+
+/// One item or more.
+pub fn list<'a, T>(
+    separator: &'static str,
+    item: impl Parser<Input<'a>, Output = T, Error = Stop>,
+) -> impl Parser<Input<'a>, Output = Vec<T>, Error = Stop> {
+    separated_list1(accept(separator), item)
+}
+
+pub fn name(input: Input<'_>) -> Outcome<'_, Name> {
+    if !input.is_name() {
+        return Err(input.expected("the name of a variable"));
+    }
+    Ok((input.advance(), Name { span: input.span(), node: input.text().to_owned() }))
+}
+
+impl ParseError<Input<'_>> for Stop {
+    fn from_error_kind(_: Input<'_>, _: ErrorKind) -> Self {
+        Self(None)
+    }
+
+    fn append(_: Input<'_>, _: ErrorKind, other: Self) -> Self {
+        other
+    }
+}
+
+impl<'a> nom::Input for Input<'a> {
+    type Item = &'a Token;
+    type Iter = Iter<'a, Token>;
+    type IterIndices = Enumerate<Self::Iter>;
+
+    fn input_len(&self) -> usize {
+        self.tokens.len()
+    }
+
+    fn take(&self, index: usize) -> Self {
+        Self { tokens: &self.tokens[..index], ..*self }
+    }
+
+    fn take_from(&self, index: usize) -> Self {
+        Self { tokens: &self.tokens[index..], ..*self }
+    }
+
+    fn take_split(&self, index: usize) -> (Self, Self) {
+        (self.take_from(index), self.take(index))
+    }
+
+    fn position<P: Fn(Self::Item) -> bool>(&self, predicate: P) -> Option<usize> {
+        self.tokens.iter().position(predicate)
+    }
+
+    fn iter_elements(&self) -> Self::Iter {
+        self.tokens.iter()
+    }
+
+    fn iter_indices(&self) -> Self::IterIndices {
+        self.tokens.iter().enumerate()
+    }
+
+    fn slice_index(&self, count: usize) -> Result<usize, Needed> {
+        if count <= self.tokens.len() { Ok(count) } else { Err(Needed::new(count - self.tokens.len())) }
+    }
+}
