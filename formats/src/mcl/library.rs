@@ -22,6 +22,13 @@ const STANDARD: [(&str, &str); 9] = built_in![
 /// What the standard libraries share. They call no public macro, so that a user may redefine any of those.
 const SCHEMES: [(&str, &str); 1] = built_in!["_schemes.mcl"];
 
+/// The end of a message on the unknown `name`: the standard library that defines it. Empty if none does.
+pub fn library_hint(name: &str) -> String {
+    let heading = format!("macro {name} (");
+    let found = STANDARD.iter().rfind(|library| library.1.contains(&heading));
+    found.map_or_else(String::new, |(file, _)| format!("; `library {file} end_library` defines a macro {name}"))
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Library {
     File(PathBuf),

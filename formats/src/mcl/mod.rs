@@ -13,6 +13,7 @@ pub mod syntax;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+pub use library::library_hint;
 pub use sources::{Sources, Span};
 
 use crate::{Result, Source, Warnings};

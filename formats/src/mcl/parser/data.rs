@@ -9,18 +9,19 @@ use super::input::{Input, Outcome, absent, accept, expect, list, name};
 use super::operator;
 use crate::label::unescape;
 use crate::mcl::lexer::Kind;
+use crate::mcl::library_hint;
 use crate::mcl::syntax::{
     Chain, Constant, Declaration, Definition, Domain, Name, Operator, Pattern, PatternKind, Term, TermKind, Type,
 };
 
 /// All binary operators share one level.
-pub fn expression(input: Input<'_>) -> Outcome<'_, Term> {
+pub(super) fn expression(input: Input<'_>) -> Outcome<'_, Term> {
     let (input, first) = operand(input)?;
     continue_chain(input, first, |_| true)
 }
 
 /// Extends `first` by the operators that pass `wanted`, with their operands.
-pub fn continue_chain(input: Input<'_>, first: Term, wanted: fn(Operator) -> bool) -> Outcome<'_, Term> {
+pub(super) fn continue_chain(input: Input<'_>, first: Term, wanted: fn(Operator) -> bool) -> Outcome<'_, Term> {
     let (after, rest) = many0((operator(wanted), operand)).parse(input)?;
     if rest.is_empty() {
         return Ok((after, first));
@@ -40,13 +41,15 @@ fn operand(input: Input<'_>) -> Outcome<'_, Term> {
 }
 
 /// An operand that is not in parentheses. If there is none, the error says that `what` was expected.
-pub fn atom<'a>(input: Input<'a>, what: &str) -> Outcome<'a, Term> {
+pub(super) fn atom<'a>(input: Input<'a>, what: &str) -> Outcome<'a, Term> {
     let (rest, node) = match (opt(constant).parse(input)?, input.text()) {
         ((rest, Some(constant)), _) => (rest, TermKind::Constant(constant)),
         (_, "not") => operand.map(|term| TermKind::Not(Box::new(term))).parse(input.advance())?,
         (_, "-") => operand.map(|term| TermKind::Negative(Box::new(term))).parse(input.advance())?,
         (_, name) if input.is_name() => {
-            arguments.map(|arguments| TermKind::Call(name.to_owned(), arguments)).parse(input.advance())?
+            let note = || format!("{name} is no macro here, so its arguments are read as data{}", library_hint(name));
+            let (rest, arguments) = arguments(input.advance()).map_err(|failure| input.explain(failure, note))?;
+            (rest, TermKind::Call(name.to_owned(), arguments))
         }
         _ => return Err(input.expected(what)),
     };
@@ -54,14 +57,14 @@ pub fn atom<'a>(input: Input<'a>, what: &str) -> Outcome<'a, Term> {
 }
 
 /// `term`, with the `of T` that may follow it.
-pub fn with_type(input: Input<'_>, term: Term) -> Outcome<'_, Term> {
+pub(super) fn with_type(input: Input<'_>, term: Term) -> Outcome<'_, Term> {
     let (rest, Some(of)) = opt(preceded(accept("of"), type_name)).parse(input)? else { return Ok((input, term)) };
     input.needs_version_4("of");
     Ok((rest, Term { span: term.span, node: TermKind::Typed(Box::new(term), of) }))
 }
 
 /// Expressions in parentheses, or nothing at all.
-pub fn arguments(input: Input<'_>) -> Outcome<'_, Vec<Term>> {
+pub(super) fn arguments(input: Input<'_>) -> Outcome<'_, Vec<Term>> {
     let Ok((inside, ())) = accept("(")(input) else { return Ok((input, Vec::new())) };
     input.needs_version_4("arguments");
     if inside.text() == ")" {
@@ -70,7 +73,7 @@ pub fn arguments(input: Input<'_>) -> Outcome<'_, Vec<Term>> {
     (list(",", expression), expect(")")).map(|(arguments, ())| arguments).parse(inside)
 }
 
-pub fn guard(input: Input<'_>) -> Outcome<'_, Option<Term>> {
+pub(super) fn guard(input: Input<'_>) -> Outcome<'_, Option<Term>> {
     opt(preceded(accept("where"), expression)).parse(input)
 }
 
@@ -109,7 +112,7 @@ fn number(sign: Option<&str>, text: &str) -> Option<Constant> {
     }
 }
 
-pub fn pattern(input: Input<'_>) -> Outcome<'_, Pattern> {
+pub(super) fn pattern(input: Input<'_>) -> Outcome<'_, Pattern> {
     let (rest, mut alternatives) = list("|", |input| Input::nested(input, one_pattern)).parse(input)?;
     let node = if alternatives.len() == 1 { alternatives.remove(0).node } else { PatternKind::Either(alternatives) };
     Ok((rest, Pattern { span: input.span(), node }))
@@ -130,7 +133,7 @@ fn one_pattern(input: Input<'_>) -> Outcome<'_, Pattern> {
     })
 }
 
-pub fn typed_name(input: Input<'_>) -> Outcome<'_, (Name, Type)> {
+pub(super) fn typed_name(input: Input<'_>) -> Outcome<'_, (Name, Type)> {
     separated_pair(name, expect(":"), type_name).parse(input)
 }
 
@@ -140,20 +143,20 @@ fn type_name(input: Input<'_>) -> Outcome<'_, Type> {
     Ok((input.advance(), found))
 }
 
-pub fn declaration(input: Input<'_>) -> Outcome<'_, Declaration> {
+pub(super) fn declaration(input: Input<'_>) -> Outcome<'_, Declaration> {
     separated_pair(list(",", name), expect(":"), type_name).map(|(names, of)| Declaration { names, of }).parse(input)
 }
 
-pub fn definitions(input: Input<'_>) -> Outcome<'_, Vec<Definition>> {
+pub(super) fn definitions(input: Input<'_>) -> Outcome<'_, Vec<Definition>> {
     list(",", separated_pair(declaration, expect(":="), expression)).parse(input)
 }
 
 /// Definitions in parentheses, or nothing at all.
-pub fn parameters(input: Input<'_>) -> Outcome<'_, Vec<Definition>> {
+pub(super) fn parameters(input: Input<'_>) -> Outcome<'_, Vec<Definition>> {
     opt(delimited(accept("("), definitions, expect(")"))).map(Option::unwrap_or_default).parse(input)
 }
 
-pub fn domains(input: Input<'_>) -> Outcome<'_, Vec<Domain>> {
+pub(super) fn domains(input: Input<'_>) -> Outcome<'_, Vec<Domain>> {
     let range = delimited(expect("{"), separated_pair(expression, expect("..."), expression), expect("}"));
     list(",", (declaration, opt(preceded(accept("among"), range)))).parse(input)
 }

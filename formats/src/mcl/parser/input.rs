@@ -24,6 +24,7 @@ const RESERVED: [&str; 26] = [
 pub struct Context<'a> {
     sources: &'a Sources,
     depth: Cell<u32>,
+    explained: Cell<bool>,
     pub version_4: Cell<Option<(Span, &'static str)>>,
     pub obsolete_loops: RefCell<Vec<Span>>,
     pub unclear_choices: RefCell<Vec<Span>>,
@@ -31,14 +32,14 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(sources: &'a Sources) -> Self {
-        let (obsolete_loops, unclear_choices) = Default::default();
-        Self { sources, depth: Cell::new(0), version_4: Cell::new(None), obsolete_loops, unclear_choices }
+        let (depth, explained, version_4, obsolete_loops, unclear_choices) = Default::default();
+        Self { sources, depth, explained, version_4, obsolete_loops, unclear_choices }
     }
 }
 
 /// The tokens still to read. No parser consumes the final `End`.
 #[derive(Clone, Copy)]
-pub struct Input<'a> {
+pub(super) struct Input<'a> {
     tokens: &'a [Token],
     pub context: &'a Context<'a>,
 }
@@ -47,7 +48,7 @@ pub struct Input<'a> {
 pub struct Stop(Option<Error>);
 
 pub type Failure = nom::Err<Stop>;
-pub type Outcome<'a, T> = nom::IResult<Input<'a>, T, Stop>;
+pub(super) type Outcome<'a, T> = nom::IResult<Input<'a>, T, Stop>;
 
 pub fn absent() -> Failure {
     nom::Err::Error(Stop(None))
@@ -110,6 +111,14 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Adds `note` to a failure, unless it has had one from further in.
+    pub fn explain(self, failure: Failure, note: impl FnOnce() -> String) -> Failure {
+        if self.context.explained.replace(true) {
+            return failure;
+        }
+        failure.map(|Stop(error)| Stop(error.map(|error| error.note(note()))))
+    }
+
     /// Runs `parser` one level deeper. Every cycle of the grammar passes through here.
     pub fn nested<T>(self, parser: fn(Self) -> Outcome<'a, T>) -> Outcome<'a, T> {
         let depth = self.context.depth.get();
@@ -125,24 +134,24 @@ impl<'a> Input<'a> {
 }
 
 /// A keyword or symbol that may be absent.
-pub fn accept<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Outcome<'a, ()> {
+pub(super) fn accept<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Outcome<'a, ()> {
     move |input| if input.text() == text { Ok((input.advance(), ())) } else { Err(absent()) }
 }
 
 /// A keyword or symbol that must come.
-pub fn expect<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Outcome<'a, ()> {
+pub(super) fn expect<'a>(text: &'static str) -> impl Fn(Input<'a>) -> Outcome<'a, ()> {
     move |input| accept(text)(input).map_err(|_| input.expected(format_args!("`{text}`")))
 }
 
 /// One item or more.
-pub fn list<'a, T>(
+pub(super) fn list<'a, T>(
     separator: &'static str,
     item: impl Parser<Input<'a>, Output = T, Error = Stop>,
 ) -> impl Parser<Input<'a>, Output = Vec<T>, Error = Stop> {
     separated_list1(accept(separator), item)
 }
 
-pub fn name(input: Input<'_>) -> Outcome<'_, Name> {
+pub(super) fn name(input: Input<'_>) -> Outcome<'_, Name> {
     if !input.is_name() {
         return Err(input.expected("the name of a variable"));
     }

@@ -16,7 +16,7 @@ use crate::mcl::syntax::{
     Action, ActionKind, Chain, Constant, For, Offer, Regular, RegularKind, Repetition, Term, TermKind,
 };
 
-pub fn formula(input: Input<'_>) -> Outcome<'_, Regular> {
+pub(super) fn formula(input: Input<'_>) -> Outcome<'_, Regular> {
     let (rest, alternatives) = list("|", list(".", repeated)).parse(input)?;
     if alternatives.len() > 1 && alternatives.iter().any(|parts| parts.len() > 1) {
         input.context.unclear_choices.borrow_mut().push(alternatives[1][0].span);

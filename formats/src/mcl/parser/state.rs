@@ -7,7 +7,7 @@ use super::input::{Input, Outcome, accept, expect, name};
 use super::{control, data, logical, regular};
 use crate::mcl::syntax::{Fixpoint, Modality, Term, TermKind};
 
-pub fn formula(input: Input<'_>) -> Outcome<'_, Term> {
+pub(super) fn formula(input: Input<'_>) -> Outcome<'_, Term> {
     logical(input, 0, unary, |rest, chain| Ok((rest, Term { span: chain.first.span, node: TermKind::Chain(chain) })))
 }
 

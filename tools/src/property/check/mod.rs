@@ -1,0 +1,220 @@
+//! Checks the names, the types and the monotonicity of a property, and builds its [`Program`].
+
+mod action;
+mod control;
+mod data;
+mod regular;
+mod state;
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use pmc_formats::mcl::syntax::{Term, Type};
+use pmc_formats::mcl::{Sources, Span};
+use pmc_formats::regex::Regex;
+use pmc_formats::{Error, Result};
+use rustc_hash::FxHashMap;
+
+use super::budget::Budget;
+use super::expression::{Expression, Slot};
+use super::liveness;
+use super::program::{Point, PointId, Predicate, Program, Sign};
+use super::value::Value;
+
+/// A data variable.
+#[derive(Clone, Copy, Debug)]
+struct Variable<'a> {
+    name: &'a str,
+    of: Type,
+    slot: Slot,
+}
+
+#[derive(Clone, Copy)]
+enum Binding<'a> {
+    Data(Variable<'a>),
+    /// An index into [`Checker::fixpoints`].
+    Fixpoint(usize),
+}
+
+/// A fixpoint whose body is being checked.
+struct Enclosing<'a> {
+    /// What its variable stands for, once the parameters are set.
+    point: PointId,
+    parameters: Vec<Variable<'a>>,
+    negated: bool,
+    family: usize,
+}
+
+/// A fixpoint, or the iterations of one modality: binders that get the same block.
+struct Family {
+    /// The enclosing fixpoint, if the two share a cycle.
+    parent: Option<usize>,
+    /// The polarity of the binders.
+    negated: bool,
+    members: Vec<PointId>,
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    budget: Budget,
+    points: Vec<Point>,
+    slot_count: usize,
+    predicates: Vec<Predicate>,
+    regexes: Vec<Regex>,
+    regex_numbers: FxHashMap<&'a str, usize>,
+    families: Vec<Family>,
+    /// The meanings of each name, the innermost last.
+    scope: FxHashMap<&'a str, Vec<Binding<'a>>>,
+    declared: Vec<&'a str>,
+    fixpoints: Vec<Enclosing<'a>>,
+    /// Whether an odd number of negations lies above the current formula.
+    negated: bool,
+    /// How many of the fixpoints are out of reach, and what stands in the way.
+    barrier: (usize, &'static str),
+    /// The outermost of the fixpoints whose variables have been met, since [`Checker::in_family`] last looked.
+    outermost_used: usize,
+}
+
+pub fn program(formula: &Term, sources: &Sources) -> Result<Program> {
+    let mut checker = Checker {
+        sources,
+        budget: Budget::default(),
+        points: Vec::new(),
+        slot_count: 0,
+        predicates: Vec::new(),
+        regexes: Vec::new(),
+        regex_numbers: FxHashMap::default(),
+        families: Vec::new(),
+        scope: FxHashMap::default(),
+        declared: Vec::new(),
+        fixpoints: Vec::new(),
+        negated: false,
+        barrier: (0, ""),
+        outermost_used: usize::MAX,
+    };
+    let root = checker.state_point(formula)?;
+    checker.count_alternations();
+    let Checker { points, slot_count, predicates, regexes, mut budget, .. } = checker;
+    let live = liveness::live_variables(&points, &predicates, slot_count, &mut budget);
+    let live = live.map_err(|stop| stop.into_error(formula.span, sources))?;
+    Ok(Program { root, span: formula.span, points, live, slot_count, predicates, regexes })
+}
+
+impl<'a> Checker<'a> {
+    fn add(&mut self, point: Point) -> PointId {
+        self.points.push(point);
+        self.points.len() - 1
+    }
+
+    /// A point that is false until [`Self::link`] says where it leads.
+    fn hole(&mut self) -> PointId {
+        self.add(Point::Truth(Expression::Constant(Value::Bool(false))))
+    }
+
+    fn link(&mut self, hole: PointId, target: PointId) {
+        self.points[hole] = Point::Jump(target);
+    }
+
+    fn not(&mut self, operand: PointId) -> PointId {
+        self.add(Point::Not(operand))
+    }
+
+    fn not_if(&mut self, condition: bool, operand: PointId) -> PointId {
+        if condition { self.not(operand) } else { operand }
+    }
+
+    fn and(&mut self, operands: Vec<PointId>) -> PointId {
+        let negations = operands.into_iter().map(|operand| self.not(operand)).collect();
+        let any_fails = self.add(Point::Or(negations));
+        self.not(any_fails)
+    }
+
+    fn fixpoint(&mut self, span: Span, family: usize, marked: bool, body: PointId) -> PointId {
+        let point = self.add(Point::Fixpoint { span, sign: Sign { alternations: 0, marked }, body });
+        self.families[family].members.push(point);
+        point
+    }
+
+    /// A family of binders at this polarity, so far outside any other.
+    fn family(&mut self, negated: bool) -> usize {
+        self.families.push(Family { parent: None, negated, members: Vec::new() });
+        self.families.len() - 1
+    }
+
+    /// Checks what lies behind the binders of `family`. If a variable there is bound further out, the
+    /// binders share a cycle with the enclosing fixpoint.
+    fn in_family<T>(&mut self, family: usize, check: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let earlier = std::mem::replace(&mut self.outermost_used, usize::MAX);
+        let checked = check(self)?;
+        if self.outermost_used < self.fixpoints.len() {
+            self.families[family].parent = self.fixpoints.last().map(|enclosing| enclosing.family);
+        }
+        self.outermost_used = self.outermost_used.min(earlier);
+        Ok(checked)
+    }
+
+    fn count_alternations(&mut self) {
+        let mut counts: Vec<u32> = Vec::new();
+        for family in &self.families {
+            let below = |parent: usize| counts[parent] + u32::from(self.families[parent].negated != family.negated);
+            let count = family.parent.map_or(0, below);
+            counts.push(count);
+            for &member in &family.members {
+                if let Point::Fixpoint { sign, .. } = &mut self.points[member] {
+                    sign.alternations = count;
+                }
+            }
+        }
+    }
+
+    fn negating<T>(&mut self, condition: bool, check: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.negated ^= condition;
+        let checked = check(self);
+        self.negated ^= condition;
+        checked
+    }
+
+    /// Checks a formula that is used at both polarities, and so may not have a free fixpoint variable.
+    fn behind_barrier<T>(&mut self, what: &'static str, check: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let earlier = std::mem::replace(&mut self.barrier, (self.fixpoints.len(), what));
+        let checked = check(self);
+        self.barrier = earlier;
+        checked
+    }
+
+    fn new_slots(&mut self, count: usize) -> Range<Slot> {
+        self.slot_count += count;
+        self.slot_count - count..self.slot_count
+    }
+
+    fn new_variable(&mut self, name: &'a str, of: Type) -> Variable<'a> {
+        Variable { name, of, slot: self.new_slots(1).start }
+    }
+
+    /// Forgets afterwards the names that `check` declares.
+    fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let earlier = self.declared.len();
+        let checked = check(self);
+        for name in self.declared.drain(earlier..) {
+            self.scope.entry(name).or_default().pop();
+        }
+        checked
+    }
+
+    fn bind(&mut self, name: &'a str, binding: Binding<'a>) {
+        self.scope.entry(name).or_default().push(binding);
+        self.declared.push(name);
+    }
+
+    fn declare(&mut self, variables: &[Variable<'a>]) {
+        variables.iter().for_each(|&variable| self.bind(variable.name, Binding::Data(variable)));
+    }
+
+    fn lookup(&self, name: &str) -> Option<Binding<'a>> {
+        self.scope.get(name)?.last().copied()
+    }
+
+    fn error(&self, span: Span, cause: impl Display) -> Error {
+        self.sources.error(span, cause)
+    }
+}

@@ -1,0 +1,171 @@
+//! Finds the labels of a model that satisfy an action formula.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use pmc_formats::mcl::syntax::Operator;
+use pmc_formats::{HIDDEN, Label, LabelTable, label};
+use rustc_hash::FxHashMap;
+
+use super::budget::{Outcome, Stop};
+use super::expression::Machine;
+use super::program::{Action, Offer, Offers, Program, Test};
+use super::value::Value;
+
+/// An operation on sets of labels costs one step for this many labels.
+const LABELS_PER_STEP: usize = 1024;
+
+pub struct Matcher<'a> {
+    program: &'a Program,
+    pub labels: &'a LabelTable,
+    /// The labels that the model may perform.
+    pub possible: FixedBitSet,
+    /// The typed fields of each possible label, if the property has any pattern.
+    fields: Vec<Vec<Value>>,
+    /// The possible labels that have this value in this place.
+    by_field: FxHashMap<(usize, Value), Vec<Label>>,
+    regex_matches: Vec<Option<FixedBitSet>>,
+    /// For each predicate that has been tried, whether it has ever matched.
+    pub matched: Vec<Option<bool>>,
+}
+
+impl<'a> Matcher<'a> {
+    pub fn new(program: &'a Program, labels: &'a LabelTable, possible_labels: &[Label]) -> Self {
+        let mut possible = FixedBitSet::with_capacity(labels.texts().len());
+        possible.extend(possible_labels.iter().map(|&label| label as usize));
+        let mut fields = vec![Vec::new(); possible.len()];
+        let mut by_field = FxHashMap::<_, Vec<Label>>::default();
+        if program.predicates.iter().any(|predicate| matches!(predicate.test, Test::Offers(_))) {
+            for number in possible.ones() {
+                fields[number] = label::fields(&labels.texts()[number]).map(Value::from).collect();
+                for field in fields[number].iter().cloned().enumerate() {
+                    by_field.entry(field).or_default().push(number as Label);
+                }
+            }
+        }
+        let (regex_matches, matched) = (vec![None; program.regexes.len()], vec![None; program.predicates.len()]);
+        Self { program, labels, possible, fields, by_field, regex_matches, matched }
+    }
+
+    /// The possible labels that satisfy `action`, in increasing order.
+    pub fn satisfying(&mut self, action: &Action, machine: &mut Machine) -> Outcome<Rc<[Label]>> {
+        Ok(self.set(action, machine)?.intersection(&self.possible).map(|label| label as Label).collect())
+    }
+
+    /// The result is right for the possible labels, and arbitrary for the others.
+    fn set(&mut self, action: &Action, machine: &mut Machine) -> Outcome<FixedBitSet> {
+        machine.budget.spend_steps(1 + self.possible.len() / LABELS_PER_STEP)?;
+        Ok(match action {
+            Action::Constant(true) => self.possible.clone(),
+            Action::Constant(false) => FixedBitSet::with_capacity(self.possible.len()),
+            Action::Predicate(index) => self.predicate(*index, machine)?,
+            Action::Not(operand) => complement(self.set(operand, machine)?),
+            Action::Chain(first, rest) => {
+                let mut left = self.set(first, machine)?;
+                for (operator, right) in rest {
+                    let right = self.set(right, machine)?;
+                    if matches!(operator, Operator::Implies | Operator::Equ) {
+                        left = complement(left);
+                    }
+                    match operator {
+                        Operator::And => left &= right,
+                        Operator::Or | Operator::Implies => left |= right,
+                        _ => left ^= right,
+                    }
+                }
+                left
+            }
+        })
+    }
+
+    /// The possible labels that pass a predicate.
+    pub fn predicate(&mut self, index: usize, machine: &mut Machine) -> Outcome<FixedBitSet> {
+        let predicate = &self.program.predicates[index];
+        let mut set = FixedBitSet::with_capacity(self.possible.len());
+        match &predicate.test {
+            Test::Hidden { .. } => set.insert(HIDDEN as usize),
+            Test::Text(text) => set.extend(self.labels.find(text).map(|label| label as usize)),
+            Test::Regex(_, number) => match &self.regex_matches[*number] {
+                Some(known) => set.clone_from(known),
+                None => {
+                    machine.budget.spend_steps(self.possible.len())?;
+                    for label in self.possible.ones() {
+                        let matches = self.program.regexes[*number].matches_whole(&self.labels.texts()[label]);
+                        set.set(label, matches.map_err(|error| Stop::Regex(predicate.span, Box::new(error)))?);
+                    }
+                    self.regex_matches[*number] = Some(set.clone());
+                }
+            },
+            Test::Offers(offers) => {
+                for label in self.fitting(index, offers, machine)? {
+                    set.set(label as usize, self.admits(index, offers, label, machine)?);
+                }
+            }
+        }
+        set &= &self.possible;
+        self.note(index, !set.is_clear());
+        Ok(set)
+    }
+
+    /// The possible labels whose fields fit the pattern of predicate `index`, whatever its guard says.
+    pub fn fitting(&mut self, index: usize, offers: &Offers, machine: &mut Machine) -> Outcome<Vec<Label>> {
+        self.note(index, false);
+        let wanted = offers.fields.iter().map(|offer| match offer {
+            Offer::Equal(value) => machine.evaluate(value).map(Some),
+            Offer::Pattern(..) => Ok(None),
+        });
+        let wanted: Vec<_> = wanted.try_collect()?;
+        self.fitting_values(offers, &wanted, machine)
+    }
+
+    /// Likewise, given the value of each `!` offer. An offer without one takes anything.
+    pub fn fitting_values(&self, offers: &Offers, wanted: &[Option<Value>], machine: &mut Machine) -> Outcome<Vec<Label>> {
+        let fixed = wanted.iter().take(offers.ellipsis.unwrap_or(wanted.len())).enumerate();
+        let holders = fixed.filter_map(|(place, value)| Some(self.by_field.get(&(place, value.clone()?))));
+        let mut labels = match holders.min_by_key(|labels| labels.map_or(0, Vec::len)) {
+            Some(fewest) => fewest.cloned().unwrap_or_default(),
+            None => self.possible.ones().map(|label| label as Label).collect(),
+        };
+        let shapes = offers.fields.iter().map(|offer| if let Offer::Pattern(shapes, _) = offer { shapes.len() } else { 1 });
+        machine.budget.spend_steps((1 + labels.len()) * shapes.sum::<usize>().max(1))?;
+        labels.retain(|&label| {
+            self.aligned(offers, label).is_some_and(|pairs| {
+                pairs.zip(wanted).all(|((offer, field), wanted)| match offer {
+                    Offer::Equal(_) => wanted.as_ref().is_none_or(|wanted| wanted == field),
+                    Offer::Pattern(shapes, _) => shapes.iter().any(|shape| shape.takes(field)),
+                })
+            })
+        });
+        Ok(labels)
+    }
+
+    /// Sets the variables of a pattern from a label that fits it, and evaluates its guard.
+    pub fn admits(&mut self, index: usize, offers: &Offers, label: Label, machine: &mut Machine) -> Outcome<bool> {
+        for (offer, field) in self.aligned(offers, label).into_iter().flatten() {
+            if let Offer::Pattern(_, Some(slot)) = offer {
+                machine.variables[*slot] = field.clone();
+            }
+        }
+        let admitted = offers.guard.as_ref().map_or(Ok(true), |guard| machine.holds(guard))?;
+        self.note(index, admitted);
+        Ok(admitted)
+    }
+
+    /// Each offer with the field that it meets, if the label has a suitable number of fields.
+    fn aligned<'b>(&'b self, offers: &'b Offers, label: Label) -> Option<impl Iterator<Item = (&'b Offer, &'b Value)>> {
+        let fields = &self.fields[label as usize];
+        let skipped = fields.len().checked_sub(offers.fields.len())?;
+        let before = offers.ellipsis.or((skipped == 0).then_some(0))?;
+        Some(offers.fields.iter().zip(fields[..before].iter().chain(&fields[before + skipped..])))
+    }
+
+    fn note(&mut self, predicate: usize, matches: bool) {
+        *self.matched[predicate].get_or_insert(false) |= matches;
+    }
+}
+
+fn complement(mut set: FixedBitSet) -> FixedBitSet {
+    set.toggle_range(..);
+    set
+}
