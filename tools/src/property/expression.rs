@@ -77,7 +77,8 @@ impl Machine {
             }
             Expression::Chain(first, rest) => {
                 let first = self.evaluate(first)?;
-                rest.iter().try_fold(first, |left, (span, operator, right)| self.apply(left, *span, *operator, right))?
+                rest.iter()
+                    .try_fold(first, |left, (span, operator, right)| self.apply(left, *span, *operator, right))?
             }
         };
         self.budget.spend_steps(value.weight())?;

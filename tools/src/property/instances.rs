@@ -246,7 +246,8 @@ impl<'a> Instances<'a> {
         if !certain.is_empty() && !others.is_empty() {
             self.machine.budget.spend_steps(certain.iter().chain(&others).map(|step| step.0.len()).sum())?;
             let enough: FxHashSet<&Label> = certain.iter().flat_map(|step| step.0.iter()).collect();
-            let is_absorbed = |(labels, certain): (&Rc<[Label]>, bool)| !certain && labels.iter().all(|l| enough.contains(l));
+            let is_absorbed =
+                |(labels, certain): (&Rc<[Label]>, bool)| !certain && labels.iter().all(|l| enough.contains(l));
             disjuncts.retain(|disjunct| !step(disjunct).is_some_and(is_absorbed));
         }
         Ok(())
@@ -264,7 +265,9 @@ impl<'a> Instances<'a> {
                     body
                 };
                 match bounds.map(|bounds| bounds.map(|bound| &self.machine.variables[bound])) {
-                    Some([&Value::Nat(low), &Value::Nat(high)]) => self.alternatives(key, (low..=high).map(Value::Nat), bind),
+                    Some([&Value::Nat(low), &Value::Nat(high)]) => {
+                        self.alternatives(key, (low..=high).map(Value::Nat), bind)
+                    }
                     Some([&Value::Bool(low), &Value::Bool(high)]) => {
                         let between = [false, true].into_iter().filter(|truth| (low..=high).contains(truth));
                         self.alternatives(key, between.map(Value::Bool), bind)
@@ -303,7 +306,8 @@ impl<'a> Instances<'a> {
 
     fn steps(&mut self, key: &Key, action: &Action, reads: &[Slot], next: PointId) -> Outcome<Disjuncts> {
         let pattern = action.as_offers(&self.program.predicates);
-        let Some((index, offers)) = pattern.filter(|(_, offers)| is_live(self.program, offers.binds.clone(), next)) else {
+        let Some((index, offers)) = pattern.filter(|(_, offers)| is_live(self.program, offers.binds.clone(), next))
+        else {
             let labels = match self.step_labels.entry((key.0, self.machine.capture(reads)?)) {
                 Entry::Occupied(known) => known.get().clone(),
                 Entry::Vacant(new) => new.insert(self.matcher.satisfying(action, &mut self.machine)?).clone(),

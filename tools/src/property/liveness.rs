@@ -50,7 +50,9 @@ fn effects(point: &Point, predicates: &[Predicate]) -> Effects {
         Point::Or(operands) => effects.successors.extend(operands),
         Point::Step { action, reads, next } => {
             effects.reads.extend(reads);
-            effects.writes.extend(action.as_offers(predicates).into_iter().flat_map(|(_, offers)| offers.binds.clone()));
+            effects
+                .writes
+                .extend(action.as_offers(predicates).into_iter().flat_map(|(_, offers)| offers.binds.clone()));
             effects.successors.push(*next);
         }
         Point::Assign(assignments, next) => {

@@ -120,14 +120,20 @@ impl<'a> Matcher<'a> {
     }
 
     /// Likewise, given the value of each `!` offer. An offer without one takes anything.
-    pub fn fitting_values(&self, offers: &Offers, wanted: &[Option<Value>], machine: &mut Machine) -> Outcome<Vec<Label>> {
+    pub fn fitting_values(
+        &self,
+        offers: &Offers,
+        wanted: &[Option<Value>],
+        machine: &mut Machine,
+    ) -> Outcome<Vec<Label>> {
         let fixed = wanted.iter().take(offers.ellipsis.unwrap_or(wanted.len())).enumerate();
         let holders = fixed.filter_map(|(place, value)| Some(self.by_field.get(&(place, value.clone()?))));
         let mut labels = match holders.min_by_key(|labels| labels.map_or(0, Vec::len)) {
             Some(fewest) => fewest.cloned().unwrap_or_default(),
             None => self.possible.ones().map(|label| label as Label).collect(),
         };
-        let shapes = offers.fields.iter().map(|offer| if let Offer::Pattern(shapes, _) = offer { shapes.len() } else { 1 });
+        let shapes =
+            offers.fields.iter().map(|offer| if let Offer::Pattern(shapes, _) = offer { shapes.len() } else { 1 });
         machine.budget.spend_steps((1 + labels.len()) * shapes.sum::<usize>().max(1))?;
         labels.retain(|&label| {
             self.aligned(offers, label).is_some_and(|pairs| {

@@ -37,13 +37,30 @@ pub enum Point {
     Not(PointId),
     Or(Vec<PointId>),
     /// The possibility modality. `reads` are the free variables of the action formula.
-    Step { action: Action, reads: Vec<Slot>, next: PointId },
+    Step {
+        action: Action,
+        reads: Vec<Slot>,
+        next: PointId,
+    },
     /// All expressions are evaluated before any variable is set.
     Assign(Vec<Assignment>, PointId),
-    Branch { condition: Expression, then: PointId, otherwise: PointId },
+    Branch {
+        condition: Expression,
+        then: PointId,
+        otherwise: PointId,
+    },
     /// The disjunction over the values between those of two variables, or else over the booleans.
-    Exists { span: Span, slot: Slot, bounds: Option<[Slot; 2]>, body: PointId },
-    Fixpoint { span: Span, sign: Sign, body: PointId },
+    Exists {
+        span: Span,
+        slot: Slot,
+        bounds: Option<[Slot; 2]>,
+        body: PointId,
+    },
+    Fixpoint {
+        span: Span,
+        sign: Sign,
+        body: PointId,
+    },
 }
 
 /// Gives one value to each of these variables.
@@ -78,7 +95,9 @@ pub struct Predicate {
 #[derive(Debug)]
 pub enum Test {
     /// `implicit` if it stands for the hidden steps of a weak modality.
-    Hidden { implicit: bool },
+    Hidden {
+        implicit: bool,
+    },
     Text(String),
     /// The text of an entry of [`Program::regexes`], and its index.
     Regex(String, usize),

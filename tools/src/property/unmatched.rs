@@ -26,7 +26,8 @@ pub fn warn(program: &Program, mut matcher: Matcher<'_>, sources: &Sources, warn
     let identity = |predicate: &Predicate| (predicate.span.place(), sketch(&predicate.test));
     let mut settled: FxHashSet<_> = matching.iter().map(|pair| identity(pair.0)).collect();
     let failing = failing.iter().map(|pair| pair.0).filter(|predicate| settled.insert(identity(predicate)));
-    sources.warn(failing.filter_map(|predicate| Some((predicate.span, remark(predicate, &matcher, sources)?))), warnings);
+    sources
+        .warn(failing.filter_map(|predicate| Some((predicate.span, remark(predicate, &matcher, sources)?))), warnings);
 }
 
 /// A predicate that the expansion never needed is tried now, as far as it can be without its variables.
@@ -47,7 +48,8 @@ fn remark(predicate: &Predicate, matcher: &Matcher<'_>, sources: &Sources) -> Op
             let advice = "if that is its hidden label, give --hidden tau";
             return Some(format!("the model has no hidden step \"i\", but it has the label \"tau\"; {advice}"));
         }
-        let written = !sources.is_built_in(predicate.span) && !matches!(predicate.test, Test::Hidden { implicit: true });
+        let written =
+            !sources.is_built_in(predicate.span) && !matches!(predicate.test, Test::Hidden { implicit: true });
         return written.then(|| "\"i\" matches no label of the model, which has no hidden step".to_owned());
     }
     let subject = match &predicate.test {

@@ -75,7 +75,9 @@ fn join_actions(input: Input<'_>, chain: Chain<Regular>) -> Outcome<'_, Regular>
 fn as_action(input: Input<'_>, operand: Regular) -> Result<Action, Failure> {
     match operand.node {
         RegularKind::Action(action) => Ok(action),
-        _ => Err(input.fail_at(operand.span, "a logical operator takes action formulas, but this is a regular formula")),
+        _ => {
+            Err(input.fail_at(operand.span, "a logical operator takes action formulas, but this is a regular formula"))
+        }
     }
 }
 
@@ -205,7 +207,11 @@ fn offers(input: Input<'_>) -> Outcome<'_, ActionKind> {
     let (rest, others) = many0(offer).parse(rest)?;
     offers.extend(others);
     if offers.is_empty() || !matches!(rest.text(), "where" | "}") {
-        return Err(rest.expected(if offers.is_empty() { "a gate, `!`, `?` or `...`" } else { "`!`, `?`, `...` or `}`" }));
+        return Err(rest.expected(if offers.is_empty() {
+            "a gate, `!`, `?` or `...`"
+        } else {
+            "`!`, `?`, `...` or `}`"
+        }));
     }
     if offers.iter().filter(|offer| matches!(offer, Offer::Ellipsis)).count() > 1 {
         return Err(input.fail("an action pattern may have only one `...`"));

@@ -15,7 +15,12 @@ type Checked<'a> = (Vec<Shape>, Option<(&'a str, Type)>);
 
 impl<'a> Checker<'a> {
     /// The point for `< action >` followed by `next`, and the variables that the action exports.
-    pub(super) fn step(&mut self, action: &'a syntax::Action, weak: bool, next: PointId) -> Result<(PointId, Vec<Variable<'a>>)> {
+    pub(super) fn step(
+        &mut self,
+        action: &'a syntax::Action,
+        weak: bool,
+        next: PointId,
+    ) -> Result<(PointId, Vec<Variable<'a>>)> {
         let first_predicate = self.predicates.len();
         let (action, exports) = self.action(action, weak)?;
         let mut reads = Vec::new();

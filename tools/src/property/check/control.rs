@@ -24,7 +24,8 @@ impl<'a> Checker<'a> {
                 Ok(this.add(Point::Assign(assignments, inside)))
             }),
             Control::If(branches, otherwise) => {
-                let branches = branches.iter().map(|(condition, then)| Ok((self.condition(condition)?, body(self, Some(then))?)));
+                let branches =
+                    branches.iter().map(|(condition, then)| Ok((self.condition(condition)?, body(self, Some(then))?)));
                 let branches = branches.collect::<Result<_>>()?;
                 let otherwise = body(self, otherwise.as_ref())?;
                 Ok(self.first_that_holds(branches, otherwise))
@@ -33,7 +34,12 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn case<B>(&mut self, subject: &Term, arms: &'a [(Pattern, Option<Term>, B)], body: Body<'_, 'a, B>) -> Result<PointId> {
+    fn case<B>(
+        &mut self,
+        subject: &Term,
+        arms: &'a [(Pattern, Option<Term>, B)],
+        body: Body<'_, 'a, B>,
+    ) -> Result<PointId> {
         let value = self.data(subject)?;
         let held = self.new_variable("", value.of);
         let (mut branches, mut always_taken) = (Vec::new(), None);
@@ -77,7 +83,11 @@ impl<'a> Checker<'a> {
     }
 
     /// The disjunction of `body` over `domains`. A range may depend on the variables of earlier domains.
-    pub(super) fn exists(&mut self, domains: &'a [Domain], body: impl FnOnce(&mut Self) -> Result<PointId>) -> Result<PointId> {
+    pub(super) fn exists(
+        &mut self,
+        domains: &'a [Domain],
+        body: impl FnOnce(&mut Self) -> Result<PointId>,
+    ) -> Result<PointId> {
         self.scoped(|this| {
             let entry = this.hole();
             let mut inside = entry;
@@ -108,7 +118,9 @@ impl<'a> Checker<'a> {
                 let error = Error::limit("the naturals cannot all be tried; add a range, as in `among { 0 ... 9 }`");
                 return Err(self.sources.locate(span, error));
             }
-            (other, _) => return Err(self.error(span, format_args!("only bool and nat can be enumerated, not {other}"))),
+            (other, _) => {
+                return Err(self.error(span, format_args!("only bool and nat can be enumerated, not {other}")));
+            }
         };
         let variables = self.variables([declaration])?;
         for variable in &variables {
@@ -124,7 +136,9 @@ impl<'a> Checker<'a> {
 fn has_shape(span: Span, variable: Variable<'_>, shapes: Vec<Shape>) -> Expression {
     shapes.into_iter().fold(Expression::Constant(Value::Bool(false)), |earlier, shape| {
         let test = match shape {
-            Shape::Value(value) => Expression::Variable(variable.slot).then(span, Operator::Equal, Expression::Constant(value)),
+            Shape::Value(value) => {
+                Expression::Variable(variable.slot).then(span, Operator::Equal, Expression::Constant(value))
+            }
             _ => Expression::Constant(Value::Bool(true)),
         };
         earlier.then(span, Operator::Or, test)

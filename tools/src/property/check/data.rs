@@ -80,9 +80,10 @@ impl<'a> Checker<'a> {
                 }
                 _ => self.call(term.span, name, arguments)?,
             },
-            TermKind::Not(operand) => {
-                fixed(Expression::Call(term.span, &functions::NOT, vec![self.data_of(operand, Type::Bool)?]), Type::Bool)
-            }
+            TermKind::Not(operand) => fixed(
+                Expression::Call(term.span, &functions::NOT, vec![self.data_of(operand, Type::Bool)?]),
+                Type::Bool,
+            ),
             TermKind::Negative(operand) => self.call(term.span, "-", std::slice::from_ref(operand))?,
             TermKind::Chain(chain) => self.data_chain(chain)?,
             TermKind::Typed(operand, of) => fixed(self.data_of(operand, *of)?, *of),
@@ -100,7 +101,8 @@ impl<'a> Checker<'a> {
                 left = left.adapted(right.of, span);
             }
             let Some(of) = result_type(operator, left.of, right.of) else {
-                let error = self.error(span, format_args!("`{operator}` does not apply to {} and {}", left.of, right.of));
+                let error =
+                    self.error(span, format_args!("`{operator}` does not apply to {} and {}", left.of, right.of));
                 let advice = "in data all operators rank alike and group to the left; write `(a = b) or (c = d)`";
                 return Err(if chain.rest.len() > 1 { error.note(advice) } else { error });
             };
@@ -136,7 +138,10 @@ impl<'a> Checker<'a> {
     }
 
     /// New variables, not yet in scope, in consecutive slots.
-    pub(super) fn variables(&mut self, declarations: impl IntoIterator<Item = &'a Declaration>) -> Result<Vec<Variable<'a>>> {
+    pub(super) fn variables(
+        &mut self,
+        declarations: impl IntoIterator<Item = &'a Declaration>,
+    ) -> Result<Vec<Variable<'a>>> {
         let (mut variables, mut names) = (Vec::new(), FxHashSet::default());
         for declaration in declarations {
             for name in &declaration.names {
@@ -150,7 +155,10 @@ impl<'a> Checker<'a> {
     }
 
     /// New variables, not yet in scope, and their values. No definition sees another.
-    pub(super) fn definitions(&mut self, definitions: &'a [Definition]) -> Result<(Vec<Variable<'a>>, Vec<Assignment>)> {
+    pub(super) fn definitions(
+        &mut self,
+        definitions: &'a [Definition],
+    ) -> Result<(Vec<Variable<'a>>, Vec<Assignment>)> {
         let mut next = self.slot_count;
         let variables = self.variables(definitions.iter().map(|definition| &definition.0))?;
         let assignments = definitions.iter().map(|(declaration, value)| {

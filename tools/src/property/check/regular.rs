@@ -43,7 +43,8 @@ pub(super) fn iterates(regular: &Regular) -> bool {
     match &regular.node {
         RegularKind::Sequence(parts) | RegularKind::Alternatives(parts) => parts.iter().any(iterates),
         RegularKind::Repeated(body, repetitions) => {
-            let is_endless = |repetition| matches!(repetition, &Repetition::Star | &Repetition::Plus | &Repetition::AtLeast(_));
+            let is_endless =
+                |repetition| matches!(repetition, &Repetition::Star | &Repetition::Plus | &Repetition::AtLeast(_));
             repetitions.iter().any(is_endless) || iterates(body)
         }
         RegularKind::Control(control) => match &**control {
@@ -171,7 +172,8 @@ impl<'a> Checker<'a> {
 
     /// Leads all `branches` to `exit`, and gives the variables that they all export.
     fn join(&mut self, span: Span, branches: &[Fragment<'a>], exit: PointId) -> Result<Vec<Variable<'a>>> {
-        let by_name = |branch: &Fragment<'a>| branch.exports.iter().map(|&variable| (variable.name, variable)).collect();
+        let by_name =
+            |branch: &Fragment<'a>| branch.exports.iter().map(|&variable| (variable.name, variable)).collect();
         let tables: Vec<FxHashMap<&str, Variable<'a>>> = branches.iter().map(by_name).collect();
         let names = branches[0].exports.iter().map(|variable| variable.name).unique();
         let common = names.filter(|name| tables.iter().all(|table| table.contains_key(name)));
@@ -193,7 +195,13 @@ impl<'a> Checker<'a> {
         self.fixpoint(span, path.family, false, choice)
     }
 
-    fn repeat(&mut self, span: Span, body: Fragment<'a>, repetition: &Repetition, path: &Path<'a>) -> Result<Fragment<'a>> {
+    fn repeat(
+        &mut self,
+        span: Span,
+        body: Fragment<'a>,
+        repetition: &Repetition,
+        path: &Path<'a>,
+    ) -> Result<Fragment<'a>> {
         let exit = self.hole();
         let mut exports = Vec::new();
         let (entry, after_body) = match repetition {

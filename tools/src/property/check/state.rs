@@ -32,7 +32,9 @@ impl<'a> Checker<'a> {
     pub(super) fn state(&mut self, term: &'a Term) -> Result<Formula> {
         let point = match &term.node {
             TermKind::Not(operand) => match self.negating(true, |this| this.state(operand))? {
-                Formula::Data(truth) => return Ok(Formula::Data(Expression::Call(term.span, &functions::NOT, vec![truth]))),
+                Formula::Data(truth) => {
+                    return Ok(Formula::Data(Expression::Call(term.span, &functions::NOT, vec![truth])));
+                }
                 Formula::Point(point) => self.not(point),
             },
             TermKind::Chain(chain) if chain.rest.iter().all(|(operator, _)| operator.node.is_logical()) => {
@@ -64,7 +66,8 @@ impl<'a> Checker<'a> {
     /// All operators of the chain have one rank, so only `or` and `xor` mix.
     fn state_chain(&mut self, chain: &'a Chain<Term>) -> Result<Formula> {
         let operands = std::iter::once(&*chain.first).chain(chain.rest.iter().map(|(_, operand)| operand));
-        let last_two_sided = chain.rest.iter().rposition(|(operator, _)| matches!(operator.node, Operator::Xor | Operator::Equ));
+        let last_two_sided =
+            chain.rest.iter().rposition(|(operator, _)| matches!(operator.node, Operator::Xor | Operator::Equ));
         let is_implication = chain.rest[0].0.node == Operator::Implies;
         let mut formulas = Vec::new();
         for (place, operand) in operands.enumerate() {
@@ -181,5 +184,7 @@ impl<'a> Checker<'a> {
 fn is_looping(fixpoint: &Fixpoint) -> bool {
     let TermKind::Modality(modality) = &fixpoint.body.node else { return false };
     let Some(Term { node: TermKind::Call(name, _), .. }) = &modality.operand else { return false };
-    *name == fixpoint.name.node && modality.necessity != fixpoint.greatest && (modality.weak || iterates(&modality.path))
+    *name == fixpoint.name.node
+        && modality.necessity != fixpoint.greatest
+        && (modality.weak || iterates(&modality.path))
 }
