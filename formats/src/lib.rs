@@ -10,6 +10,7 @@ pub mod label;
 mod lts;
 pub mod mcl;
 pub mod output;
+mod pipeline;
 pub mod regex;
 pub mod rules;
 mod source;

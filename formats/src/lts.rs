@@ -1,9 +1,13 @@
 //! The labelled transition system: flat arrays, eight bytes a transition.
 
+use std::borrow::Cow;
+use std::convert::Infallible;
+
 use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 
 use crate::storage::Storage;
+use crate::{Result, pipeline};
 
 /// The number of a state. State 0 is the initial one.
 pub type State = u32;
@@ -14,6 +18,11 @@ pub type Label = u32;
 pub const HIDDEN: Label = 0;
 /// How the hidden label is spelt.
 pub const HIDDEN_TEXT: &str = "i";
+
+/// How many states one thread builds at a time.
+const STATES_PER_PIECE: usize = 4 << 10;
+/// How many edges of a mapped graph are resident while it is streamed.
+const EDGES_PER_STRETCH: usize = 1 << 20;
 
 /// A transition, less its source. Edges sort by label, then by target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
@@ -103,6 +112,32 @@ impl Lts {
         Self::from_parts(labels, offsets, edges)
     }
 
+    /// The system in which each state has the edges that `push_edges` gives it, sorted and distinct. Large systems
+    /// are built in parallel.
+    pub fn from_fn(labels: LabelTable, state_count: usize, push_edges: impl Fn(State, &mut LtsBuilder) + Sync) -> Self {
+        let mut whole = LtsBuilder::default();
+        whole.offsets.reserve_exact(state_count);
+        let build = |states: std::ops::Range<usize>, piece: &mut LtsBuilder| {
+            piece.offsets.truncate(1);
+            piece.edges.clear();
+            for state in states {
+                push_edges(state as State, piece);
+                piece.end_state();
+            }
+        };
+        if state_count <= STATES_PER_PIECE {
+            build(0..state_count, &mut whole);
+        } else {
+            let Ok(()) = pipeline::over_ranges(state_count, STATES_PER_PIECE, build, |piece| {
+                let before = whole.edges.len() as u64;
+                whole.offsets.extend(piece.offsets[1..].iter().map(|offset| before + offset));
+                whole.edges.extend_from_slice(&piece.edges);
+                Ok::<(), Infallible>(())
+            });
+        }
+        whole.finish(labels)
+    }
+
     /// The inverse of [`Lts::from_parts`]. Copies the arrays only if they are mapped from a file.
     pub fn into_parts(self) -> (LabelTable, Vec<u64>, Vec<Edge>) {
         (self.labels, self.offsets.into_vec(), self.edges.into_vec())
@@ -112,6 +147,31 @@ impl Lts {
     pub fn with_labels(self, labels: LabelTable) -> Self {
         assert!(labels.texts().len() >= self.labels.texts().len());
         Self { labels, ..self }
+    }
+
+    /// Gives each visible label the text that `rename` returns, and removes its edges for `None`. Every state stays,
+    /// and so do edges that have become equal.
+    pub fn relabel(self, mut rename: impl FnMut(&str) -> Result<Option<Cow<'_, str>>>) -> Result<Self> {
+        let (mut labels, mut numbers) = (LabelTable::default(), vec![Some(HIDDEN)]);
+        for text in &self.labels.texts()[1..] {
+            numbers.push(rename(text)?.map(|text| labels.intern(&text)));
+        }
+        if labels.texts().len() == numbers.len() {
+            return Ok(self.with_labels(labels));
+        }
+        let (_, mut offsets, mut edges) = self.into_parts();
+        let (mut start, mut kept) = (0, 0);
+        for end in &mut offsets[1..] {
+            for index in start..*end as usize {
+                if let Some(label) = numbers[edges[index].label as usize] {
+                    edges[kept] = Edge { label, target: edges[index].target };
+                    kept += 1;
+                }
+            }
+            start = std::mem::replace(end, kept as u64) as usize;
+        }
+        edges.truncate(kept);
+        Ok(Self::from_parts(labels, offsets, edges))
     }
 
     /// The label table.
@@ -144,6 +204,13 @@ impl Lts {
         &self.edges[offsets[state as usize] as usize..offsets[state as usize + 1] as usize]
     }
 
+    /// The edges that leave `state` with `label`. The edges of that state must be sorted.
+    pub fn successors_labelled(&self, state: State, label: Label) -> &[Edge] {
+        let edges = self.successors(state);
+        let edges = &edges[edges.partition_point(|edge| edge.label < label)..];
+        &edges[..edges.partition_point(|edge| edge.label == label)]
+    }
+
     /// Where the edges of each state begin in [`Lts::edges`], and then their total number.
     #[inline]
     pub fn offsets(&self) -> &[u64] {
@@ -171,8 +238,11 @@ impl Lts {
     /// How many edges carry each label.
     pub fn label_counts(&self) -> Vec<u64> {
         let mut counts = vec![0; self.labels.texts().len()];
-        for edge in self.edges() {
-            counts[edge.label as usize] += 1;
+        for stretch in self.edges().chunks(EDGES_PER_STRETCH) {
+            stretch.iter().for_each(|edge| counts[edge.label as usize] += 1);
+            if self.transition_count() > EDGES_PER_STRETCH {
+                self.edges.release_pages();
+            }
         }
         counts
     }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
 use crate::{Error, Result};
 
@@ -39,7 +39,7 @@ pub fn discard_unfinished() {
     for _ in 0..100 {
         if let Ok(mut unfinished) = UNFINISHED.try_lock() {
             for path in unfinished.take().into_iter().flatten() {
-                let _ = std::fs::remove_file(path);
+                let _ = std::fs::remove_file(&path).or_else(|_| std::fs::remove_dir_all(&path));
             }
             return;
         }
@@ -71,13 +71,13 @@ fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>)
         // Renaming would replace a file that the user may not write.
         File::options().write(true).open(&target)?;
     }
-    let mut temporary = Temporary::create(target.parent().unwrap_or(&target), ".tmp")?;
+    let (temporary, _entry) = Entry::register(|| temporary_beside(&target))?;
     if let Some(metadata) = existing {
         // Some file systems have no permissions to set.
-        let _ = temporary.file.as_file().set_permissions(metadata.permissions());
+        let _ = temporary.as_file().set_permissions(metadata.permissions());
     }
-    buffered(temporary.file.as_file_mut(), write)?;
-    temporary.rename(&target)
+    buffered(temporary.as_file(), write)?;
+    temporary.persist(&target).map(drop).map_err(|failure| failure.error)
 }
 
 /// Where the symbolic links from `path` end, or `None` if they name an open descriptor.
@@ -98,32 +98,18 @@ fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A file that is removed when dropped, and also by [`discard_unfinished`].
-pub(crate) struct Temporary {
-    pub(crate) file: NamedTempFile,
-    _entry: Entry,
-}
-
 /// The presence of a path in [`UNFINISHED`].
 struct Entry(PathBuf);
 
-impl Temporary {
-    pub(crate) fn create(folder: &Path, suffix: &str) -> io::Result<Self> {
+impl Entry {
+    /// Holds the lock while `create` runs, so that nothing is created after the others were discarded.
+    fn register<T: AsRef<Path>>(create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
         let mut unfinished = unfinished();
         let paths = unfinished.as_mut().ok_or_else(|| io::Error::other("the command is being stopped"))?;
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".pmc-").suffix(suffix).permissions(Permissions::from_mode(NEW_FILE_MODE));
-        // The user is told the cause, but not a temporary name that means nothing to them.
-        let file = builder.tempfile_in(folder).map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound => io::Error::new(cause.kind(), "its folder does not exist"),
-            kind => io::Error::new(kind, format!("cannot create a file in its folder: {kind}")),
-        })?;
-        paths.push(file.path().to_owned());
-        Ok(Self { _entry: Entry(file.path().to_owned()), file })
-    }
-
-    fn rename(self, target: &Path) -> io::Result<()> {
-        self.file.persist(target).map(drop).map_err(|failure| failure.error)
+        let created = create()?;
+        let path = created.as_ref().to_owned();
+        paths.push(path.clone());
+        Ok((created, Self(path)))
     }
 }
 
@@ -132,5 +118,28 @@ impl Drop for Entry {
         if let Some(paths) = unfinished().as_mut() {
             paths.retain(|path| *path != self.0);
         }
+    }
+}
+
+fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".pmc-").suffix(".tmp").permissions(Permissions::from_mode(NEW_FILE_MODE));
+    // The user is told the cause, but not a temporary name that means nothing to them.
+    builder.tempfile_in(target.parent().unwrap_or(target)).map_err(|cause| match cause.kind() {
+        io::ErrorKind::NotFound => io::Error::new(cause.kind(), "its folder does not exist"),
+        kind => io::Error::new(kind, format!("cannot create a file in its folder: {kind}")),
+    })
+}
+
+/// A folder that is removed when dropped, and also by [`discard_unfinished`].
+pub(crate) struct TemporaryFolder((TempDir, Entry));
+
+impl TemporaryFolder {
+    pub(crate) fn create() -> io::Result<Self> {
+        Entry::register(|| TempDir::with_prefix("pmc-")).map(Self)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        self.0.0.path()
     }
 }

@@ -30,7 +30,7 @@ const PIECE_WORDS: usize = 32 << 10;
 const STRETCH_WORDS: usize = 16 * PIECE_WORDS;
 
 /// A smaller file is cheaper to read than to map.
-pub(super) const MAP_FROM_BYTES: u64 = 256 << 10;
+const MAP_FROM_BYTES: u64 = 256 << 10;
 
 struct Header {
     labels: usize,
@@ -132,9 +132,10 @@ fn read_array<T: Pod>(input: &mut dyn Read, count: usize, crc: &mut Crc) -> Resu
     Ok(items)
 }
 
-/// Maps `file`, if its file system allows that.
+/// Maps `file`, if it is large enough and its file system allows that.
 #[allow(unsafe_code)]
 pub(super) fn map(file: &File) -> Option<Mmap> {
+    file.metadata().ok().filter(|file| file.is_file() && file.len() >= MAP_FROM_BYTES)?;
     // SAFETY: the mapping is sound while nobody writes into the file. Our own commands never do: they replace a
     // file by renaming another over it. The manual asks the same of other programs.
     unsafe { Mmap::map(file) }.ok()

@@ -1,16 +1,28 @@
-//! Files that hold one labelled transition system.
+//! Files that hold one labelled transition system. Input is recognised by its content, output by its name.
 
+mod aut;
+mod bcg;
 mod blts;
+mod content;
+mod dot;
+mod seq;
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use self::content::Content;
 use crate::output::write_atomically;
-use crate::{Edge, Error, LabelTable, Lts, Result, Source, Warnings};
+use crate::{Error, HIDDEN_TEXT, Lts, Result, Source, State, Warnings, fc2, label};
 
 /// State numbers leave one value free, for algorithms to mean "none".
 const MOST_STATES: usize = u32::MAX as usize - 1;
+/// Higher levels take several times as long on AUT text, and save little more.
+const GZIP_LEVEL: u32 = 3;
 
 /// How labels are read.
 #[derive(Clone, Debug, Default)]
@@ -33,84 +45,166 @@ pub enum Format {
     Seq,
     /// Graphviz; written only.
     Dot,
+    /// The common format of the FC2 tools.
+    Fc2,
+    /// CADP's binary graph, through its `bcg_io`. Where that is missing, `.blts` content is written in its place.
+    Bcg,
+}
+
+impl Format {
+    /// Each format with its extension.
+    pub const NAMES: [(&str, Self); 6] = [
+        ("aut", Self::Aut),
+        ("blts", Self::Blts),
+        ("seq", Self::Seq),
+        ("dot", Self::Dot),
+        ("fc2", Self::Fc2),
+        ("bcg", Self::Bcg),
+    ];
+
+    /// The format with this extension, in either case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, format)| format)
+    }
+
+    /// The format that the extension of `path` names, a final `.gz` apart.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let name = if is_named_gzip(path) { Path::new(path.file_stem()?) } else { path };
+        Self::named(name.extension()?.to_str()?)
+    }
+}
+
+fn is_named_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 fn failed_read(cause: io::Error) -> Error {
-    Error::input(cause)
+    if cause.kind() == io::ErrorKind::OutOfMemory { Error::limit(cause) } else { Error::input(cause) }
 }
 
 /// Reads the LTS at `path`, or on standard input for `None` or `-`.
-pub fn read(path: Option<&Path>, options: &ReadOptions, _: &mut Warnings) -> Result<Lts> {
-    let path = path.filter(|path| *path != Path::new("-")).unwrap_or(Path::new("/dev/stdin"));
-    let mut file = File::open(path).map_err(|cause| Error::io(path, &cause))?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() >= blts::MAP_FROM_BYTES)
-        && let Some(map) = blts::map(&file).filter(|map| map.starts_with(blts::MAGIC))
-    {
-        return blts::open(map);
+pub fn read(path: Option<&Path>, options: &ReadOptions, warnings: &mut Warnings) -> Result<Lts> {
+    let lts = match path.filter(|path| !is_standard_stream(path)) {
+        Some(path) => read_file(path, warnings)?,
+        None => read_stream(Path::new("standard input"), io::stdin().lock(), None, warnings)?,
+    };
+    if !options.normalise && options.hidden.is_none() {
+        return Ok(lts);
     }
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes).map_err(|cause| Error::io(path, &cause))?;
-    if bytes.starts_with(blts::MAGIC) {
-        return blts::read(&mut &bytes[..]);
-    }
-    let source = Source::decode(path, &bytes)?;
-    read_aut(source.text(), options).ok_or_else(|| source.error(0, "malformed AUT"))
+    lts.relabel(|written| {
+        let text = if options.normalise { label::normalise(written).into() } else { Cow::from(written) };
+        let is_hidden = options.hidden.as_ref().is_some_and(|hidden| *hidden == written || *hidden == text);
+        Ok(Some(if is_hidden { HIDDEN_TEXT.into() } else { text }))
+    })
 }
 
-fn read_aut(text: &str, options: &ReadOptions) -> Option<Lts> {
-    let mut lines = text.lines().filter(|line| !line.trim().is_empty());
-    let fields = |line: &'_ str| -> Option<(u32, String, u32)> {
-        let (first, rest) = line.split_once('(')?.1.split_once(',')?;
-        let (middle, last) = rest.rsplit_once(')')?.0.rsplit_once(',')?;
-        Some((first.trim().parse().ok()?, middle.trim().to_owned(), last.trim().parse().ok()?))
-    };
-    let (initial, _, mut states) = fields(lines.next()?)?;
-    let swap = |state| {
-        if state == initial {
-            0
-        } else if state == 0 {
-            initial
-        } else {
-            state
+fn read_file(path: &Path, warnings: &mut Warnings) -> Result<Lts> {
+    match File::open(path) {
+        Ok(file) => read_stream(path, &file, Some(&file), warnings),
+        Err(cause) => {
+            let twin = bcg::text_twin(path).filter(|_| cause.kind() == io::ErrorKind::NotFound);
+            let twin = twin.ok_or_else(|| Error::io(path, &cause))?;
+            warnings.push(format_args!("{} does not exist; reading {} instead", path.display(), twin.display()));
+            read_file(&twin, warnings)
         }
-    };
-    let (mut labels, mut transitions) = (LabelTable::default(), Vec::new());
-    for line in lines {
-        let (source, text, target) = fields(line)?;
-        let text = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(&text);
-        let label = if options.hidden.as_deref() == Some(text) { 0 } else { labels.intern(text) };
-        states = states.max(source + 1).max(target + 1);
-        transitions.push((swap(source), Edge { label, target: swap(target) }));
     }
-    Some(Lts::from_transitions(labels, states as usize, &transitions))
 }
 
-/// Whether the file at `path` holds an LTS, rather than a network.
+fn read_stream(path: &Path, input: impl Read, file: Option<&File>, warnings: &mut Warnings) -> Result<Lts> {
+    let content = Content::open(input).map_err(|cause| Error::io(path, &cause))?;
+    let refuse = |cause| Err(Error::input(cause).at(path.display()));
+    match content.likely_format(path) {
+        Some(Format::Blts) => match file.filter(|_| !content.is_packed).and_then(blts::map) {
+            Some(map) => blts::open(map),
+            None => blts::read(&mut content.into_reader()),
+        }
+        .map_err(|error| error.at(path.display())),
+        Some(Format::Bcg) => bcg::read(path, &mut content.into_reader(), warnings),
+        Some(Format::Seq) => seq::read(&decode(path, content)?, Format::of_path(path) == Some(Format::Seq)),
+        Some(Format::Fc2) => fc2::read(&decode(path, content)?),
+        None if content.is_blank() => refuse("expected a graph, but the input is empty"),
+        None if content.is_binary() => refuse("expected a graph, but this is binary data of an unknown format"),
+        None if path.extension() == Some("exp".as_ref()) => {
+            refuse("expected one graph, but this is a network; exp-generate builds its product")
+        }
+        None if Format::of_path(path) == Some(Format::Blts) => refuse("this does not begin as a .blts file does"),
+        None if Format::of_path(path) == Some(Format::Dot) => refuse("DOT can be written, but not read"),
+        // For text of no known format, the AUT reader shows the line where a header should be.
+        _ if content.needs_decoding() => aut::read(path, &mut decode(path, content)?.text().as_bytes(), warnings),
+        _ => aut::read(path, &mut content.into_reader(), warnings),
+    }
+}
+
+/// The whole text, with line feeds if its lines end in carriage returns alone.
+fn decode(path: &Path, content: Content<'_>) -> Result<Source> {
+    let mut bytes = Vec::new();
+    content.into_reader().read_to_end(&mut bytes).map_err(|cause| Error::io(path, &cause))?;
+    let source = Source::decode(path, &bytes)?;
+    Ok(if source.text().contains('\n') { source } else { Source::new(path, source.text().replace('\r', "\n")) })
+}
+
+/// Whether `path` holds an LTS, rather than a network. A pipe can be read only once, so it is judged by its name.
 pub fn is_graph(path: &Path) -> Result<bool> {
-    let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(8).read_to_end(&mut start)).map_err(|cause| Error::io(path, &cause))?;
-    Ok(start == blts::MAGIC || start.starts_with(b"des"))
+    if is_standard_stream(path) || bcg::text_twin(path).is_some() {
+        return Ok(true);
+    }
+    let failed = |cause| Error::io(path, &cause);
+    let kind = path.metadata().map_err(failed)?.file_type();
+    if !kind.is_file() && !kind.is_dir() {
+        return Ok(path.extension() != Some("exp".as_ref()));
+    }
+    let content = File::open(path).and_then(Content::open).map_err(failed)?;
+    Ok(content.proven_format(path).is_some() || content.is_packed || Format::of_path(path).is_some())
 }
 
-/// Writes `lts` to `path` in the format that its extension names, or as AUT to standard output for `None` or `-`.
+/// Writes `lts` to `path` in the format that its extension names, AUT if it names none, and gzipped for `.gz`.
+/// `None` or `-` is standard output. A file appears whole or not at all.
 pub fn write(lts: &Lts, path: Option<&Path>) -> Result<()> {
-    let is_binary = path.and_then(Path::extension).is_some_and(|extension| extension == "blts");
-    write_as(lts, path, if is_binary { Format::Blts } else { Format::Aut })
+    write_as(lts, path, path.and_then(Format::of_path).unwrap_or(Format::Aut))
 }
 
-/// Writes `lts` in `format`.
+/// Like [`write`], but in `format` whatever the name.
 pub fn write_as(lts: &Lts, path: Option<&Path>, format: Format) -> Result<()> {
     match format {
-        Format::Blts => write_atomically(path, |out| blts::write(lts, out)),
-        Format::Aut => write_atomically(path, |out| write_aut(lts, out)),
-        _ => Err(Error::usage("this format cannot be written yet")),
+        Format::Aut => check_labels(lts, &['\n']).and_then(|()| write_packed(path, |out| aut::write(lts, out))),
+        Format::Blts => write_packed(path, |out| blts::write(lts, out)),
+        Format::Seq => write_seq(lts, path, |_| false),
+        Format::Dot => write_packed(path, |out| dot::write(lts, out)),
+        Format::Fc2 => write_packed(path, |out| fc2::write(lts, out)),
+        Format::Bcg => match bcg::converter() {
+            Some(converter) => check_labels(lts, &['\n']).and_then(|()| bcg::write(lts, path, &converter)),
+            None => write_as(lts, path, Format::Blts),
+        },
     }
 }
 
-fn write_aut(lts: &Lts, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "des (0, {}, {})", lts.transition_count(), lts.state_count())?;
-    lts.transitions().try_for_each(|(source, edge)| match edge.label {
-        0 => writeln!(out, "({source}, i, {})", edge.target),
-        label => writeln!(out, "({source}, \"{}\", {})", lts.labels().text(label), edge.target),
+/// Writes SEQ, with `<deadlock>` after each path whose last state `is_deadlock`. Fails unless the reachable part
+/// of `lts` is a bundle of paths.
+pub fn write_seq(lts: &Lts, path: Option<&Path>, is_deadlock: impl Fn(State) -> bool) -> Result<()> {
+    check_labels(lts, &['\n', '\x01'])?;
+    seq::check(lts).map_err(|error| error.at(path.unwrap_or(Path::new("standard output")).display()))?;
+    write_packed(path, |out| seq::write(lts, is_deadlock, out))
+}
+
+/// The text formats have no escapes.
+fn check_labels(lts: &Lts, forbidden: &[char]) -> Result<()> {
+    match lts.labels().texts().iter().find(|text| text.contains(forbidden)) {
+        Some(text) => Err(Error::input(format_args!("this format cannot hold the label {text:?}; write .blts"))),
+        None => Ok(()),
+    }
+}
+
+fn write_packed(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    if !path.is_some_and(is_named_gzip) {
+        return write_atomically(path, write);
+    }
+    write_atomically(path, |out| {
+        let mut packer = io::BufWriter::new(GzEncoder::new(out, Compression::new(GZIP_LEVEL)));
+        write(&mut packer)?;
+        packer.into_inner()?.finish().map(drop)
     })
 }
