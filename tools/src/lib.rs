@@ -9,6 +9,7 @@ mod compare;
 mod explore;
 mod formula;
 mod network;
+mod prefetch;
 mod property;
 mod reduce;
 mod runtime;

@@ -1,1 +1,48 @@
-//!
+//! `fg-minimize`: the smallest graph that is equivalent to the input.
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use pmc_formats::Result;
+
+use super::graph_args::{GraphInput, GraphOutput, RelationChoice, hint_at_tau};
+use crate::reduce::{self, Equivalence};
+use crate::runtime;
+
+/// Minimise a formula graph, or any LTS, modulo an equivalence
+///
+/// Unreachable states are dropped. In a formula graph, strong bisimulation shares the equal sub-formulas. For the two
+/// trace equivalences the result is the smallest deterministic graph.
+#[derive(Parser)]
+#[command(name = "fg-minimize", version, after_help = "Example:\n  fg-minimize --branching model.aut -o small.aut")]
+pub(super) struct Args {
+    #[command(flatten)]
+    input: GraphInput,
+    #[command(flatten)]
+    output: GraphOutput,
+    #[command(flatten)]
+    relation: RelationChoice,
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
+
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    runtime::run("fg-minimize", &args.limits, || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    runtime::set_step("minimise");
+    let lts = args.input.read()?;
+    runtime::report_progress(lts.state_count(), lts.transition_count());
+    if args.relation.is_weak() {
+        hint_at_tau(&lts);
+    }
+    let minimal = match args.relation {
+        RelationChoice { safety: true, .. } => reduce::safety(lts)?,
+        RelationChoice { trace: true, .. } => reduce::minimise(reduce::trace(lts)?, Equivalence::Strong),
+        RelationChoice { weaktrace: true, .. } => reduce::minimise(reduce::weak_trace(lts)?, Equivalence::Strong),
+        _ => args.relation.bisimulation(&[&lts])?.minimise(lts),
+    };
+    args.output.write_step(&minimal)
+}

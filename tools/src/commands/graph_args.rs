@@ -1,10 +1,12 @@
-//! The arguments that filters share: where a graph comes from, and where one goes.
+//! The arguments that filters share: where a graph comes from, where one goes, and which bisimulation is meant.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use pmc_formats::graph::{self, ReadOptions};
-use pmc_formats::{Lts, Result};
+use pmc_formats::rules::{Mode, Selection};
+use pmc_formats::{HIDDEN, Lts, Result};
 
+use crate::reduce::{Bisimulation, Equivalence};
 use crate::runtime;
 
 #[derive(Clone, Debug, clap::Args)]
@@ -20,8 +22,39 @@ pub(super) struct GraphInput {
 impl GraphInput {
     /// Reads the graph with its labels as they are written.
     pub fn read(&self) -> Result<Lts> {
-        let options = ReadOptions { normalise: false, hidden: self.hidden.clone() };
-        runtime::with_warnings(|warnings| graph::read(self.input.as_deref(), &options, warnings))
+        read(self.input.as_deref(), &ReadOptions { normalise: false, hidden: self.hidden.clone() })
+    }
+}
+
+/// How the commands that are meant for models, and not for formula graphs, read labels.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct LabelOptions {
+    /// Read this label, such as tau, as the hidden label i
+    #[arg(long, value_name = "LABEL")]
+    pub hidden: Option<String>,
+    /// Normalise labels as CADP does, so that A!01 and A !1 are one label
+    #[arg(long, visible_alias = "normalize")]
+    pub normalise: bool,
+}
+
+impl LabelOptions {
+    pub fn read(&self, path: Option<&Path>) -> Result<Lts> {
+        read(path, &ReadOptions { normalise: self.normalise, hidden: self.hidden.clone() })
+    }
+}
+
+fn read(path: Option<&Path>, options: &ReadOptions) -> Result<Lts> {
+    runtime::with_warnings(|warnings| graph::read(path, options, warnings))
+}
+
+/// Warns, before work that depends on hidden steps, of a graph that seems to spell them as mCRL2 does.
+pub(super) fn hint_at_tau(lts: &Lts) {
+    let Some(tau) = lts.labels().find("tau").filter(|_| !runtime::is_quiet()) else { return };
+    let counts = lts.label_counts();
+    if counts[tau as usize] > 0 && counts[HIDDEN as usize] == 0 {
+        runtime::say(
+            "warning: the graph has the label \"tau\" and no \"i\"; if that is its hidden label, give --hidden tau",
+        );
     }
 }
 
@@ -35,5 +68,70 @@ pub(super) struct GraphOutput {
 impl GraphOutput {
     pub fn write(&self, lts: &Lts) -> Result<()> {
         graph::write(lts, self.output.as_deref())
+    }
+
+    /// Writes the result of a step, and notes its size in the driver's journal.
+    pub fn write_step(&self, lts: &Lts) -> Result<()> {
+        runtime::report_progress(lts.state_count(), lts.transition_count());
+        self.write(lts)?;
+        runtime::journal::record(lts.state_count(), lts.transition_count());
+        Ok(())
+    }
+}
+
+/// The choice of one relation. A command adds its own relations to the group `relation`.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Relation")]
+pub(super) struct RelationChoice {
+    /// Strong bisimulation: the hidden label is like any other [default]
+    #[arg(long, group = "relation")]
+    strong: bool,
+    /// Branching bisimulation: hidden steps that change nothing do not count
+    #[arg(long, group = "relation")]
+    branching: bool,
+    /// Branching bisimulation that preserves endless hidden steps
+    #[arg(long, group = "relation")]
+    divbranching: bool,
+    /// Observational equivalence (weak bisimulation)
+    #[arg(long, group = "relation")]
+    observational: bool,
+    /// Sharp bisimulation: strong for the labels that PATTERN matches whole, branching for the others
+    #[arg(long, group = "relation", value_name = "PATTERN")]
+    sharp: Vec<String>,
+    /// Sharp bisimulation that preserves endless hidden steps
+    #[arg(long, group = "relation", value_name = "PATTERN")]
+    divsharp: Vec<String>,
+    /// Safety equivalence: simulation both ways, with hidden steps skipped
+    #[arg(long, group = "relation")]
+    pub safety: bool,
+    /// The same sequences of labels
+    #[arg(long, group = "relation")]
+    pub trace: bool,
+    /// The same sequences of visible labels
+    #[arg(long, group = "relation")]
+    pub weaktrace: bool,
+}
+
+impl RelationChoice {
+    /// The bisimulation chosen for these graphs: the strong one if none was.
+    pub fn bisimulation(&self, graphs: &[&Lts]) -> Result<Bisimulation> {
+        let preserves_divergence = !self.divsharp.is_empty();
+        if preserves_divergence || !self.sharp.is_empty() {
+            let mut selection = Selection::new(Mode::Total, false);
+            self.sharp.iter().chain(&self.divsharp).try_for_each(|pattern| selection.push(pattern))?;
+            return Bisimulation::sharp(graphs, preserves_divergence, |label| selection.selects(label));
+        }
+        Ok(match self {
+            Self { branching: true, .. } => Bisimulation::Plain(Equivalence::Branching),
+            Self { divbranching: true, .. } => Bisimulation::Plain(Equivalence::DivBranching),
+            Self { observational: true, .. } => Bisimulation::Observational,
+            _ => Bisimulation::Plain(Equivalence::Strong),
+        })
+    }
+
+    /// Whether the relation treats the hidden label in a way of its own.
+    pub fn is_weak(&self) -> bool {
+        let is_sharp = !self.sharp.is_empty() || !self.divsharp.is_empty();
+        is_sharp || self.branching || self.divbranching || self.observational || self.safety || self.weaktrace
     }
 }

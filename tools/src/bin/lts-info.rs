@@ -1,0 +1,7 @@
+//! Describes a graph.
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    pmc::commands::lts_info::main()
+}
