@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 
 use pmc_formats::exp::{Composition, Key, Language, Operator, Place, Texts, Word};
+use pmc_formats::label::gate;
 use pmc_formats::{Result, Warnings};
 
 use super::alphabet::{Action, Alphabet};
@@ -176,7 +177,7 @@ impl<'a> Flattener<'a> {
                     "; it has that gate with offers, which calls for `gate par`".to_owned()
                 }
                 _ => labels
-                    .find(|&label| [label, pmc_formats::label::gate(label)].map(squeezed).contains(&squeezed(text)))
+                    .find(|&label| [label, gate(label)].map(squeezed).contains(&squeezed(text)))
                     .map_or(String::new(), |label| format!("; it has \"{label}\"")),
             };
             let kind = if key == Key::Gate { "gate" } else { "label" };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use pmc_formats::exp::{Element, Key, Place, Word};
+use pmc_formats::label::gate;
 use pmc_formats::{Label, Result};
 
 use super::alphabet::Action;
@@ -95,7 +96,7 @@ impl Flattener<'_> {
     /// `word` as an element of an interface.
     fn listed_action(&mut self, word: Word) -> Result<Action> {
         let action = self.visible_action(word)?;
-        if self.conventions.termination == Some(pmc_formats::label::gate(self.alphabet.text(action))) {
+        if self.conventions.termination == Some(gate(self.alphabet.text(action))) {
             return Err(self.texts.error(word.place, "the termination gate always synchronises, and cannot be listed"));
         }
         Ok(action)

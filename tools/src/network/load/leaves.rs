@@ -61,6 +61,11 @@ impl Leaf {
     }
 }
 
+/// Whether `component` is a `.blts` file, which may be too large to copy.
+pub(super) fn is_binary(component: &Component) -> bool {
+    component.file.as_ref().is_some_and(|file| has_extension(file, "blts"))
+}
+
 fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own == extension)
 }

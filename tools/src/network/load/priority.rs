@@ -3,8 +3,8 @@
 
 use fixedbitset::FixedBitSet;
 use pmc_formats::exp::{Place, Set};
-use pmc_formats::rules::Mode;
-use pmc_formats::{Error, Lts, LtsBuilder, Result};
+use pmc_formats::rules::{Mode, Selection};
+use pmc_formats::{Error, HIDDEN, Lts, LtsBuilder, Result};
 
 use super::flatten::Flattener;
 use super::leaves::Leaf;
@@ -90,14 +90,14 @@ impl Flattener<'_> {
     fn selected(&mut self, place: Place, mode: Mode, set: &Set, network: &Network) -> Result<FixedBitSet> {
         let results = network.results();
         let hidden = self.conventions.hidden;
-        let texts = || results.iter().map(|&label| if label == 0 { hidden } else { network.labels.text(label) });
+        let texts = || results.iter().map(|&label| if label == HIDDEN { hidden } else { network.labels.text(label) });
         let selection = self.selection(mode, set)?;
         let mut selected = FixedBitSet::with_capacity(network.labels.texts().len());
         for (&label, text) in results.iter().zip(texts()) {
             selected.set(label as usize, self.at(place, selection.selects(text))?);
         }
         for &word in &set.patterns {
-            let mut alone = pmc_formats::rules::Selection::new(mode, false);
+            let mut alone = Selection::new(mode, false);
             alone.push(&self.spelt(word))?;
             if texts().all(|text| alone.selects(text) == Ok(false)) {
                 self.warn(word.place, |this| format!("\"{}\" matches no label of this operand", this.spelt(word)));

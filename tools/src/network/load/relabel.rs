@@ -9,7 +9,9 @@ use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
 
 use super::alphabet::Action;
 use super::flatten::Flattener;
+use super::leaves::{self, Leaf};
 use super::operand::Operand;
+use crate::explore;
 
 pub(super) fn find_rule_file(texts: &Texts, file: Word) -> Result<PathBuf> {
     Ok(texts.find_file(file.place, &[texts.word(file)])?.0)
@@ -148,8 +150,24 @@ impl Flattener<'_> {
                     .push((if is_hidden { Action::HIDDEN } else { self.alphabet.intern(&new) }, operand.take(action)));
             }
         }
-        changed.into_iter().for_each(|(action, teams)| operand.add(action, teams));
-        Ok(operand)
+        let mut merges = false;
+        for (action, teams) in changed {
+            merges |= action != Action::HIDDEN && !teams.is_empty() && operand.teams(action).is_some();
+            operand.add(action, teams);
+        }
+        match &self.components[operand.first_component as usize..] {
+            [only] if merges && !leaves::is_binary(only) => self.absorb(place, &operand),
+            _ => Ok(operand),
+        }
+    }
+
+    /// Rewrites the one component of `operand` with the labels that its rules give.
+    ///
+    /// Otherwise `n` synchronised components, each with `k` labels merged into one, would need `k ^ n` vectors.
+    fn absorb(&mut self, place: Place, operand: &Operand) -> Result<Operand> {
+        let mut network = self.detach(place, operand)?;
+        let lts = self.at(place, explore::product(&network))?;
+        Ok(self.leaf(Leaf::new(network.components.swap_remove(0).name, lts, None)))
     }
 }
 

@@ -111,6 +111,13 @@ fn long_and_deep_expressions_load() {
 }
 
 #[test]
+fn labels_merged_in_a_leaf_do_not_multiply_vectors() {
+    let arms = [r#"total rename "G !.*" -> G in p end rename"#; 40].join(" || ");
+    let network = Folder::with(&[("p", "G !1 | G !2 | G !3")]).load(format!("par G in {arms} end par"));
+    assert_eq!((network.components.len(), network.rules.len()), (40, 1));
+}
+
+#[test]
 fn a_damaged_file_gives_a_network_or_a_located_error() {
     const SAMPLES: [&str; 4] = [
         r#"lotos behaviour hide A in par A # 2 , B in C -> p || ( p |[ A ]| q ) || cut all but "B.*" in q end cut end par"#,
