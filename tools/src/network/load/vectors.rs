@@ -3,6 +3,7 @@
 use pmc_formats::Result;
 use pmc_formats::exp::{Key, Vector};
 
+use super::alphabet::Action;
 use super::flatten::Flattener;
 use super::operand::Operand;
 
@@ -11,6 +12,11 @@ impl Flattener<'_> {
         let mut result = self.take_unsynchronisable(&mut arms);
         let (mut entries, mut groups) = (Vec::new(), Vec::new());
         for vector in vectors {
+            let right_side = self.action(vector.result);
+            // Generators sometimes spell out `i * _ -> i`, which only repeats what happens anyway.
+            if right_side == Action::HIDDEN && vector.entries.len() == 1 && self.action(vector.entries[0].1) == right_side {
+                continue;
+            }
             entries.clear();
             for &(arm, word) in &vector.entries {
                 let name = self.visible_action(word)?;
@@ -19,7 +25,6 @@ impl Flattener<'_> {
                 }
                 entries.push((&arms[arm], name));
             }
-            let right_side = self.action(vector.result);
             let (first_arm, first_name) = entries[0];
             // With gates, each label of the first participant sets the offers that the others must match.
             for model in first_arm.named(key, first_name) {

@@ -92,6 +92,7 @@ fn par_with_vectors_in_both_generations_of_syntax() {
         ("par using _||_ (* idle *) ||\nSND -> S in r || r || s end par", "S !3"),
         ("par SND * RCV -> i, TICK * _ -> TICK in s || r end par", "i; TICK"),
         ("par _ * RCV -> R in s || r end par", "R !3 | R !4"),
+        ("par using i * _ -> i in h || s end par", "i"),
         ("par SND -> S in s end par", "S !3"),
     ]);
 }
