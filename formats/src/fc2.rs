@@ -78,7 +78,7 @@ struct Reader<'a> {
 }
 
 /// Reads a file that holds one automaton. Its initial state becomes state 0, and `tau` the hidden label.
-pub fn read(source: &Source) -> Result<Lts> {
+pub(crate) fn read(source: &Source) -> Result<Lts> {
     let (global, local, labels) = Default::default();
     Reader { source, token: Token::End, offset: 0, rest: source.text(), global, local, labels, initial: None }.file()
 }
@@ -305,7 +305,7 @@ fn summands<'t, 'a>(tokens: &'t [Token<'a>]) -> impl Iterator<Item = &'t [Token<
 }
 
 /// Writes `lts` in the long form, with a table of labels.
-pub fn write(lts: &Lts, out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(lts: &Lts, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "nets 1\nhook \"main\">0\nnet 0\nbehavs {}", lts.labels().texts().len())?;
     for (label, text) in (0..).zip(lts.labels().texts()) {
         match label {

@@ -4,7 +4,7 @@
 
 mod error;
 pub mod exp;
-pub mod fc2;
+mod fc2;
 pub mod graph;
 pub mod label;
 mod lts;

@@ -74,10 +74,8 @@ pub fn dependencies(path: &Path, _: &Options, _: &mut Warnings) -> Result<Vec<Pa
 
 /// `None` if the model is a single LTS.
 fn parse(path: &Path) -> Result<Option<Composition>> {
-    // A pipe cannot be read twice, so only its name can tell that it holds a network.
     let is_named_exp = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exp"));
-    let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|metadata| !metadata.is_file());
-    if !is_named_exp && (is_stream || graph::is_graph(path)?) {
+    if !is_named_exp && graph::is_graph(path)? {
         return Ok(None);
     }
     Composition::parse(Source::read(path)?).map(Some)

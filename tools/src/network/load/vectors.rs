@@ -14,7 +14,10 @@ impl Flattener<'_> {
         for vector in vectors {
             let right_side = self.action(vector.result);
             // Generators sometimes spell out `i * _ -> i`, which only repeats what happens anyway.
-            if right_side == Action::HIDDEN && vector.entries.len() == 1 && self.action(vector.entries[0].1) == right_side {
+            if right_side == Action::HIDDEN
+                && vector.entries.len() == 1
+                && self.action(vector.entries[0].1) == right_side
+            {
                 continue;
             }
             entries.clear();
