@@ -5,7 +5,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Format, blts, seq};
+use super::{Format, blts, is_named_network, seq};
 
 const HEAD_BYTES: u64 = 4 << 10;
 /// So many leading blanks are looked past.
@@ -77,6 +77,7 @@ impl<'a> Content<'a> {
             _ if self.head.starts_with(blts::MAGIC) => Some(Format::Blts),
             _ if opening.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("des(")) => Some(Format::Aut),
             [1, 0..=2, ..] if Format::of_path(path) != Some(Format::Seq) => Some(Format::Bcg),
+            _ if is_fc2(&opening) && !is_named_network(path) => Some(Format::Fc2),
             _ => None,
         }
     }
@@ -85,8 +86,7 @@ impl<'a> Content<'a> {
     pub fn likely_format(&self, path: &Path) -> Option<Format> {
         self.proven_format(path).or_else(|| match Format::of_path(path) {
             named @ Some(Format::Seq | Format::Fc2) => named,
-            _ if path.extension() == Some("exp".as_ref()) => None,
-            _ if is_fc2(&self.opening()) => Some(Format::Fc2),
+            _ if is_named_network(path) => None,
             _ if seq::begins(&self.opening()) => Some(Format::Seq),
             _ => None,
         })
@@ -98,7 +98,8 @@ impl<'a> Content<'a> {
 }
 
 fn is_fc2(opening: &str) -> bool {
-    ["version\"", "nets", "declarations"].iter().any(|keyword| opening.starts_with(keyword))
+    opening.starts_with("version\"")
+        || opening.strip_prefix("nets").is_some_and(|count| count.starts_with(|first: char| first.is_ascii_digit()))
 }
 
 /// Names gzip as the cause of its errors.

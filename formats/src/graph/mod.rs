@@ -78,6 +78,10 @@ fn is_named_gzip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }
 
+fn is_named_network(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "exp")
+}
+
 fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -128,7 +132,7 @@ fn read_stream(path: &Path, input: impl Read, file: Option<&File>, warnings: &mu
         Some(Format::Fc2) => fc2::read(&decode(path, content)?),
         None if content.is_blank() => refuse("expected a graph, but the input is empty"),
         None if content.is_binary() => refuse("expected a graph, but this is binary data of an unknown format"),
-        None if path.extension() == Some("exp".as_ref()) => {
+        None if is_named_network(path) => {
             refuse("expected one graph, but this is a network; exp-generate builds its product")
         }
         None if Format::of_path(path) == Some(Format::Blts) => refuse("this does not begin as a .blts file does"),
@@ -155,7 +159,7 @@ pub fn is_graph(path: &Path) -> Result<bool> {
     let failed = |cause| Error::io(path, &cause);
     let kind = path.metadata().map_err(failed)?.file_type();
     if !kind.is_file() && !kind.is_dir() {
-        return Ok(path.extension() != Some("exp".as_ref()));
+        return Ok(!is_named_network(path));
     }
     let content = File::open(path).and_then(Content::open).map_err(failed)?;
     Ok(content.proven_format(path).is_some() || content.is_packed || Format::of_path(path).is_some())
