@@ -40,6 +40,16 @@ impl Binder {
         let marked = (priority % 2 == 1) == negated;
         Self { block: priority - u32::from(!marked), marked }
     }
+
+    /// The binder that has the same effect from the other side of a negation, if there is one.
+    pub fn across_negation(self) -> Option<Self> {
+        (self.priority() > 0).then(|| Self::with_priority(self.priority(), !self.negated()))
+    }
+
+    /// The binder that counts on a path that passes both.
+    pub fn dominant(left: Option<Self>, right: Option<Self>) -> Option<Self> {
+        left.into_iter().chain(right).min_by_key(|binder| binder.priority())
+    }
 }
 
 /// An edge label: an operator, with or without a binder in front of it.

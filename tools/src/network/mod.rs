@@ -6,7 +6,7 @@ pub mod write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pmc_formats::{Label, LabelTable, Lts};
+use pmc_formats::{Edge, Label, LabelTable, Lts, LtsBuilder, State};
 
 /// One LTS of a network.
 #[derive(Clone, Debug)]
@@ -16,6 +16,38 @@ pub struct Component {
     pub lts: Arc<Lts>,
     /// A file that gives exactly `lts`, labels and state numbers included, when a plain EXP file names it.
     pub file: Option<PathBuf>,
+}
+
+impl Component {
+    pub fn replace(&mut self, lts: Arc<Lts>) {
+        (self.lts, self.file) = (lts, None);
+    }
+
+    /// Gives each transition the label that `change` tells, or removes it. States keep their numbers.
+    pub fn rebuild(&mut self, change: impl Fn(State, Edge) -> Option<Label>) {
+        let mut builder = LtsBuilder::default();
+        for (state, edges) in stream(&self.lts) {
+            for &edge in edges {
+                change(state, edge).into_iter().for_each(|label| builder.push(label, edge.target));
+            }
+            builder.end_state();
+        }
+        self.replace(Arc::new(builder.finish(self.lts.labels().clone())));
+    }
+}
+
+/// Each state with its edges. Of a system that is mapped from a file, only a window stays in memory.
+pub fn stream(lts: &Lts) -> impl Iterator<Item = (State, &[Edge])> {
+    const WINDOW_EDGES: usize = 1 << 20;
+    let mut passed = 0;
+    lts.states().map(move |state| {
+        if passed > WINDOW_EDGES {
+            lts.release_pages();
+            passed = 0;
+        }
+        passed += lts.successors(state).len();
+        (state, lts.successors(state))
+    })
 }
 
 /// The part that one component takes in a rule.
@@ -33,6 +65,14 @@ pub struct Rule {
     pub moves: Vec<Move>,
     /// In the network's table.
     pub result: Label,
+}
+
+impl Rule {
+    /// The label that `component` must offer, if it takes part.
+    pub fn label_of(&self, component: usize) -> Option<Label> {
+        let place = self.moves.binary_search_by_key(&component, |step| step.component as usize).ok()?;
+        Some(self.moves[place].label)
+    }
 }
 
 /// A flat network. Its product moves by the rules and in no other way.
@@ -53,5 +93,37 @@ impl Network {
         results.sort_unstable();
         results.dedup();
         results
+    }
+
+    /// The number of the component with this name.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.components.iter().position(|component| component.name == name)
+    }
+
+    /// For each component, the numbers of the rules in which it takes part.
+    pub fn rules_by_component(&self) -> Vec<Vec<usize>> {
+        let mut rules = vec![Vec::new(); self.components.len()];
+        for (number, rule) in self.rules.iter().enumerate() {
+            rule.moves.iter().for_each(|step| rules[step.component as usize].push(number));
+        }
+        rules
+    }
+
+    /// Puts the rules in order, each once.
+    pub fn sort_rules(&mut self) {
+        self.rules.sort_unstable();
+        self.rules.dedup();
+    }
+
+    /// Removes the components that take part in no rule.
+    pub fn drop_idle_components(&mut self) {
+        let (rules, mut new_numbers) = (self.rules_by_component(), Vec::new());
+        for (component, rules) in std::mem::take(&mut self.components).into_iter().zip(rules) {
+            new_numbers.push(self.components.len() as u32);
+            self.components.extend((!rules.is_empty()).then_some(component));
+        }
+        for step in self.rules.iter_mut().flat_map(|rule| &mut rule.moves) {
+            step.component = new_numbers[step.component as usize];
+        }
     }
 }

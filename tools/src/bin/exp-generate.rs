@@ -1,0 +1,5 @@
+//! The `exp-generate` command.
+
+fn main() -> std::process::ExitCode {
+    pmc::commands::exp_generate::main()
+}

@@ -1,0 +1,44 @@
+//! On-the-fly evaluation: a formula graph on the product of a network, explored only as far as the verdict needs.
+//!
+//! A position pairs a formula state with a network state. Three searches share the work:
+//! [`unfolding`] builds the game near the root, which settles shallow cases of any shape; [`reach`] covers the
+//! outermost part of the formula, where one player only looks for a way out, breadth first on every core; and
+//! [`local`] answers the questions that it asks of the rest, depth first. Only the first stores edges.
+
+mod arena;
+mod local;
+mod reach;
+mod unfolding;
+
+pub use arena::Arena;
+pub use reach::Knowledge;
+pub use unfolding::{Crossing, Guide, Solved, Unfolding};
+
+use pmc_formats::Result;
+
+/// Positions that the unfolding gets before the other searches take over.
+const SHALLOW: usize = 8192;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outcome {
+    /// `None` if the budget ran out.
+    pub verdict: Option<bool>,
+    pub positions: usize,
+    pub moves: usize,
+}
+
+/// The verdict, unless it takes more than about `budget` moves to find.
+pub fn evaluate(arena: &Arena, budget: usize) -> Result<Outcome> {
+    if !arena.is_reachability() {
+        let outcome = Unfolding::new(arena, &|_| true).solve(SHALLOW.min(budget / 16))?.outcome;
+        if outcome.verdict.is_some() {
+            return Ok(outcome);
+        }
+    }
+    Ok(reach::search(arena, budget, false)?.0)
+}
+
+/// The verdict, and what the search learnt about who wins where.
+pub fn evaluate_and_remember<'a>(arena: &'a Arena) -> Result<(Outcome, Knowledge<'a>)> {
+    reach::search(arena, usize::MAX, true)
+}

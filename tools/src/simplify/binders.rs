@@ -1,0 +1,109 @@
+//! A normal form for binders, which takes them off the disjunctions.
+//!
+//! Binders only say who wins each cycle, so they may be moved at will as long as every cycle keeps its winner.
+//! Left between disjunctions, as the paper leaves them, they keep equal formulas apart.
+
+use itertools::Itertools;
+use pmc_formats::{Result, State};
+
+use crate::formula::{Binder, Connective, FormulaGraph, Operator};
+use crate::scc::Components;
+use crate::solve::{Cycles, Outlook, Player};
+
+/// What becomes of the binders inside one component.
+#[derive(Clone, Debug)]
+enum Plan {
+    /// One player owns every state and loses every cycle, which needs no binder.
+    Drop,
+    /// One player wins every cycle that is not made of disjunctions alone. Binders go on the negations and on
+    /// that player's modal edges, since the other player loses a binder-free cycle anyway.
+    Uniform(Player),
+    /// The owner wins by the marked binders, and the others say no more than no binder does.
+    KeepMarks,
+    /// Priorities in use, each with the lowest that keeps their order and parity.
+    Compress(Vec<(u32, u32)>),
+}
+
+/// Needs a graph without constant states. There, every cycle of disjunctions alone is lost by its owner, as it
+/// still is once it has no binder.
+pub fn normalise(graph: FormulaGraph) -> Result<FormulaGraph> {
+    if graph.used_connectives().all(|connective| connective.binder.is_none()) {
+        return Ok(graph);
+    }
+    let cycles = Cycles::of(&graph)?;
+    let unbound = std::cell::LazyCell::new(|| Cycles::unbound(&graph));
+    let components = &cycles.components;
+    let mut plans = Vec::with_capacity(components.count);
+    // Whether a binder that matters can be reached from each component.
+    let mut leads_to_binder = Vec::<bool>::with_capacity(components.count);
+    for (group, &outlook) in components.groups().zip(&cycles.outlooks) {
+        let plan = if outlook == Outlook::Losing { Plan::Drop } else { plan(&graph, &cycles, &unbound, group) };
+        let mut targets = group.iter().flat_map(|&state| graph.lts().successors(state));
+        let below = |target: State| leads_to_binder.get(components.of[target as usize] as usize) == Some(&true);
+        leads_to_binder.push(outlook != Outlook::Losing || targets.any(|edge| below(edge.target)));
+        plans.push(plan);
+    }
+    drop(unbound);
+    Ok(graph.rewrite(|state, edge, target| {
+        let component = components.of[target as usize] as usize;
+        let binder = if components.together(state, target) {
+            plans[component].binder(edge, cycles.owner(state))
+        } else {
+            // Off the cycles a binder means nothing. It stays where the same edge may well recur on a cycle
+            // further on, so that the two still look alike.
+            edge.binder.filter(|_| edge.operator != Operator::Or && leads_to_binder[component])
+        };
+        Some((Connective { binder, ..edge }, target))
+    }))
+}
+
+fn plan(graph: &FormulaGraph, cycles: &Cycles, unbound: &Components, group: &[State]) -> Plan {
+    let (mut priorities, mut prover_wins, mut refuter_wins) = (Vec::new(), false, false);
+    for &state in group {
+        for (edge, target) in graph.disjuncts(state).filter(|&(_, target)| cycles.components.together(state, target)) {
+            let winner = match edge.binder.map(Binder::priority) {
+                Some(priority) => {
+                    if !priorities.contains(&priority) {
+                        priorities.push(priority);
+                    }
+                    Player::favoured_by(priority)
+                }
+                None if edge.operator != Operator::Or && unbound.together(state, target) => !cycles.owner(state),
+                None => continue,
+            };
+            *(if winner == Player::Prover { &mut prover_wins } else { &mut refuter_wins }) = true;
+        }
+    }
+    if prover_wins != refuter_wins {
+        return Plan::Uniform(Player::owning(refuter_wins));
+    }
+    if cycles.outlook(group[0]) == Outlook::Looping {
+        return Plan::KeepMarks;
+    }
+    let mut lowest = 1;
+    let lower = |priority: u32| {
+        lowest += (lowest + priority) % 2;
+        (priority, lowest)
+    };
+    Plan::Compress(priorities.into_iter().sorted().map(lower).collect())
+}
+
+impl Plan {
+    fn binder(&self, edge: Connective, owner: Player) -> Option<Binder> {
+        let lowest_for = |winner| if winner == Player::Refuter { 1 } else { 2 };
+        let priority = match self {
+            Self::Drop => None,
+            Self::Uniform(winner) => match edge.operator {
+                Operator::Or => None,
+                Operator::Not => Some(lowest_for(*winner)),
+                Operator::Diamond(_) => (owner == *winner).then(|| lowest_for(owner)),
+            },
+            Self::KeepMarks => edge.binder.filter(|binder| binder.marked).map(|_| lowest_for(owner)),
+            Self::Compress(lowered) => {
+                let old = edge.binder?.priority();
+                lowered.iter().find(|&&(from, _)| from == old).map(|&(_, to)| to)
+            }
+        };
+        Some(Binder::with_priority(priority?, owner == Player::Refuter))
+    }
+}
