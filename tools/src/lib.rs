@@ -18,6 +18,7 @@ mod fly;
 mod prepare;
 mod quotient;
 mod scc;
+mod stats;
 mod twins;
 mod simplify;
 mod solve;

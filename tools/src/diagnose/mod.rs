@@ -1,1 +1,67 @@
+//! Diagnostics: a part of the product on which the property has the same verdict.
 //!
+//! A diagnostic is a winning strategy, laid over the product: one transition where the winner chooses, and all
+//! that matter where the loser does. It is always read off the real game, whatever guided the search for it.
+
+mod evidence;
+mod lift;
+mod report;
+mod strategy;
+
+pub use lift::from_steps;
+
+use std::path::Path;
+
+use pmc_formats::{Error, Result};
+
+use crate::fly::{self, Arena, Crossing, Guide, Unfolding};
+use crate::network::Network;
+use crate::runtime;
+use crate::solve::Player;
+use evidence::Evidence;
+
+/// The most positions that are unfolded for a diagnostic.
+const MAX_POSITIONS: usize = 1 << 23;
+/// A search this large, without any guide, comes first: what it finds is as short as can be.
+const UNGUIDED_POSITIONS: usize = 1 << 17;
+
+/// Writes the evidence that `find` gives to `path`. A limit reached on the way is told, and is no failure.
+pub fn write(network: &Network, verdict: bool, path: &Path, find: impl FnOnce() -> Result<Evidence>) -> Result<()> {
+    runtime::set_step("find the diagnostic");
+    runtime::attempt("no diagnostic was written", || {
+        report::publish(&find()?, network, verdict, path)?;
+        runtime::journal::record(0, 0);
+        Ok(())
+    })
+}
+
+/// The evidence for `verdict`, if it lies near the initial state.
+fn nearby(arena: &Arena, verdict: bool) -> Result<Option<Evidence>> {
+    search(arena, verdict, &|_| true, UNGUIDED_POSITIONS)
+}
+
+/// The evidence for `verdict`, by a search of the product.
+pub fn on_the_fly(arena: &Arena, verdict: bool) -> Result<Evidence> {
+    if let Some(evidence) = nearby(arena, verdict)? {
+        return Ok(evidence);
+    }
+    let (_, knowledge) = fly::evaluate_and_remember(arena)?;
+    let winner = Player::owning(!verdict);
+    let guide = |step: Crossing| step.mover != winner || knowledge.supports(step.target, winner);
+    search(arena, verdict, &guide, MAX_POSITIONS)?.ok_or_else(too_large)
+}
+
+fn search(arena: &Arena, verdict: bool, guide: &Guide, limit: usize) -> Result<Option<Evidence>> {
+    let solved = Unfolding::new(arena, guide).solve(limit)?;
+    match solved.outcome.verdict {
+        None => Ok(None),
+        Some(found) if found == verdict => Evidence::of(arena, &strategy::extract(arena, &solved), &solved.table).map(Some),
+        Some(_) => Err(Error::input("the formula does not have this verdict on the network")),
+    }
+}
+
+fn too_large() -> Error {
+    Error::limit(format_args!(
+        "the evidence is no mere path: it spans more than {MAX_POSITIONS} pairs of a state and a subformula"
+    ))
+}

@@ -62,6 +62,11 @@ impl<'a> Stepper<'a> {
         self.layout.width()
     }
 
+    /// Where the state of `component` lives.
+    pub fn field(&self, component: usize) -> Field {
+        self.components[component].0
+    }
+
     /// The state of each component.
     pub fn unpack<'s>(&'s self, state: &'s [u64]) -> impl Iterator<Item = u32> + 's {
         self.components.iter().map(|(field, _)| field.get(state))

@@ -16,6 +16,9 @@ pub use unfolding::{Crossing, Guide, Solved, Unfolding};
 
 use pmc_formats::Result;
 
+/// How the journal names a search.
+pub const STEP: &str = "on the fly";
+
 /// Positions that the unfolding gets before the other searches take over.
 const SHALLOW: usize = 8192;
 

@@ -7,5 +7,5 @@ mod smart;
 
 pub use choice::cheapest_component;
 pub use extract::{extract, extract_as_in_paper};
-pub use product::Quotient;
+pub use product::{Quotient, solve_final};
 pub use smart::smart_component;

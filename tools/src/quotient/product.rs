@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use pmc_formats::{Error, HIDDEN, Label, LabelTable, Lts, Result, State};
 
 use crate::explore::{self, Search, Space, Successors};
+use crate::fly::{self, Arena, Outcome};
 use crate::formula::{Alphabet, Connective, FormulaGraph, Lookup, Operator};
 use crate::network::Network;
 
@@ -75,6 +76,12 @@ impl<'a> Quotient<'a> {
         })?;
         Ok(end.is_continue().then_some(count))
     }
+}
+
+/// The constant that a final quotient comes to. It is solved as it is explored, and only as far as needed.
+pub fn solve_final(graph: &FormulaGraph, part: &Network) -> Result<(FormulaGraph, Outcome)> {
+    let outcome = fly::evaluate(&Arena::new(graph, part)?, usize::MAX)?;
+    Ok((FormulaGraph::constant(outcome.verdict.expect("there is no budget to exceed")), outcome))
 }
 
 fn not_a_part() -> Error {

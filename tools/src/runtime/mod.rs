@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use pmc_formats::{Error, ErrorKind, Result, Warnings};
 
-pub use watchdog::{report_progress, set_step};
+pub use watchdog::{attempt, report_progress, set_step};
 
 const EXIT_INPUT: u8 = 1;
 const EXIT_USAGE: u8 = 2;

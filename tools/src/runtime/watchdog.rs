@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use pmc_formats::{ErrorKind, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
 use super::{EXIT_LIMIT, Limits, allocator, memory, run_folder, say};
@@ -20,6 +21,21 @@ static TRANSITIONS: AtomicU64 = AtomicU64::new(0);
 static PROGRESS_SHOWN: AtomicBool = AtomicBool::new(false);
 /// Held while the watchdog acts, and true once the command's own outcome is final.
 static FINISHED: Mutex<bool> = Mutex::new(false);
+
+static EXCUSE: OnceLock<String> = OnceLock::new();
+
+/// Does the last part of a command, which its result does not depend on. If a limit stops that work, the
+/// command says so, beginning with `consequence`, and still succeeds.
+pub fn attempt(consequence: &str, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    let excuse = EXCUSE.get_or_init(|| format!("{consequence}: "));
+    work().or_else(|error| {
+        if error.kind() != ErrorKind::Limit {
+            return Err(error);
+        }
+        say(format_args!("{excuse}{error}"));
+        Ok(())
+    })
+}
 
 /// Names the work in hand, for the progress line and for the message if a limit ends it.
 pub fn set_step(step: impl Into<String>) {
@@ -56,7 +72,6 @@ pub(super) fn start(limits: &Limits) {
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
     let limits = limits.clone();
     let spent = time_spent_by_driver();
-    check_time(&limits, spent);
     let _ = std::thread::Builder::new().spawn(move || watch(&limits, spent, &signal));
 }
 
@@ -84,6 +99,7 @@ fn time_spent_by_driver() -> Duration {
 
 fn check_time(limits: &Limits, spent: Duration) {
     if let Some(timeout) = limits.timeout.filter(|&timeout| spent + elapsed() >= timeout) {
+        super::journal::mark_out_of_time();
         give_up(&format!("the time limit of {} s was reached", timeout.as_secs_f64()));
     }
 }
@@ -149,8 +165,10 @@ pub(super) fn out_of_memory() -> ! {
 fn give_up(reason: &str) -> ! {
     let step = step();
     let during = if step.is_empty() { step } else { format!(" in step \"{step}\"") };
-    say(format_args!("{reason}{during}{}", size_so_far()));
-    super::journal::record(STATES.load(Relaxed) as usize, TRANSITIONS.load(Relaxed) as usize);
+    let excuse = EXCUSE.get();
+    say(format_args!("{}{reason}{during}{}", excuse.map_or("", String::as_str), size_so_far()));
+    let size = |count: &AtomicU64| if excuse.is_some() { 0 } else { count.load(Relaxed) as usize };
+    super::journal::record(size(&STATES), size(&TRANSITIONS));
     pmc_formats::output::discard_unfinished();
-    signal_hook::low_level::exit(EXIT_LIMIT.into())
+    signal_hook::low_level::exit(if excuse.is_some() { 0 } else { EXIT_LIMIT.into() })
 }

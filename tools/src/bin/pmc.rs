@@ -1,0 +1,5 @@
+//! The `pmc` command.
+
+fn main() -> std::process::ExitCode {
+    pmc::commands::pmc::main()
+}

@@ -1,0 +1,61 @@
+//! `exp-evaluate`: the on-the-fly check.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use pmc_formats::{Result, graph};
+
+use super::formula_args;
+use super::network_args::NetworkOptions;
+use crate::fly::{self, Arena};
+use crate::property::Property;
+use crate::simplify::simplify_for_search;
+use crate::{diagnose, runtime};
+
+/// Decide a property on the fly, exploring the product only as far as the verdict needs
+#[derive(Parser)]
+#[command(name = "exp-evaluate", version, after_help = "Example:\n  exp-evaluate network.exp property.mcl --diag trace.seq")]
+pub(super) struct Args {
+    /// An EXP network, or one LTS
+    model: PathBuf,
+    /// An MCL property, or a formula graph
+    property: PathBuf,
+    /// Write a witness or counterexample to FILE: .aut, .seq or .dot
+    #[arg(long, value_name = "FILE")]
+    diag: Option<PathBuf>,
+    /// Print UNKNOWN if the verdict takes more than about this many transitions
+    #[arg(long, value_name = "N")]
+    budget: Option<usize>,
+    #[command(flatten)]
+    network: NetworkOptions,
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    runtime::run("exp-evaluate", &args.limits, || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    runtime::set_step("read the model");
+    let is_graph = args.property.is_file() && graph::is_graph(&args.property)?;
+    let read = || runtime::with_warnings(|warnings| Property::read(&args.property, warnings));
+    let property = (!is_graph).then(read).transpose()?;
+    let network = args.network.load(&args.model)?;
+    let formula = match property {
+        Some(property) => {
+            simplify_for_search(runtime::with_warnings(|out| property.compile(&network.labels, &network.results(), out))?)?
+        }
+        None => formula_args::read(Some(&args.property))?,
+    };
+    runtime::set_step(fly::STEP);
+    let arena = Arena::new(&formula, &network).map_err(|error| error.at(args.property.display()))?;
+    let outcome = fly::evaluate(&arena, args.budget.unwrap_or(usize::MAX))?;
+    runtime::journal::record(outcome.positions, outcome.moves);
+    runtime::print_line(runtime::verdict_text(outcome.verdict))?;
+    let Some((path, verdict)) = args.diag.as_deref().zip(outcome.verdict) else { return Ok(()) };
+    diagnose::write(&network, verdict, path, || diagnose::on_the_fly(&arena, verdict))
+}

@@ -1,0 +1,97 @@
+//! `exp-extract`: one component of a network, and the rest.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use itertools::Itertools;
+use pmc_formats::{Error, Label, Result};
+
+use super::formula_args;
+use super::network_args::NetworkOptions;
+use crate::network::Network;
+use crate::network::write::write;
+use crate::{quotient, runtime};
+
+/// Split a network into one component and the rest, and print the component's name
+#[derive(Parser)]
+#[command(name = "exp-extract", version, after_help = "Example:\n  exp-extract network.exp --formula graph.aut --part part.exp --rest rest.exp")]
+pub(super) struct Args {
+    /// An EXP network, or one LTS
+    model: PathBuf,
+    /// Write the component and its interface to this EXP file, for fg-quotient
+    #[arg(long, value_name = "FILE")]
+    part: PathBuf,
+    /// Write the rest of the network to this EXP file
+    #[arg(long, value_name = "FILE")]
+    rest: PathBuf,
+    /// The component to take: its file name without extension, or its number from 1. Of a list, the first that
+    /// is still there
+    #[arg(long, value_name = "NAME", value_delimiter = ',', required_unless_present = "formula")]
+    component: Vec<String>,
+    /// Look names and numbers up in this network, of which MODEL is a rest
+    #[arg(long, value_name = "FILE")]
+    whole: Option<PathBuf>,
+    /// The formula graph to be quotiented. It guides the choice of a component, and the halves keep only what it sees
+    #[arg(long, value_name = "FILE")]
+    formula: Option<PathBuf>,
+    /// Choose by the smart heuristic, and give each shared rule a label of its own
+    #[arg(long)]
+    paper: bool,
+    /// Print and write nothing if every quotient tried has more transitions than this
+    #[arg(long, value_name = "N", conflicts_with = "paper")]
+    budget: Option<usize>,
+    #[command(flatten)]
+    network: NetworkOptions,
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    runtime::run("exp-extract", &args.limits, || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    runtime::set_step("choose a component");
+    let network = args.network.load(&args.model)?;
+    let graph = args.formula.as_deref().map(|path| formula_args::read(Some(path))).transpose()?;
+    let classes = match &graph {
+        Some(graph) => graph.action_classes(&network),
+        None => (0..network.labels.texts().len() as Label).map(Some).collect(),
+    };
+    let chosen = match (named_component(args, &network)?, &graph) {
+        (Some(component), _) => Some(component),
+        (None, Some(graph)) if args.paper => quotient::smart_component(&network, graph),
+        (None, Some(graph)) => quotient::cheapest_component(&network, graph, &classes, args.budget.unwrap_or(usize::MAX))?,
+        (None, None) => return Err(Error::input("none of these components is left").at(args.model.display())),
+    };
+    if let Some(component) = chosen {
+        let split = if args.paper {
+            quotient::extract_as_in_paper(&network, component)
+        } else {
+            quotient::extract(&network, component, &classes)
+        };
+        write(&split.part, &args.part)?;
+        write(&split.rest, &args.rest)?;
+        runtime::print_line(&network.components[component].name)?;
+    }
+    runtime::journal::record(0, 0);
+    Ok(())
+}
+
+fn named_component(args: &Args, network: &Network) -> Result<Option<usize>> {
+    let whole = args.whole.as_deref().map(|path| args.network.load(path)).transpose()?;
+    let whole = whole.as_ref().unwrap_or(network);
+    let resolve = |word: &String| {
+        let stem = || whole.find(std::path::Path::new(word).file_stem()?.to_str()?);
+        let number = || word.parse::<usize>().ok()?.checked_sub(1).filter(|&number| number < whole.components.len());
+        whole.find(word).or_else(number).or_else(stem).map(|number| &whole.components[number].name).ok_or_else(|| {
+            let names = whole.components.iter().map(|component| &component.name).format(", ");
+            Error::usage(format_args!("the network has no component \"{word}\"; it has {names}"))
+        })
+    };
+    let names: Vec<&String> = args.component.iter().map(resolve).try_collect()?;
+    Ok(names.into_iter().find_map(|name| network.find(name)))
+}

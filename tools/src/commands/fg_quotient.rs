@@ -1,0 +1,51 @@
+//! `fg-quotient`: the quotient of a formula graph by one component.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use pmc_formats::Result;
+
+use super::formula_args;
+use super::graph_args::GraphOutput;
+use super::network_args::NetworkOptions;
+use crate::quotient::{self, Quotient};
+use crate::runtime;
+
+/// Move one component into a formula graph, which then speaks of the rest of the network
+#[derive(Parser)]
+#[command(name = "fg-quotient", version, after_help = "Example:\n  fg-quotient --part part.exp graph.aut | fg-simplify")]
+pub(super) struct Args {
+    /// The formula graph [default: standard input]
+    #[arg(value_name = "IN")]
+    input: Option<PathBuf>,
+    /// The component and its interface, as exp-extract --part wrote them
+    #[arg(long, value_name = "FILE")]
+    part: PathBuf,
+    /// Build the whole product, even where it is known to be constant
+    #[arg(long)]
+    paper: bool,
+    #[command(flatten)]
+    output: GraphOutput,
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    runtime::run("fg-quotient", &args.limits, || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    let (part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
+    runtime::set_step(format!("quotient by {}", part.components[0].name));
+    let graph = formula_args::read(args.input.as_deref())?;
+    let quotient = Quotient::new(&graph, &part, args.paper).map_err(|error| error.at(args.part.display()))?;
+    if quotient.is_final() && !args.paper {
+        let (constant, outcome) = quotient::solve_final(&graph, &part)?;
+        runtime::journal::record(outcome.positions, outcome.moves);
+        return pmc_formats::graph::write(constant.lts(), output);
+    }
+    formula_args::write(&quotient.build(usize::MAX)?.expect("there is no budget to exceed"), output)
+}

@@ -1,0 +1,41 @@
+//! `fg-simplify`: a smaller formula graph with the same meaning.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use pmc_formats::Result;
+
+use super::formula_args;
+use super::graph_args::GraphOutput;
+use crate::{runtime, simplify};
+
+/// Simplify a formula graph
+#[derive(Parser)]
+#[command(name = "fg-simplify", version, after_help = "Example:\n  mcl2fg property.mcl --network network.exp | fg-simplify")]
+pub(super) struct Args {
+    /// The formula graph [default: standard input]
+    #[arg(value_name = "IN")]
+    input: Option<PathBuf>,
+    /// Apply only rules 2 to 8 of the paper; fg-reduce-tau and fg-minimize do the rest of its method
+    #[arg(long)]
+    paper: bool,
+    #[command(flatten)]
+    output: GraphOutput,
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    runtime::run("fg-simplify", &args.limits, || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    runtime::set_step("simplify");
+    let input = args.input.as_deref();
+    let reduce = if args.paper { simplify::apply_paper_rules } else { simplify::simplify };
+    let graph = reduce(formula_args::read(input)?).map_err(|error| error.at(formula_args::name(input)))?;
+    formula_args::write(&graph, args.output.output.as_deref())
+}

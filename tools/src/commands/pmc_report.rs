@@ -1,0 +1,44 @@
+//! `pmc-report`: the statistics of a run, from its work folder.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use pmc_formats::Result;
+
+use super::pmc_options::Verdict;
+use crate::runtime;
+use crate::stats::Run;
+
+/// Show the steps of a run of pmc, from its work folder
+#[derive(Parser)]
+#[command(name = "pmc-report", version, after_help = "Example:\n  pmc-report work --stats")]
+pub(super) struct Args {
+    /// The work folder
+    folder: PathBuf,
+    /// The verdict of the run, if it has one
+    #[arg(long)]
+    verdict: Option<Verdict>,
+    /// Write a table to standard error
+    #[arg(long)]
+    stats: bool,
+    /// Write one JSON object to standard output
+    #[arg(long)]
+    json: bool,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    // No limit applies: a run that ran out of time has statistics too.
+    runtime::run("pmc-report", &runtime::Limits::default(), || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    let run = Run::read(&args.folder, args.verdict.map(|verdict| verdict == Verdict::True));
+    if args.stats {
+        let _ = std::io::stderr().write_all(run.table().as_bytes());
+    }
+    if args.json { runtime::print_line(run.json()) } else { Ok(()) }
+}
