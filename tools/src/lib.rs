@@ -6,19 +6,22 @@ mod cadp;
 mod campaign;
 pub mod commands;
 mod compare;
+mod diagnose;
 mod explore;
+mod fly;
 mod formula;
 mod network;
 mod prefetch;
+mod prepare;
 mod property;
+mod quotient;
 mod reduce;
 mod runtime;
-mod diagnose;
-mod fly;
-mod prepare;
-mod quotient;
 mod scc;
-mod stats;
-mod twins;
 mod simplify;
 mod solve;
+mod stats;
+mod twins;
+
+#[cfg(test)]
+mod random_tests;

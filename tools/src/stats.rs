@@ -51,7 +51,10 @@ impl Run {
 
     pub fn table(&self) -> String {
         let width = self.steps.iter().map(|step| step.name.chars().count()).max().unwrap_or(0).max(4);
-        let mut text = format!("{:width$} {:>11} {:>12} {:>9} {:>11}\n", "step", "states", "transitions", "time (s)", "memory (MB)");
+        let mut text = format!(
+            "{:width$} {:>11} {:>12} {:>9} {:>11}\n",
+            "step", "states", "transitions", "time (s)", "memory (MB)"
+        );
         for Step { name, states, transitions, seconds, memory } in &self.steps {
             let size = |count: &u64| if *states == 0 { String::new() } else { count.to_string() };
             let (states, transitions, memory) = (size(states), size(transitions), *memory as f64 / MEGABYTE);
@@ -60,7 +63,8 @@ impl Run {
         if let (states @ 1.., transitions) = self.largest_graph() {
             let _ = writeln!(text, "largest formula graph: {states} states, {transitions} transitions");
         }
-        let _ = writeln!(text, "total: {:.3} s, peak memory {:.1} MB", self.seconds, self.peak_memory() as f64 / MEGABYTE);
+        let _ =
+            writeln!(text, "total: {:.3} s, peak memory {:.1} MB", self.seconds, self.peak_memory() as f64 / MEGABYTE);
         if self.verdict.is_some() {
             let _ = writeln!(text, "route: {}", self.route());
         }

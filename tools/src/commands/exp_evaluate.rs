@@ -15,7 +15,11 @@ use crate::{diagnose, runtime};
 
 /// Decide a property on the fly, exploring the product only as far as the verdict needs
 #[derive(Parser)]
-#[command(name = "exp-evaluate", version, after_help = "Example:\n  exp-evaluate network.exp property.mcl --diag trace.seq")]
+#[command(
+    name = "exp-evaluate",
+    version,
+    after_help = "Example:\n  exp-evaluate network.exp property.mcl --diag trace.seq"
+)]
 pub(super) struct Args {
     /// An EXP network, or one LTS
     model: PathBuf,
@@ -46,9 +50,9 @@ fn run(args: &Args) -> Result<()> {
     let property = (!is_graph).then(read).transpose()?;
     let network = args.network.load(&args.model)?;
     let formula = match property {
-        Some(property) => {
-            simplify_for_search(runtime::with_warnings(|out| property.compile(&network.labels, &network.results(), out))?)?
-        }
+        Some(property) => simplify_for_search(runtime::with_warnings(|out| {
+            property.compile(&network.labels, &network.results(), out)
+        })?)?,
         None => formula_args::read(Some(&args.property))?,
     };
     runtime::set_step(fly::STEP);

@@ -15,7 +15,11 @@ use crate::{quotient, runtime};
 
 /// Split a network into one component and the rest, and print the component's name
 #[derive(Parser)]
-#[command(name = "exp-extract", version, after_help = "Example:\n  exp-extract network.exp --formula graph.aut --part part.exp --rest rest.exp")]
+#[command(
+    name = "exp-extract",
+    version,
+    after_help = "Example:\n  exp-extract network.exp --formula graph.aut --part part.exp --rest rest.exp"
+)]
 pub(super) struct Args {
     /// An EXP network, or one LTS
     model: PathBuf,
@@ -64,7 +68,9 @@ fn run(args: &Args) -> Result<()> {
     let chosen = match (named_component(args, &network)?, &graph) {
         (Some(component), _) => Some(component),
         (None, Some(graph)) if args.paper => quotient::smart_component(&network, graph),
-        (None, Some(graph)) => quotient::cheapest_component(&network, graph, &classes, args.budget.unwrap_or(usize::MAX))?,
+        (None, Some(graph)) => {
+            quotient::cheapest_component(&network, graph, &classes, args.budget.unwrap_or(usize::MAX))?
+        }
         (None, None) => return Err(Error::input("none of these components is left").at(args.model.display())),
     };
     if let Some(component) = chosen {

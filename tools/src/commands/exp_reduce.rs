@@ -15,7 +15,11 @@ use crate::runtime;
 
 /// Reduce a network to what a formula graph can see of it, and the graph to match
 #[derive(Parser)]
-#[command(name = "exp-reduce", version, after_help = "Example:\n  exp-reduce network.exp --formula graph.aut --rest small.exp -o small.aut")]
+#[command(
+    name = "exp-reduce",
+    version,
+    after_help = "Example:\n  exp-reduce network.exp --formula graph.aut --rest small.exp -o small.aut"
+)]
 pub(super) struct Args {
     /// An EXP network, or one LTS
     model: PathBuf,

@@ -14,7 +14,11 @@ use crate::runtime;
 
 /// Move one component into a formula graph, which then speaks of the rest of the network
 #[derive(Parser)]
-#[command(name = "fg-quotient", version, after_help = "Example:\n  fg-quotient --part part.exp graph.aut | fg-simplify")]
+#[command(
+    name = "fg-quotient",
+    version,
+    after_help = "Example:\n  fg-quotient --part part.exp graph.aut | fg-simplify"
+)]
 pub(super) struct Args {
     /// The formula graph [default: standard input]
     #[arg(value_name = "IN")]

@@ -12,7 +12,11 @@ use crate::{runtime, simplify};
 
 /// Simplify a formula graph
 #[derive(Parser)]
-#[command(name = "fg-simplify", version, after_help = "Example:\n  mcl2fg property.mcl --network network.exp | fg-simplify")]
+#[command(
+    name = "fg-simplify",
+    version,
+    after_help = "Example:\n  mcl2fg property.mcl --network network.exp | fg-simplify"
+)]
 pub(super) struct Args {
     /// The formula graph [default: standard input]
     #[arg(value_name = "IN")]

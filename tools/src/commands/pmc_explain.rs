@@ -14,7 +14,11 @@ use crate::{diagnose, runtime};
 
 /// Write a witness or counterexample from the files that a run of pmc has kept
 #[derive(Parser)]
-#[command(name = "pmc-explain", version, after_help = "Example:\n  pmc-explain work --step 3 --verdict FALSE --diag trace.seq")]
+#[command(
+    name = "pmc-explain",
+    version,
+    after_help = "Example:\n  pmc-explain work --step 3 --verdict FALSE --diag trace.seq"
+)]
 pub(super) struct Args {
     /// The work folder
     folder: PathBuf,

@@ -99,7 +99,9 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
     let needs_partial = args.paper || args.order.is_some();
     let method = match args.method {
         Some(Method::Fly) if needs_partial => {
-            return Err(Args::command().error(ErrorKind::ArgumentConflict, "--paper and --order do not go with --method fly"));
+            return Err(
+                Args::command().error(ErrorKind::ArgumentConflict, "--paper and --order do not go with --method fly")
+            );
         }
         _ if needs_partial => Method::Partial,
         method => method.unwrap_or(Method::Auto),

@@ -14,8 +14,8 @@ use super::{Evidence, MAX_POSITIONS, nearby, on_the_fly, search, too_large};
 use crate::explore::{Field, StateTable};
 use crate::fly::{Arena, Crossing};
 use crate::prepare::{Minimisation, Problem, prepare};
-use crate::simplify::simplify_for_search;
 use crate::reduce::Partition;
+use crate::simplify::simplify_for_search;
 use crate::solve::Player;
 
 /// The evidence for `verdict` on `original`, given the problems that `step` tells for the numbers 0 to `last`.
@@ -24,13 +24,25 @@ pub fn from_steps(
     original: &Problem,
     verdict: bool,
     prepared: bool,
-    mut last: usize,
+    last: usize,
     step: impl Fn(usize) -> Result<Problem>,
 ) -> Result<Evidence> {
     let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
     if let Some(evidence) = nearby(&Arena::new(&lean.graph, &lean.network)?, verdict)? {
         return Ok(evidence);
     }
+    let mut evidence = back_to_first_step(verdict, last, step)?;
+    if prepared {
+        evidence = prepare(original.clone())?.1.lift(verdict, &evidence)?;
+    }
+    lift(&lean, verdict, &evidence)
+}
+
+pub(super) fn back_to_first_step(
+    verdict: bool,
+    mut last: usize,
+    step: impl Fn(usize) -> Result<Problem>,
+) -> Result<Evidence> {
     let mut problem = step(last)?;
     // A step that leaves nothing to do was itself a search, and may have skipped most of its quotient.
     if problem.network.rules.is_empty() && last > 0 {
@@ -41,14 +53,11 @@ pub fn from_steps(
     for number in (0..last).rev() {
         evidence = lift(&step(number)?, verdict, &evidence)?;
     }
-    if prepared {
-        evidence = prepare(original.clone())?.1.lift(verdict, &evidence)?;
-    }
-    lift(&lean, verdict, &evidence)
+    Ok(evidence)
 }
 
 /// The evidence for `verdict` on `problem`, given that on a problem made from it by dropping components.
-fn lift(problem: &Problem, verdict: bool, below: &Evidence) -> Result<Evidence> {
+pub(super) fn lift(problem: &Problem, verdict: bool, below: &Evidence) -> Result<Evidence> {
     lift_through(problem, verdict, below, None)
 }
 
@@ -56,7 +65,7 @@ impl Minimisation {
     /// The evidence on the problem before minimisation, given that on the problem after it.
     ///
     /// Components go back one at a time: all at once, their classes would multiply.
-    fn lift(&self, verdict: bool, below: &Evidence) -> Result<Evidence> {
+    pub(super) fn lift(&self, verdict: bool, below: &Evidence) -> Result<Evidence> {
         let shrunk = || self.shrunk.iter().enumerate().filter_map(|(number, shrunk)| Some((number, shrunk.as_ref()?)));
         let mut problem = self.before.clone();
         shrunk().for_each(|(number, (_, lts))| problem.network.components[number].replace(Arc::clone(lts)));
@@ -69,7 +78,12 @@ impl Minimisation {
     }
 }
 
-fn lift_through(problem: &Problem, verdict: bool, below: &Evidence, classes: Option<(usize, &Partition)>) -> Result<Evidence> {
+fn lift_through(
+    problem: &Problem,
+    verdict: bool,
+    below: &Evidence,
+    classes: Option<(usize, &Partition)>,
+) -> Result<Evidence> {
     let arena = Arena::new(&problem.graph, &problem.network)?;
     let places: FxHashMap<&String, usize> = below.components.iter().zip(0..).collect();
     let (mut kept, mut dropped) = (Vec::<(Field, usize)>::new(), Vec::new());

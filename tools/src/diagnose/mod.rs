@@ -42,9 +42,10 @@ fn nearby(arena: &Arena, verdict: bool) -> Result<Option<Evidence>> {
 
 /// The evidence for `verdict`, by a search of the product.
 pub fn on_the_fly(arena: &Arena, verdict: bool) -> Result<Evidence> {
-    if let Some(evidence) = nearby(arena, verdict)? {
-        return Ok(evidence);
-    }
+    nearby(arena, verdict)?.map_or_else(|| within_winning_region(arena, verdict), Ok)
+}
+
+fn within_winning_region(arena: &Arena, verdict: bool) -> Result<Evidence> {
     let (_, knowledge) = fly::evaluate_and_remember(arena)?;
     let winner = Player::owning(!verdict);
     let guide = |step: Crossing| step.mover != winner || knowledge.supports(step.target, winner);
@@ -55,7 +56,9 @@ fn search(arena: &Arena, verdict: bool, guide: &Guide, limit: usize) -> Result<O
     let solved = Unfolding::new(arena, guide).solve(limit)?;
     match solved.outcome.verdict {
         None => Ok(None),
-        Some(found) if found == verdict => Evidence::of(arena, &strategy::extract(arena, &solved), &solved.table).map(Some),
+        Some(found) if found == verdict => {
+            Evidence::of(arena, &strategy::extract(arena, &solved), &solved.table).map(Some)
+        }
         Some(_) => Err(Error::input("the formula does not have this verdict on the network")),
     }
 }
@@ -65,3 +68,6 @@ fn too_large() -> Error {
         "the evidence is no mere path: it spans more than {MAX_POSITIONS} pairs of a state and a subformula"
     ))
 }
+
+#[cfg(test)]
+mod tests;

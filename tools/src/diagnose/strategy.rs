@@ -42,7 +42,10 @@ pub fn extract(arena: &Arena, solved: &Solved) -> Strategy {
         table.read(number, &mut position);
         let owner = arena.owner(&position);
         // Block numbers need only agree with the negations around each cycle, not with those above it.
-        let as_owned = |binder: Binder| Binder { block: binder.block + u32::from(Player::owning(binder.negated()) != owner), ..binder };
+        let as_owned = |binder: Binder| Binder {
+            block: binder.block + u32::from(Player::owning(binder.negated()) != owner),
+            ..binder
+        };
         if is_won(number, &position) {
             arena.moves(&position, &mut steps, |step| {
                 target.copy_from_slice(step.words);

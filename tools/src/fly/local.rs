@@ -127,7 +127,9 @@ impl<'a> LocalSolver<'a> {
             }
             frame.untried -= 1;
             let edge = self.pending.pop().expect("a frame's untried moves are pending");
-            if self.status[edge.target as usize] == UNSEEN && self.enter(edge.target, self.arena.connective(edge.label))? {
+            if self.status[edge.target as usize] == UNSEEN
+                && self.enter(edge.target, self.arena.connective(edge.label))?
+            {
                 continue;
             }
             if self.follow(edge) {
@@ -188,7 +190,9 @@ impl<'a> LocalSolver<'a> {
 
     /// Takes a move of the current position to one that was seen before, and tells whether that wins.
     fn follow(&mut self, edge: Edge) -> bool {
-        let Some(place) = self.status[edge.target as usize].checked_sub(OPEN) else { return self.is_known_to_win(edge) };
+        let Some(place) = self.status[edge.target as usize].checked_sub(OPEN) else {
+            return self.is_known_to_win(edge);
+        };
         let mut marked = self.arena.connective(edge.label).binder.is_some_and(|binder| binder.marked);
         while let Some(root) = self.roots.pop_if(|root| root.place > place) {
             marked |= root.marked;

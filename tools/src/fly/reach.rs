@@ -23,7 +23,12 @@ struct Outermost<'a>(&'a Arena<'a>);
 
 impl Outermost<'_> {
     /// Whether an exit of `position` wins, or `None` if the solver's budget runs out.
-    fn try_exits(&self, position: &[u64], solver: &mut LocalSolver, scratch: &mut [Successors; 2]) -> Result<Option<bool>> {
+    fn try_exits(
+        &self,
+        position: &[u64],
+        solver: &mut LocalSolver,
+        scratch: &mut [Successors; 2],
+    ) -> Result<Option<bool>> {
         let (arena, [steps, exits]) = (self.0, scratch);
         exits.clear();
         arena.undecided_moves(position, steps, |edge, words| {
@@ -110,7 +115,8 @@ pub(super) fn search<'a>(arena: &'a Arena, budget: usize, remember: bool) -> Res
             ControlFlow::Continue(()) => Some(false),
             ControlFlow::Break((last, wins)) => {
                 if remember {
-                    let back = std::iter::successors(Some(last), |&state| (state != 0).then(|| parents[state as usize]));
+                    let back =
+                        std::iter::successors(Some(last), |&state| (state != 0).then(|| parents[state as usize]));
                     path.extend(back.map(|state| search.table().state(state)));
                 }
                 wins?

@@ -31,7 +31,9 @@ pub fn cheapest_component(
         if let Some(built) = quotient.build(TRIAL_SIZE.min(budget))? {
             let raw = built.lts().transition_count();
             let simplified = simplify(built)?;
-            if std::env::var_os("DBG").is_some() { eprintln!("   try {} {raw} -> {}", network.components[component].name, weight(&simplified)); }
+            if std::env::var_os("DBG").is_some() {
+                eprintln!("   try {} {raw} -> {}", network.components[component].name, weight(&simplified));
+            }
             if simplified.literal(0).is_some() {
                 return Ok(Some(component));
             }
@@ -73,7 +75,8 @@ fn candidates(network: &Network, classes: &[Option<Label>]) -> Vec<usize> {
             };
         }
     }
-    let order = (0..ranks.len()).k_smallest_by_key(CANDIDATES, |&component| (ranks[component], component)).collect_vec();
+    let order =
+        (0..ranks.len()).k_smallest_by_key(CANDIDATES, |&component| (ranks[component], component)).collect_vec();
     let kind = |component: usize| (ranks[component].0, ranks[component].1);
     order.iter().copied().filter(|&component| kind(component) == kind(order[0])).collect()
 }

@@ -84,7 +84,12 @@ impl<'a> Halves<'a> {
     fn new(whole: &'a Network, component: usize) -> Self {
         let mut rest = Network { components: whole.components.clone(), ..Network::default() };
         let components = vec![rest.components.remove(component)];
-        Self { part: Network { components, labels: whole.labels.clone(), rules: Vec::new() }, rest, whole, fresh_count: 0 }
+        Self {
+            part: Network { components, labels: whole.labels.clone(), rules: Vec::new() },
+            rest,
+            whole,
+            fresh_count: 0,
+        }
     }
 
     fn same_label(&mut self, result: Label) -> Label {

@@ -44,7 +44,13 @@ pub fn read(folder: &Path) -> Vec<Step> {
     let parse = |line: &str| {
         let (name, states, transitions, seconds, memory) = line.split('\t').collect_tuple()?;
         let (states, transitions) = (states.parse().ok()?, transitions.parse().ok()?);
-        Some(Step { name: name.to_owned(), states, transitions, seconds: seconds.parse().ok()?, memory: memory.parse().ok()? })
+        Some(Step {
+            name: name.to_owned(),
+            states,
+            transitions,
+            seconds: seconds.parse().ok()?,
+            memory: memory.parse().ok()?,
+        })
     };
     std::fs::read_to_string(folder.join(JOURNAL)).unwrap_or_default().lines().filter_map(parse).collect()
 }

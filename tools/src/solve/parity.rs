@@ -121,12 +121,14 @@ impl<'a> Solver<'a> {
         let mut settled = Vec::new();
         while let Some(lowest) = positions.iter().map(|&position| self.game.priority(position)).min() {
             let player = Player::favoured_by(lowest);
-            let top = positions.iter().copied().filter(|&position| self.game.priority(position) == lowest).collect_vec();
+            let top =
+                positions.iter().copied().filter(|&position| self.game.priority(position) == lowest).collect_vec();
             top.iter().for_each(|&position| self.choose_any_move(position));
             let attracted = self.settle(player, top);
             self.zielonka(positions.iter().copied().filter(|&position| self.is_open(position)).collect());
             self.reopen(&attracted);
-            let lost = positions.iter().copied().filter(|&at| self.solution.winners[at as usize] != player).collect_vec();
+            let lost =
+                positions.iter().copied().filter(|&at| self.solution.winners[at as usize] != player).collect_vec();
             if lost.is_empty() {
                 break;
             }

@@ -11,7 +11,10 @@ type Set = Vec<bool>;
 #[derive(Clone, Debug)]
 pub enum Regular {
     /// The listed labels, or all others.
-    Action { listed: Vec<String>, others: bool },
+    Action {
+        listed: Vec<String>,
+        others: bool,
+    },
     Then(Box<Regular>, Box<Regular>),
     Either(Box<Regular>, Box<Regular>),
     Star(Box<Regular>),
@@ -71,9 +74,9 @@ impl Formula {
             Self::Or(left, right) => union(&left.states(system, variables), &right.states(system, variables)),
             Self::Diamond(path, body) => path.before(system, &body.states(system, variables)),
             Self::Looping(path) => fixpoint(vec![true; system.size], |set| path.before(system, set)),
-            Self::Least(_, body) => {
-                fixpoint(vec![false; system.size], |set| body.states(system, &[variables, std::slice::from_ref(set)].concat()))
-            }
+            Self::Least(_, body) => fixpoint(vec![false; system.size], |set| {
+                body.states(system, &[variables, std::slice::from_ref(set)].concat())
+            }),
             Self::Variable(number) => variables[*number].clone(),
         }
     }
@@ -140,7 +143,10 @@ impl Generator<'_> {
                 _ => Formula::Diamond(self.regular(1), Box::new(Formula::True)),
             },
             1..=3 => self.state(depth - 1, scope, !positive).negated(),
-            4..=6 => Formula::Or(Box::new(self.state(depth - 1, scope, positive)), Box::new(self.state(depth - 1, scope, positive))),
+            4..=6 => Formula::Or(
+                Box::new(self.state(depth - 1, scope, positive)),
+                Box::new(self.state(depth - 1, scope, positive)),
+            ),
             7..=9 => Formula::Diamond(self.regular(2), Box::new(self.state(depth - 1, scope, positive))),
             10 => Formula::Least(scope.len(), Box::new(self.state(depth - 1, &within(positive), positive))),
             _ => Formula::Least(scope.len(), Box::new(self.state(depth - 1, &within(!positive), !positive))).negated(),

@@ -93,8 +93,12 @@ impl Model {
         for (entries, result) in self.vectors.iter().cloned().chain((0..state.len()).map(alone)) {
             let mut targets = vec![Vec::new()];
             for ((entry, component), &own) in entries.iter().zip(&self.components).zip(state) {
-                let choices: Vec<usize> = entry.as_ref().map_or(vec![own], |label| component.after(own, label).collect());
-                targets = targets.iter().flat_map(|start| choices.iter().map(|&next| [&start[..], &[next]].concat())).collect();
+                let choices: Vec<usize> =
+                    entry.as_ref().map_or(vec![own], |label| component.after(own, label).collect());
+                targets = targets
+                    .iter()
+                    .flat_map(|start| choices.iter().map(|&next| [&start[..], &[next]].concat()))
+                    .collect();
             }
             steps.extend(targets.into_iter().map(|target| (result.clone(), target)));
         }
