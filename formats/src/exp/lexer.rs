@@ -68,6 +68,7 @@ pub(super) fn tokenise(source: &Source, number: u32, words: &mut LabelTable) -> 
         tokens.push(Token { kind, place });
         rest = after;
         if let Kind::Word(_) | Kind::File(_) = kind
+            && rest.trim_ascii_start().starts_with(NAME_COMMENT)
             && let Ok((after, name)) = preceded((space0, tag(NAME_COMMENT), space0), string).parse(rest)
             && after.starts_with(['\n', '\r'])
         {
@@ -88,6 +89,10 @@ fn complaint(rest: &str) -> String {
 }
 
 fn skip_layout(input: &str) -> &str {
+    let input = input.trim_ascii_start();
+    if input.starts_with(|c: char| c.is_ascii_graphic()) && !input.starts_with("--") && !input.starts_with("(*") {
+        return input;
+    }
     // Editors leave a byte-order mark inside files that were joined, and DOS a control-Z at the end.
     let blanks = take_while1(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a');
     let line_comment = preceded(tag("--"), take_till(|c| c == '\n' || c == '\r'));
@@ -104,7 +109,8 @@ fn token<'a>(input: &'a str, words: &mut LabelTable) -> Lexed<'a, Kind> {
         b'A'..=b'Z' | b'a'..=b'z' => {
             let (rest, name) = take_while(is_in_identifier).parse(input)?;
             let (rest, extensions) = many0_count((char('.'), take_while1(is_in_identifier))).parse(rest)?;
-            let kind = match KEYWORDS.iter().find(|&&keyword| keyword == name) {
+            let candidates = if name.as_bytes()[0].is_ascii_lowercase() { &KEYWORDS[..] } else { &[] };
+            let kind = match candidates.iter().find(|&&keyword| keyword == name) {
                 _ if extensions > 0 => Kind::File(words.intern(&input[..input.len() - rest.len()])),
                 Some(keyword) => Kind::Fixed(keyword),
                 None => Kind::Word(words.intern(name)),
@@ -113,7 +119,8 @@ fn token<'a>(input: &'a str, words: &mut LabelTable) -> Lexed<'a, Kind> {
         }
         _ => {
             not(tag("(*")).parse(input)?;
-            let sign = SIGNS.iter().find(|&sign| input.starts_with(sign)).ok_or(nom::Err::Error(()))?;
+            let fits = |sign: &&&str| sign.as_bytes()[0] == input.as_bytes()[0] && input.starts_with(**sign);
+            let sign = SIGNS.iter().find(fits).ok_or(nom::Err::Error(()))?;
             Ok((&input[sign.len()..], Kind::Fixed(sign)))
         }
     }

@@ -91,6 +91,6 @@ impl Texts {
             }
         }
         let tried: Vec<_> = tried.iter().map(|path| path.display().to_string()).collect();
-        Err(self.error(place, format_args!("no such file: {}", tried.join(", nor "))))
+        Err(self.error(place, format_args!("no such file; tried {}", tried.join(", "))))
     }
 }

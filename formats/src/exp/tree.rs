@@ -9,6 +9,13 @@ pub struct Place {
     pub(super) offset: u32,
 }
 
+impl Place {
+    /// The number of its file, which decides where the names written there are looked for.
+    pub fn file(self) -> u32 {
+        self.source
+    }
+}
+
 /// An identifier or a string: a gate, a label, a pattern or a file name.
 #[derive(Clone, Copy, Debug)]
 pub struct Word {

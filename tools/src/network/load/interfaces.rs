@@ -1,7 +1,5 @@
 //! `par` with interfaces, and so the parallel operators of LOTOS.
 
-use std::collections::BTreeMap;
-
 use pmc_formats::exp::{Element, Key, Place, Word};
 use pmc_formats::label::gate;
 use pmc_formats::{Label, Result};
@@ -10,23 +8,67 @@ use super::alphabet::Action;
 use super::flatten::Flattener;
 use super::operand::{Operand, Team};
 
-/// One way to synchronise on a key: which arms are candidates, and how many of them it takes.
-struct Meeting {
-    /// Its first mention.
+/// An element of some interface.
+#[derive(Clone, Copy)]
+struct Mention {
+    name: Action,
     word: Word,
-    /// In increasing order; `None` for all arms.
-    arms: Option<Vec<usize>>,
-    /// `None` for all candidates.
     degree: Option<u32>,
+    /// `None` in the global interface.
+    arm: Option<usize>,
 }
 
-/// The meetings on each key.
-type Meetings = BTreeMap<Label, Vec<Meeting>>;
-/// For each action, the arms that may only perform it in a meeting, in increasing order, with their teams.
-type Offers = BTreeMap<Action, Vec<(usize, Vec<Team>)>>;
+impl Mention {
+    /// Mentions that agree on this make one [`Meeting`].
+    fn meeting(&self) -> (Label, Option<u32>, bool) {
+        (self.name.label, self.degree, self.arm.is_some())
+    }
+}
+
+/// One way to synchronise on a key: a global mention, or the local ones of equal degree in the order of their arms.
+#[derive(Clone, Copy)]
+struct Meeting<'a> {
+    mentions: &'a [Mention],
+    arm_count: usize,
+}
+
+impl Meeting<'_> {
+    fn is_global(self) -> bool {
+        self.mentions[0].arm.is_none()
+    }
+
+    /// The arms that may take part.
+    fn candidates(self) -> impl ExactSizeIterator<Item = usize> {
+        let count = if self.is_global() { self.arm_count } else { self.mentions.len() };
+        (0..count).map(move |nth| self.mentions.get(nth).and_then(|mention| mention.arm).unwrap_or(nth))
+    }
+
+    fn admits(self, arm: usize) -> bool {
+        self.is_global() || self.mentions.binary_search_by_key(&Some(arm), |mention| mention.arm).is_ok()
+    }
+
+    /// How many arms move together.
+    fn size(self) -> usize {
+        self.mentions[0].degree.map_or(self.candidates().len(), |degree| degree as usize)
+    }
+}
+
+/// The meetings on `name`, given all mentions in sorted order.
+fn meetings_on(name: Label, mentions: &[Mention], arm_count: usize) -> impl Iterator<Item = Meeting<'_>> {
+    let start = mentions.partition_point(|mention| mention.name.label < name);
+    let meetings = mentions[start..].chunk_by(|first, second| first.meeting() == second.meeting());
+    meetings.take_while(move |own| own[0].name.label == name).map(move |mentions| Meeting { mentions, arm_count })
+}
 
 fn key_of(key: Key, action: Action) -> Label {
     if key == Key::Gate { action.gate } else { action.label }
+}
+
+/// An action that an arm may only perform in a meeting.
+struct Offer {
+    action: Action,
+    arm: usize,
+    teams: Vec<Team>,
 }
 
 impl Flattener<'_> {
@@ -39,51 +81,26 @@ impl Flattener<'_> {
         locals: &[Vec<Element>],
         mut arms: Vec<Operand>,
     ) -> Result<Operand> {
-        let mut meetings = Meetings::new();
-        let shared = self.note_meetings(global.unwrap_or_default(), None, &mut meetings)?;
-        let mut own = Vec::new();
-        for (arm, elements) in locals.iter().enumerate() {
-            own.push(self.note_meetings(elements, Some(arm), &mut meetings)?);
-        }
-        meetings.values().for_each(|on_key| self.check_meetings(key, on_key, &arms));
-
-        let termination = self.termination();
-        let mut offers = Offers::new();
-        for (index, arm) in arms.iter_mut().enumerate() {
-            let mut bound: Vec<_> = termination.iter().flat_map(|&gate| arm.named(Key::Gate, gate)).collect();
-            bound.extend(own[index].iter().flat_map(|&name| arm.named(key, name)));
-            // The shorter list is the one to go through.
-            if global.is_some() && shared.len() < arm.action_count() {
-                bound.extend(shared.iter().flat_map(|&name| arm.named(key, name)));
-            } else {
-                let is_shared = |action| shared.binary_search_by_key(&key_of(key, action), |name| name.label).is_ok();
-                bound.extend(arm.visible_actions().filter(|&action| global.is_none() || is_shared(action)));
-            }
-            for action in bound.into_iter().filter(|&action| !self.is_delay(action)) {
-                let teams = arm.take(action);
-                if !teams.is_empty() {
-                    offers.entry(action).or_default().push((index, teams));
-                }
-            }
-        }
-
         let arm_count = arms.len();
+        let mentions = self.mentions(global.unwrap_or_default(), locals)?;
+        for on_key in mentions.chunk_by(|first, second| first.name == second.name) {
+            self.check_meetings(key, on_key, &arms);
+        }
+        let offers = self.take_offers(key, global.is_none(), &mentions, &mut arms);
         let mut result = arms.into_iter().reduce(Operand::interleave).unwrap_or_default();
-        for (action, offered) in offers {
-            let terminates = termination.is_some_and(|gate| gate.label == action.gate);
-            let mut meet = |candidates: Option<&[usize]>, degree: Option<u32>| {
-                let is_candidate = |arm| candidates.is_none_or(|arms| arms.binary_search(arm).is_ok());
-                let groups: Vec<_> =
-                    offered.iter().filter(|(arm, _)| is_candidate(arm)).map(|(_, teams)| &teams[..]).collect();
-                let count = degree.map_or(candidates.map_or(arm_count, <[_]>::len), |degree| degree as usize);
-                let joined = self.teams.join_any(count, &groups);
+        let termination = self.termination();
+        for offers in offers.chunk_by(|first, second| first.action == second.action) {
+            let action = offers[0].action;
+            let mut meet = |size: usize, admits: &dyn Fn(usize) -> bool| {
+                let admitted = offers.iter().filter(|offer| admits(offer.arm));
+                let joined = self.teams.join_any(size, &admitted.map(|offer| &offer.teams[..]).collect::<Vec<_>>());
                 self.at(place, joined).map(|teams| result.add(action, teams))
             };
-            if terminates || global.is_none() {
-                meet(None, None)?;
+            if global.is_none() || termination.is_some_and(|gate| gate.label == action.gate) {
+                meet(arm_count, &|_| true)?;
             }
-            for meeting in meetings.get(&key_of(key, action)).filter(|_| !terminates).into_iter().flatten() {
-                meet(meeting.arms.as_deref(), meeting.degree)?;
+            for meeting in meetings_on(key_of(key, action), &mentions, arm_count) {
+                meet(meeting.size(), &|arm| meeting.admits(arm))?;
             }
         }
         Ok(result)
@@ -93,71 +110,73 @@ impl Flattener<'_> {
         self.conventions.termination.map(|gate| self.alphabet.intern(gate))
     }
 
-    /// `word` as an element of an interface.
-    fn listed_action(&mut self, word: Word) -> Result<Action> {
-        let action = self.visible_action(word)?;
-        if self.conventions.termination == Some(gate(self.alphabet.text(action))) {
-            return Err(self.texts.error(word.place, "the termination gate always synchronises, and cannot be listed"));
-        }
-        Ok(action)
-    }
-
-    /// Adds the interface of `arm`, or the global one, to `meetings`. Returns its distinct keys, sorted by label.
-    fn note_meetings(
-        &mut self,
-        elements: &[Element],
-        arm: Option<usize>,
-        meetings: &mut Meetings,
-    ) -> Result<Vec<Action>> {
-        let mut names = Vec::with_capacity(elements.len());
-        for &Element { key: word, degree } in elements {
-            let name = self.listed_action(word)?;
-            names.push(name);
-            let on_key = meetings.entry(name.label).or_insert_with(|| Vec::with_capacity(1));
-            let same = on_key.iter_mut().find(|other| other.degree == degree && other.arms.is_some() == arm.is_some());
-            match (same, arm) {
-                (None, _) => on_key.push(Meeting { word, arms: arm.map(|arm| vec![arm]), degree }),
-                (Some(Meeting { arms: Some(arms), .. }), Some(arm)) if arms.last() != Some(&arm) => arms.push(arm),
-                _ => {}
-            }
-        }
-        names.sort_unstable_by_key(|name| name.label);
-        names.dedup();
-        Ok(names)
-    }
-
-    /// CADP's static checks on the meetings on one key.
-    fn check_meetings(&mut self, key: Key, meetings: &[Meeting], arms: &[Operand]) {
-        for meeting in meetings {
-            let Meeting { word, degree, .. } = *meeting;
-            let (name, text) = (self.action(word), self.spelt(word));
-            let count = meeting.arms.as_ref().map_or(arms.len(), Vec::len);
-            let candidates = || (0..count).map(|nth| meeting.arms.as_ref().map_or(nth, |arms| arms[nth]));
-            let has_key = |arm: &usize| arms[*arm].named(key, name).next().is_some();
-            let needed = degree.map_or(count, |degree| degree as usize);
-            if needed > count {
-                self.warn(word.place, |_| {
-                    format!("\"{text}\" # {needed} asks for more arms than the {count} it may take")
-                });
-            } else if needed == 0 {
-                if meetings.iter().any(|other| other.degree != Some(0) && other.shares_an_arm_with(meeting)) {
-                    self.warn(word.place, |_| {
-                        format!("\"{text}\" # 0 blocks nothing, since another element allows it")
-                    });
+    /// The distinct elements of all interfaces, sorted by meeting and then by arm.
+    fn mentions(&mut self, global: &[Element], locals: &[Vec<Element>]) -> Result<Vec<Mention>> {
+        let locals = locals.iter().enumerate().map(|(arm, elements)| (Some(arm), &elements[..]));
+        let mut mentions = Vec::new();
+        for (arm, elements) in [(None, global)].into_iter().chain(locals) {
+            for &Element { key: word, degree } in elements {
+                let name = self.visible_action(word)?;
+                if self.conventions.termination == Some(gate(self.alphabet.text(name))) {
+                    let cause = "the termination gate always synchronises, and cannot be listed";
+                    return Err(self.texts.error(word.place, cause));
                 }
-            } else if candidates().filter(has_key).take(needed).count() < needed {
-                let arm = candidates().find(|arm| !has_key(arm)).unwrap_or_default();
-                self.warn_missing(key, word, arm, &arms[arm]);
-            } else if degree.is_none() && meeting.arms.is_some() && count == 1 {
-                self.warn(word.place, |_| format!("\"{text}\" is in the interface of one arm only, which moves alone"));
+                mentions.push(Mention { name, word, degree, arm });
             }
         }
+        mentions.sort_by_key(Mention::meeting);
+        mentions.dedup_by_key(|mention| (mention.meeting(), mention.arm));
+        Ok(mentions)
     }
-}
 
-impl Meeting {
-    fn shares_an_arm_with(&self, other: &Self) -> bool {
-        let both = self.arms.as_ref().zip(other.arms.as_ref());
-        both.is_none_or(|(own, others)| own.iter().any(|arm| others.binary_search(arm).is_ok()))
+    /// Takes from each arm what it may not do alone. The offers are sorted by action and then by arm.
+    fn take_offers(&mut self, key: Key, is_all: bool, mentions: &[Mention], arms: &mut [Operand]) -> Vec<Offer> {
+        let termination = self.termination();
+        let shared: Vec<_> = mentions.iter().filter(|own| own.arm.is_none()).map(|own| own.name).collect();
+        let is_shared = |action| shared.binary_search_by_key(&key_of(key, action), |name| name.label).is_ok();
+        let mut bound = Vec::new();
+        for (index, arm) in arms.iter().enumerate() {
+            let in_arm = |action| (action, index);
+            bound.extend(termination.iter().flat_map(|&gate| arm.named(Key::Gate, gate)).map(in_arm));
+            // The shorter list is the one to go through.
+            if !is_all && shared.len() < arm.action_count() {
+                bound.extend(shared.iter().flat_map(|&name| arm.named(key, name)).map(in_arm));
+            } else {
+                bound.extend(arm.visible_actions().filter(|&action| is_all || is_shared(action)).map(in_arm));
+            }
+        }
+        for (arm, name) in mentions.iter().filter_map(|mention| Some((mention.arm?, mention.name))) {
+            bound.extend(arms[arm].named(key, name).map(|action| (action, arm)));
+        }
+        bound.retain(|&(action, _)| !self.is_delay(action));
+        bound.sort_unstable();
+        bound.dedup();
+        bound.into_iter().map(|(action, arm)| Offer { action, arm, teams: arms[arm].take(action) }).collect()
+    }
+
+    /// CADP's static checks on the mentions of one key.
+    fn check_meetings(&mut self, key: Key, mentions: &[Mention], arms: &[Operand]) {
+        let name = mentions[0].name;
+        let meetings = || meetings_on(name.label, mentions, arms.len());
+        let has_key = |arm: &usize| arms[*arm].named(key, name).next().is_some();
+        for meeting in meetings() {
+            let Mention { word, degree, .. } = meeting.mentions[0];
+            let (size, count) = (meeting.size(), meeting.candidates().len());
+            let overlaps = |other: Meeting| other.size() > 0 && other.candidates().any(|arm| meeting.admits(arm));
+            let remark = if size > count {
+                format!("# {size} asks for more arms than the {count} it may take")
+            } else if size == 0 && meetings().any(overlaps) {
+                "# 0 blocks nothing, since another element allows it".to_owned()
+            } else if meeting.candidates().filter(has_key).take(size).count() < size {
+                let arm = meeting.candidates().find(|arm| !has_key(arm)).unwrap_or_default();
+                self.warn_missing(key, word, arm, &arms[arm]);
+                continue;
+            } else if degree.is_none() && !meeting.is_global() && count == 1 {
+                "is in the interface of one arm only, which moves alone".to_owned()
+            } else {
+                continue;
+            };
+            self.warn(word.place, |this| format!("\"{}\" {remark}", this.alphabet.text(name)));
+        }
     }
 }

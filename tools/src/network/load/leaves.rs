@@ -1,6 +1,7 @@
 //! Finds, reads and names the LTSs of a network.
 
 use std::collections::hash_map::Entry;
+use std::ffi::OsString;
 use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -17,7 +18,9 @@ use crate::network::{Component, Move, Network, Rule};
 
 const EXTENSIONS: [&str; 6] = ["aut", "bcg", "blts", "fc2", "gz", "seq"];
 /// A larger text is not worth parsing at every step, so its component forgets it and gets written as a binary graph.
-const MAX_REREAD_TEXT_BYTES: u64 = 64 << 10;
+const SMALL_FILE_BYTES: u64 = 64 << 10;
+/// A network of so many files is likely to hold copies. Those are parsed once, and written back as one file.
+const MANY_FILES: usize = 32;
 /// Leaves room for a suffix and an extension in a file name.
 const MAX_NAME_BYTES: usize = 200;
 
@@ -49,7 +52,7 @@ impl Leaf {
         let lts = graph::read(Some(path), &options, warnings)?;
         let is_plain = options.normalise && hidden.is_none() && warnings.messages().len() == warnings_before;
         let can_be_reread = metadata.is_some_and(|metadata| {
-            let is_small_aut = has_extension(path, "aut") && metadata.len() <= MAX_REREAD_TEXT_BYTES;
+            let is_small_aut = has_extension(path, "aut") && metadata.len() <= SMALL_FILE_BYTES;
             metadata.is_file() && (is_binary || is_plain && is_small_aut)
         });
         let file = can_be_reread.then(|| std::path::absolute(path).ok()).flatten();
@@ -80,6 +83,43 @@ pub(super) fn find(texts: &Texts, file: Word) -> Result<(PathBuf, Metadata)> {
     }
 }
 
+/// A file that some leaves name.
+struct File {
+    /// Its first mention.
+    word: Word,
+    path: PathBuf,
+    metadata: Metadata,
+}
+
+/// Files of equal identity and equal extension give the same LTS.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Content(Vec<u8>),
+    Inode(u64, u64),
+}
+
+impl File {
+    fn identity(&self, by_content: bool) -> (Identity, Option<OsString>) {
+        // A `.bcg` file may be read through the `.aut` file of its name.
+        let is_self_contained = has_extension(&self.path, "aut") || has_extension(&self.path, "blts");
+        let is_small = self.metadata.is_file() && self.metadata.len() <= SMALL_FILE_BYTES;
+        let content = (by_content && is_self_contained && is_small).then(|| std::fs::read(&self.path).ok()).flatten();
+        let identity = content.map_or(Identity::Inode(self.metadata.dev(), self.metadata.ino()), Identity::Content);
+        (identity, self.path.extension().map(ToOwned::to_owned))
+    }
+
+    fn read(&self, texts: &Texts, conventions: &Conventions) -> (Result<Leaf>, Warnings) {
+        let mut warnings = Warnings::default();
+        if texts.word(self.word).ends_with(".bcg") && has_extension(&self.path, "aut") {
+            let (named, found) = (texts.word(self.word), self.path.display());
+            warnings.push(format_args!("{named} does not exist; reading {found} instead"));
+        }
+        let leaf = Leaf::read(&self.path, Some(&self.metadata), conventions, &mut warnings);
+        let place = || format!("in the leaf named at {}", texts.position(self.word.place));
+        (leaf.map_err(|error| error.note(place())), warnings)
+    }
+}
+
 /// The leaves of `composition`, from left to right. Each file is read once.
 pub(super) fn read_all(
     composition: &Composition,
@@ -89,36 +129,37 @@ pub(super) fn read_all(
     let texts = &composition.texts;
     let (mut files, mut numbers, mut mentions) = (Vec::new(), FxHashMap::default(), Vec::new());
     for (_, operator) in &composition.operators {
-        let &Operator::Leaf { file, name } = operator else { continue };
-        let (path, metadata) = find(texts, file)?;
-        let name = name.map_or_else(|| default_name(&path), |name| fit_name(texts.word(name)));
-        let identity = (metadata.dev(), metadata.ino(), path.file_name().map(ToOwned::to_owned));
-        let number = numbers.entry(identity).or_insert_with(|| {
-            if texts.word(file).ends_with(".bcg") && has_extension(&path, "aut") {
-                warnings.push(format_args!("there is no {}, so {} is used", texts.word(file), path.display()));
-            }
-            files.push((file.place, path, metadata));
-            files.len() - 1
-        });
-        mentions.push((*number, name));
+        let &Operator::Leaf { file: word, name } = operator else { continue };
+        let number = *numbers.entry((word.number, word.place.file())).or_insert(files.len());
+        if number == files.len() {
+            let (path, metadata) = find(texts, word)?;
+            files.push(File { word, path, metadata });
+        }
+        mentions.push((number, name));
     }
-    let read = |(place, path, metadata): &(_, PathBuf, _)| {
-        let mut own_warnings = Warnings::default();
-        let leaf = Leaf::read(path, Some(metadata), conventions, &mut own_warnings);
-        (
-            leaf.map_err(|error| error.note(format_args!("in the leaf named at {}", texts.position(*place)))),
-            own_warnings,
-        )
+
+    let by_content = files.len() >= MANY_FILES;
+    let identities: Vec<_> = files.par_iter().with_min_len(MANY_FILES).map(|file| file.identity(by_content)).collect();
+    let (mut distinct, mut numbers) = (Vec::new(), FxHashMap::default());
+    let number_of = |(file, identity)| {
+        *numbers.entry(identity).or_insert_with(|| {
+            distinct.push(file);
+            distinct.len() - 1
+        })
     };
-    let mut distinct = Vec::with_capacity(files.len());
-    for (leaf, own_warnings) in files.par_iter().with_min_len(16).map(read).collect::<Vec<_>>() {
+    let leaf_of_file: Vec<usize> = files.iter().zip(identities).map(number_of).collect();
+
+    let outcomes: Vec<_> =
+        distinct.par_iter().with_min_len(MANY_FILES).map(|file| file.read(texts, conventions)).collect();
+    let mut leaves = Vec::with_capacity(outcomes.len());
+    for (leaf, own_warnings) in outcomes {
         own_warnings.messages().iter().for_each(|message| warnings.push(message));
-        distinct.push(leaf?);
+        leaves.push(leaf?);
     }
-    hint_at_tau(&distinct, conventions, warnings);
-    let named = |(number, name): (usize, String)| {
-        let mut leaf = distinct[number].clone();
-        leaf.component.name = name;
+    hint_at_tau(&leaves, conventions, warnings);
+    let named = |(number, name): (usize, Option<Word>)| {
+        let mut leaf = leaves[leaf_of_file[number]].clone();
+        leaf.component.name = name.map_or_else(|| default_name(&files[number].path), |name| fit_name(texts.word(name)));
         leaf
     };
     Ok(mentions.into_iter().map(named).collect())

@@ -71,6 +71,9 @@ impl Teams {
         if count == 0 || count > groups.len() {
             return Ok(Vec::new());
         }
+        if let [only] = groups {
+            return self.spend(only.len()).map(|()| only.to_vec());
+        }
         // `unions[n]` draws on `n + 1` of the groups so far. Those that can no longer reach `count` are not made.
         let mut unions = vec![Vec::new(); count];
         for (index, group) in groups.iter().enumerate() {

@@ -19,7 +19,7 @@ fn an_error_names_its_place_and_cause() {
         .write("cut.aut", "des (0, 2, 1)\n");
     for (text, place, cause) in [
         ("", "net.exp:1:1", "found the end of the file"),
-        ("p |||\n  q", "net.exp:2:3", "q.bcg, nor "),
+        ("p |||\n  q", "net.exp:2:3", "no such file; tried "),
         ("p |||\n\"cut\"", "net.exp:2:1", "cut.aut"),
         ("p p", "net.exp:1:3", "expected an operator or the end"),
         ("p (* x", "net.exp:1:3", "comment is never closed"),

@@ -102,6 +102,19 @@ end par
 }
 
 #[test]
+fn copies_of_a_file_share_one_lts_and_keep_their_names() {
+    let folder = Folder::with(&[]);
+    (0..50).for_each(|n| folder.write_aut(&format!("p{n}"), 2, &[(0, format!("A !{}", n % 2), 1)]));
+    let network = folder.load((0..50).map(|n| format!("p{n}")).collect::<Vec<_>>().join(" ||| "));
+    let again = round_trip(&network, &folder.path("rest.exp"));
+    for (n, component) in again.components.iter().enumerate() {
+        assert_eq!(component.name, format!("p{n}"));
+        assert_eq!(component.lts.labels().text(1), format!("A !{}", n % 2));
+        assert!(Arc::ptr_eq(&component.lts, &again.components[n % 2].lts));
+    }
+}
+
+#[test]
 fn options_need_not_be_given_again() {
     let options = Options { hidden: Some("tau".into()), unparse: true, rate: true, ..Options::default() };
     let folder = Folder::with(&[("p", "A!01; tau; rate 2")]).under(options);
