@@ -1,1 +1,34 @@
-//!
+//! `cadp-compat`: one program that answers to the names of CADP's tools.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use crate::runtime;
+
+const AFTER_HELP: &str = "Tools: exp.open and bcg_open (with generator, reductor, evaluator, evaluator3 and \
+evaluator4), bcg_min, bcg_cmp, bcg_io, bcg_info and bcg_labels. Each lists its options with -help.
+
+Exit status of a tool: 0 done, whatever the verdict; 1 an error; 3 a limit was reached
+
+Example:
+  cadp-compat --install cadp-bin && PATH=$PWD/cadp-bin:$PATH ./script.sh
+  cadp-compat exp.open network.exp evaluator4 -diag trace.bcg property.mcl";
+
+/// Run scripts that were written for CADP, with its tool names and options
+///
+/// Called through a link that has the name of a tool, this program is that tool, and takes its limits from the
+/// environment.
+#[derive(Parser)]
+#[command(name = "cadp-compat", version, after_help = AFTER_HELP)]
+pub(super) struct Args {
+    /// Link the names of the tools into DIR, which is made if need be; no file of another program is replaced
+    #[arg(long, value_name = "DIR", conflicts_with = "command")]
+    install: Option<PathBuf>,
+    /// The name of a tool, and then its arguments as CADP spells them
+    #[arg(value_name = "TOOL", trailing_var_arg = true, required_unless_present = "install")]
+    command: Vec<OsString>,
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
