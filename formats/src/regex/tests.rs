@@ -83,12 +83,14 @@ fn patterns_that_defeat_backtracking_end() {
     }
 }
 
+/// How much a step consumes, given the position and the groups.
+type Length<'a> = &'a dyn Fn(usize, &[Option<String>]) -> Option<usize>;
 /// A position in the text, and the text of each group.
 type Reached = std::collections::BTreeSet<(usize, [Option<String>; NAMED_GROUPS])>;
 
 /// The twin: all that `node` can reach, by the definition of each operator. The text is ASCII.
 fn reach(node: &Node, text: &str, from: Reached) -> Reached {
-    let step = |length: &dyn Fn(usize, &[Option<String>]) -> Option<usize>| -> Reached {
+    let step = |length: Length| -> Reached {
         from.iter().filter_map(|(at, groups)| Some((at + length(*at, groups)?, groups.clone()))).collect()
     };
     let is_letter = |at: usize| text.as_bytes().get(at).is_some_and(u8::is_ascii_alphabetic);

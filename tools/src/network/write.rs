@@ -32,7 +32,7 @@ pub fn write(network: &Network, path: &Path) -> Result<()> {
     let rules: Vec<&Rule> = network.rules.iter().filter(|rule| rule.moves[0].label != HIDDEN).collect();
     let writer = Writer { network, leaves, rules };
     write_atomically(Some(path), |out| {
-        // This language hides `i` and changes no label, whatever the options of the reader.
+        // This language changes no label, and naming one spares the reader the hint about `tau`.
         writeln!(out, "elotos behaviour")?;
         match (writer.leaves.len(), writer.rules.len()) {
             (_, 0) => writer.arms(out),

@@ -15,12 +15,13 @@ const LEAF_LABELS: [&str; 12] = ["A", "A", "A !1", "B", "B !1", "B !2", "C", "C"
 /// A label, and the new state of each leaf that moves.
 type Step = (String, Vec<(usize, usize)>);
 type Edges = Vec<(usize, String, usize)>;
+type Steps = Rc<dyn Fn(&[usize]) -> Vec<Step>>;
 
 #[derive(Clone)]
 struct Term {
     text: String,
     /// The steps from a state of all leaves.
-    steps: Rc<dyn Fn(&[usize]) -> Vec<Step>>,
+    steps: Steps,
 }
 
 fn split(label: &str) -> (&str, &str) {
