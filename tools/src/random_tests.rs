@@ -12,7 +12,7 @@ use crate::prepare::{Problem, prepare};
 use crate::property::Property;
 use crate::quotient::{self, Quotient};
 use crate::reduce::{self, Equivalence};
-use crate::simplify::{apply_paper_rules, simplify, simplify_for_search};
+use crate::simplify::{apply_paper_rules, collapse_probes, simplify, simplify_for_search};
 use crate::{explore, solve};
 use oracle::systems::System;
 use oracle::{Case, case, seeds};
@@ -45,7 +45,11 @@ pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
             quotient::extract(network, component, &graph.action_classes(network))
         };
         let built = Quotient::new(graph, &split.part, as_in_paper).unwrap().build(usize::MAX).unwrap().unwrap();
-        let graph = if as_in_paper { simplify_as_in_paper(built) } else { simplify(built).unwrap() };
+        let graph = if as_in_paper {
+            simplify_as_in_paper(built)
+        } else {
+            simplify(collapse_probes(built, &split.rest)).unwrap()
+        };
         steps.push(Problem { graph, network: split.rest });
     }
     steps

@@ -68,9 +68,7 @@ fn run(args: &Args) -> Result<()> {
     let chosen = match (named_component(args, &network)?, &graph) {
         (Some(component), _) => Some(component),
         (None, Some(graph)) if args.paper => quotient::smart_component(&network, graph),
-        (None, Some(graph)) => {
-            quotient::cheapest_component(&network, graph, &classes, args.budget.unwrap_or(usize::MAX))?
-        }
+        (None, Some(graph)) => quotient::cheapest_component(&network, graph, &classes, args.budget)?,
         (None, None) => return Err(Error::input("none of these components is left").at(args.model.display())),
     };
     if let Some(component) = chosen {

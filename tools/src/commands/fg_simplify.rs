@@ -8,6 +8,7 @@ use pmc_formats::Result;
 
 use super::formula_args;
 use super::graph_args::GraphOutput;
+use super::network_args::NetworkOptions;
 use crate::{runtime, simplify};
 
 /// Simplify a formula graph
@@ -24,6 +25,9 @@ pub(super) struct Args {
     /// Apply only rules 2 to 8 of the paper; fg-reduce-tau and fg-minimize do the rest of its method
     #[arg(long)]
     paper: bool,
+    /// The network that the graph will be checked on. The result may be smaller, and right for that network only
+    #[arg(long, value_name = "MODEL", conflicts_with = "paper")]
+    network: Option<PathBuf>,
     #[command(flatten)]
     output: GraphOutput,
     #[command(flatten)]
@@ -40,6 +44,11 @@ fn run(args: &Args) -> Result<()> {
     runtime::set_step("simplify");
     let input = args.input.as_deref();
     let reduce = if args.paper { simplify::apply_paper_rules } else { simplify::simplify };
-    let graph = reduce(formula_args::read(input)?).map_err(|error| error.at(formula_args::name(input)))?;
+    let mut graph = formula_args::read(input)?;
+    // On a small graph, reading the network would cost more than it can save.
+    if let Some(path) = args.network.as_deref().filter(|_| graph.lts().transition_count() > simplify::SMALL) {
+        graph = simplify::collapse_probes(graph, &NetworkOptions::default().load(path)?);
+    }
+    let graph = reduce(graph).map_err(|error| error.at(formula_args::name(input)))?;
     formula_args::write(&graph, args.output.output.as_deref())
 }

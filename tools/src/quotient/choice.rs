@@ -10,55 +10,72 @@ use crate::simplify::{simplify, weight};
 
 /// How many components are tried.
 const CANDIDATES: usize = 4;
-/// Quotients up to this many transitions are judged by what simplification leaves of them.
-const TRIAL_SIZE: usize = 60_000;
+/// Quotients up to this many transitions are judged by what simplification leaves of them. Larger ones are
+/// judged by a sample of this size.
+const TRIAL_SIZE: usize = 40_000;
+/// A hub has this many times the states of every other component.
+const HUB_FACTOR: usize = 8;
 
-/// The component to take next, or `None` if every quotient tried has more than `budget` transitions.
+/// What taking a component is expected to cost, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Cost {
+    Decides,
+    /// The weight of the simplified quotient.
+    Small(usize),
+    /// An estimate of the quotient's transitions.
+    Large(usize),
+}
+
+/// The component to take next, or `None` if no quotient worth taking keeps within `budget` transitions.
 pub fn cheapest_component(
     network: &Network,
     graph: &FormulaGraph,
     classes: &[Option<Label>],
-    budget: usize,
+    budget: Option<usize>,
 ) -> Result<Option<usize>> {
-    let candidates = candidates(network, classes);
+    let (candidates, hub) = candidates(network, graph, classes);
+    if let ([only], None) = (&candidates[..], budget) {
+        return Ok(Some(*only));
+    }
     let parts = candidates.iter().map(|&component| extract(network, component, classes).part).collect_vec();
-    let quotients: Vec<Quotient> = parts.iter().map(|part| Quotient::new(graph, part, false)).try_collect()?;
-    if let Some(last) = quotients.iter().position(Quotient::is_final) {
-        return Ok(Some(candidates[last]));
-    }
-    let mut best: Option<(usize, usize)> = None;
-    for (quotient, &component) in quotients.iter().zip(&candidates) {
-        if let Some(built) = quotient.build(TRIAL_SIZE.min(budget))? {
-            let raw = built.lts().transition_count();
-            let simplified = simplify(built)?;
-            if std::env::var_os("DBG").is_some() {
-                eprintln!("   try {} {raw} -> {}", network.components[component].name, weight(&simplified));
-            }
-            if simplified.literal(0).is_some() {
-                return Ok(Some(component));
-            }
-            if best.is_none_or(|(lightest, _)| weight(&simplified) < lightest) {
-                best = Some((weight(&simplified), component));
-            }
+    let mut tried = Vec::new();
+    for (part, &component) in parts.iter().zip(&candidates) {
+        let quotient = Quotient::new(graph, part, false)?;
+        match cost(&quotient, budget)? {
+            Cost::Decides => return Ok(Some(component)),
+            cost if hub.is_none_or(|hub| hub == component) => tried.push((cost, component, quotient)),
+            _ => {}
         }
     }
-    let mut allowed = TRIAL_SIZE;
-    while best.is_none() && allowed < budget {
-        allowed = allowed.saturating_mul(8).min(budget);
-        for (quotient, &component) in quotients.iter().zip(&candidates) {
-            if let Some(size) = quotient.count(best.map_or(allowed, |(smallest, _)| smallest - 1))? {
-                best = Some((size, component));
-            }
+    tried.sort_by_key(|&(cost, ..)| cost);
+    for (cost, component, quotient) in tried {
+        let fits = match (cost, budget) {
+            (Cost::Large(estimate), Some(budget)) => estimate / 2 <= budget && quotient.fits(budget)?,
+            _ => true,
+        };
+        if fits {
+            return Ok(Some(component));
         }
     }
-    Ok(best.map(|(_, component)| component))
+    Ok(None)
 }
 
-/// The components that the formula watches most closely, and that widen its interface least.
+fn cost(quotient: &Quotient, budget: Option<usize>) -> Result<Cost> {
+    if quotient.is_final() {
+        return Ok(Cost::Decides);
+    }
+    let sample_size = budget.map_or(TRIAL_SIZE, |budget| budget.min(TRIAL_SIZE));
+    let Some(built) = quotient.build(sample_size)? else { return Ok(Cost::Large(quotient.estimate(sample_size)?)) };
+    let simplified = simplify(built)?;
+    Ok(if simplified.literal(0).is_some() { Cost::Decides } else { Cost::Small(weight(&simplified)) })
+}
+
+/// The components that the formula watches most closely and that widen its interface least, and the hub if it is
+/// as closely watched.
 ///
 /// The commonest result stands for the steps that the formula lets pass. A rule with any other result is
 /// watched: the property names it, or it is shared with a component that has gone into the formula.
-fn candidates(network: &Network, classes: &[Option<Label>]) -> Vec<usize> {
+fn candidates(network: &Network, graph: &FormulaGraph, classes: &[Option<Label>]) -> (Vec<usize>, Option<usize>) {
     let live = || network.rules.iter().filter_map(|rule| Some((rule, classes[rule.result as usize]?)));
     let commonest = live().map(|(_, class)| class).counts().into_iter().max_by_key(|&(class, count)| (count, !class));
     let mut ranks = vec![(true, true, 0isize); network.components.len()];
@@ -75,8 +92,24 @@ fn candidates(network: &Network, classes: &[Option<Label>]) -> Vec<usize> {
             };
         }
     }
-    let order =
-        (0..ranks.len()).k_smallest_by_key(CANDIDATES, |&component| (ranks[component], component)).collect_vec();
     let kind = |component: usize| (ranks[component].0, ranks[component].1);
-    order.iter().copied().filter(|&component| kind(component) == kind(order[0])).collect()
+    let best_kind = (0..ranks.len()).map(kind).min();
+    let eligible = |&component: &usize| Some(kind(component)) == best_kind;
+    let best = (0..ranks.len()).filter(eligible).k_smallest_by_key(CANDIDATES, |&number| (ranks[number], number));
+    let hub = hub(network, graph).filter(eligible);
+    (best.chain(hub).unique().collect(), hub)
+}
+
+/// A component that dwarfs each of the others, though not all of them together.
+///
+/// Its quotient costs least while the formula is small, and it is what keeps the others in step: taken before
+/// it, they would multiply freely. Were they small even so, it would do better last, where no graph is built.
+fn hub(network: &Network, graph: &FormulaGraph) -> Option<usize> {
+    let states = |component: usize| network.components[component].lts.state_count();
+    let largest = (0..network.components.len()).max_by_key(|&component| states(component))?;
+    let others = || (0..network.components.len()).filter(|&component| component != largest).map(states);
+    let together = others().fold(graph.lts().state_count(), usize::saturating_mul);
+    let dwarfs = others().all(|other| other * HUB_FACTOR <= states(largest));
+    let is_large = network.components[largest].lts.transition_count() > TRIAL_SIZE;
+    (is_large && dwarfs && together > states(largest)).then_some(largest)
 }

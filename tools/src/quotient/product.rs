@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use fixedbitset::FixedBitSet;
 use pmc_formats::{Error, HIDDEN, Label, LabelTable, Lts, Result, State};
 
 use crate::explore::{self, Search, Space, Successors};
@@ -28,6 +29,10 @@ pub struct Quotient<'a> {
 
 fn pair(formula: State, component: State) -> [u64; 1] {
     [u64::from(formula) << 32 | u64::from(component)]
+}
+
+fn unpair(pair: &[u64]) -> [State; 2] {
+    [(pair[0] >> 32) as State, pair[0] as State]
 }
 
 impl<'a> Quotient<'a> {
@@ -67,14 +72,32 @@ impl<'a> Quotient<'a> {
         Ok(lts.map(|lts| FormulaGraph::new(lts, self.alphabet.clone())))
     }
 
-    /// About how many transitions the quotient has, unless they are more than `budget`. Stores none of them.
-    pub fn count(&self, budget: usize) -> Result<Option<usize>> {
-        let mut count = 0;
-        let end = Search::new(self, &pair(0, 0)).run(|_, _, (), edges| {
-            count += edges.len();
-            if count > budget { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    /// Whether the quotient has at most about `budget` transitions. Stores none of them.
+    pub fn fits(&self, budget: usize) -> Result<bool> {
+        Ok(self.walk(budget, |_| {})?.is_continue())
+    }
+
+    /// A guess at the number of transitions, from the first `sample` and the share of each side that they cover.
+    pub fn estimate(&self, sample: usize) -> Result<usize> {
+        let sizes = [self.literals.len(), self.component.state_count()];
+        let mut covered = sizes.map(FixedBitSet::with_capacity);
+        let _ = self.walk(sample, |pair| {
+            covered.iter_mut().zip(unpair(pair)).for_each(|(side, state)| side.insert(state as usize))
         })?;
-        Ok(end.is_continue().then_some(count))
+        Ok(covered.iter().zip(sizes).map(|(side, size)| sample * size / side.count_ones(..)).max().unwrap_or(sample))
+    }
+
+    /// Visits pairs breadth first, and breaks after `budget` transitions.
+    fn walk(&self, mut budget: usize, mut visit: impl FnMut(&[u64]) + Send) -> Result<ControlFlow<()>> {
+        let mut state = pair(0, 0);
+        Search::new(self, &state).run(|table, source, (), edges| {
+            table.read(source, &mut state);
+            visit(&state);
+            budget.checked_sub(edges.len()).map_or(ControlFlow::Break(()), |left| {
+                budget = left;
+                ControlFlow::Continue(())
+            })
+        })
     }
 }
 
@@ -93,7 +116,7 @@ impl Space for Quotient<'_> {
 
     #[inline]
     fn expand(&self, state: &[u64], _: &mut Successors, out: &mut Successors) {
-        let (formula, here, first) = ((state[0] >> 32) as State, state[0] as State, out.len());
+        let ([formula, here], first) = (unpair(state), out.len());
         let mut proof = None;
         let mut push = |label: Label, target: State, there: State| {
             let literal = self.literals[target as usize];

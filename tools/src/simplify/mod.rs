@@ -5,9 +5,11 @@ mod chains;
 mod constants;
 mod expand;
 mod paper;
+mod probes;
 mod simulation;
 
 pub use paper::apply_paper_rules;
+pub use probes::collapse_probes;
 
 use pmc_formats::Result;
 
@@ -15,7 +17,7 @@ use crate::formula::FormulaGraph;
 use crate::reduce::{self, Equivalence};
 
 /// Up to this many transitions another round costs less than starting a process.
-const SMALL: usize = 20_000;
+pub const SMALL: usize = 20_000;
 
 /// Every reduction we have, in rounds while they pay.
 pub fn simplify(graph: FormulaGraph) -> Result<FormulaGraph> {
