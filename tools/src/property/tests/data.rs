@@ -31,7 +31,8 @@ fn expressions_have_their_values() {
 
 #[test]
 fn action_patterns() {
-    let lts = model(r#"0 G !1 !TRUE 1; 0 H 1; 0 N !+1 !2.500000 !'c' !"s" 1; 0 E !ACK !CONS (1, NIL) 1; 1 G !2 !FALSE 0"#);
+    let lts =
+        model(r#"0 G !1 !TRUE 1; 0 H 1; 0 N !+1 !2.500000 !'c' !"s" 1; 0 E !ACK !CONS (1, NIL) 1; 1 G !2 !FALSE 0"#);
     let table = r#"
         TRUE  < H > true and < { H } > true and < { H ... } > true
         FALSE < G > true or < { G !1 } > true or < { H ?any } > true or < { G !1 !true ?any ... } > true
@@ -118,7 +119,10 @@ fn repetitions_and_loops_take_the_right_numbers_of_steps() {
         ("loop in exit | (a . a . continue) end loop", &[0, 2, 4, 6]),
         ("loop in a . exit . a end loop . a", &[2]),
         ("loop (n : nat := 0) in if n < 3 then a . continue (n + 1) end if end loop", &[3]),
-        ("loop (n : nat := 0) : (r : nat) in if n = 2 then exit (n) else a . continue (n + 1) end if end loop . a{r}", &[4]),
+        (
+            "loop (n : nat := 0) : (r : nat) in if n = 2 then exit (n) else a . continue (n + 1) end if end loop . a{r}",
+            &[4],
+        ),
         ("loop (m : nat := 1, n : nat := 2) in a{m} . (continue (n, m) | exit) end loop", &[1, 3, 4, 6]),
         ("loop in loop in a . exit end loop . a . (continue | nil) end loop", &[2, 4, 6]),
     ];

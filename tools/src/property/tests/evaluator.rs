@@ -34,7 +34,10 @@ fn positions(graph: &FormulaGraph, model: &Lts) -> Vec<Position> {
     }
     let is_plain = |_, edge: pmc_formats::Edge| graph.alphabet().connective(edge.label).binder.is_none();
     let components = Components::find(graph.lts(), is_plain);
-    let has_plain_cycle = graph.lts().transitions().any(|(source, edge)| is_plain(source, edge) && components.together(source, edge.target));
+    let has_plain_cycle = graph
+        .lts()
+        .transitions()
+        .any(|(source, edge)| is_plain(source, edge) && components.together(source, edge.target));
     assert!(!has_plain_cycle, "a cycle passes no binder");
     let occurrences = components.order.iter().flat_map(|&state| [(state, false), (state, true)]);
     let occurrences = occurrences.filter(|occurrence| reached.contains(occurrence));

@@ -64,7 +64,8 @@ fn the_standard_library() {
         ("NOT_1_TO_2_UNLESS_3 (a, b, c)", "acb ba", "axb acab"),
     ];
     assert_on_words("standard.mcl", &rows);
-    let table = "TRUE FAIRLY (a)\nFALSE INEVITABLE (a)\nTRUE AFTER_1_FAIRLY_2 (x, a)\nFALSE AFTER_1_INEVITABLE_2 (x, a)";
+    let table =
+        "TRUE FAIRLY (a)\nFALSE INEVITABLE (a)\nTRUE AFTER_1_FAIRLY_2 (x, a)\nFALSE AFTER_1_INEVITABLE_2 (x, a)";
     assert_verdicts("library standard.mcl end_library", &model("0 x 0; 0 a 1"), table);
 }
 

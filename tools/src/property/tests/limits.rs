@@ -6,10 +6,11 @@ use pmc_formats::ErrorKind;
 use super::{graph, holds, model, refusal};
 
 const NESTING: usize = 10_000;
+const STACK_BYTES: usize = 256 << 20;
 
 /// Runs `body` on a stack like that of the commands.
 fn on_large_stack(body: fn()) {
-    std::thread::Builder::new().stack_size(crate::runtime::STACK_BYTES).spawn(body).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(body).unwrap().join().unwrap();
 }
 
 #[track_caller]
@@ -32,7 +33,7 @@ fn nesting_is_accepted_up_to_the_limit_and_refused_beyond() {
             ("<", "(", "a", " . a | a)+", "> true"),
             ("<", "(", "a", " or a)", "> true"),
             ("<", "if true then nil . ", "a", "* | a end if", "> true"),
-            ("<", "for n : nat from 0 to 0 do ", "a", " end for", "> true"),
+            ("<", "while < a > true do nil . ", "a", "? | a end while", "> true"),
             ("< { a ?", "(", "1", " | 2)", "} > true"),
         ] {
             let nest = |depth| format!("{before}{}{core}{}{after}", opening.repeat(depth), closing.repeat(depth));
@@ -71,7 +72,8 @@ fn many_labels_and_many_instances_do_not_multiply() {
 fn macro_expansion_is_bounded() {
     on_large_stack(|| {
         let tower = |height: usize, body: &str| {
-            let floors = (1..=height).map(|floor| format!("macro M{floor} () = {} end_macro ", body.replace('#', &(floor - 1).to_string())));
+            let floors = (1..=height)
+                .map(|floor| format!("macro M{floor} () = {} end_macro ", body.replace('#', &(floor - 1).to_string())));
             format!("macro M0 () = true end_macro {} M{height} ()", floors.collect::<String>())
         };
         assert!(holds(&tower(10, "M# () and M# ()"), &model("")));

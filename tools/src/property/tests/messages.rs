@@ -124,9 +124,10 @@ fn doubtful_syntax_draws_warnings() {
 
 #[test]
 fn a_predicate_that_matches_nothing_draws_one_warning_with_the_nearest_label() {
-    let check = |property, expected| assert_warnings("0 SEND !ACK !1 0; 0 RECV !1 0; 0 STOP 0; 0 i 0", property, expected);
-    let typo = r#"p.mcl:1:3: "RCEV !1" matches no label of the model; the nearest is "RECV !1""#;
-    check(r#"[ "RCEV !1" ] false"#, &[typo]);
+    let check =
+        |property, expected| assert_warnings("0 SEND !ACK !1 0; 0 RECV !1 0; 0 STOP 0; 0 i 0", property, expected);
+    const TYPO: &str = r#"p.mcl:1:3: "RCEV !1" matches no label of the model; the nearest is "RECV !1""#;
+    check(r#"[ "RCEV !1" ] false"#, &[TYPO]);
     check(r#"[ "SEND" ] false"#, &[r#"the nearest is "SEND !ACK !1""#]);
     check("[ 'SNED.*' ] false", &[r#"'SNED.*' matches no label of the model; the nearest is "SEND !ACK !1""#]);
     check(r#"[ { SEND !"AKC" ... } ] false"#, &["the pattern for SEND !AKC ... matches no label"]);
@@ -136,7 +137,10 @@ fn a_predicate_that_matches_nothing_draws_one_warning_with_the_nearest_label() {
     check("forall n : nat among { 0 ... 9 } . [ { RECV !n } ] false", &[]);
     check("forall n : nat among { 2 ... 9 } . [ { RECV !n } ] false", &["the pattern for RECV !_"]);
     check("macro M (N) = [ { RECV !N + 0 } ] false end_macro M (1) and M (2)", &[]);
-    check(r#"macro M (N) = [ "RECV !" # N ] false end_macro M ("1") and M ("2")"#, &["(in the macro called at p.mcl:1:60)"]);
+    check(
+        r#"macro M (N) = [ "RECV !" # N ] false end_macro M ("1") and M ("2")"#,
+        &["(in the macro called at p.mcl:1:60)"],
+    );
     check(r#"[ "tau" ] false"#, &[r#"the hidden label is written "i""#]);
 }
 
@@ -152,7 +156,8 @@ fn a_model_that_spells_the_hidden_label_tau_draws_a_hint() {
 
 #[test]
 fn constructs_of_version_4_are_named() {
-    let verdict = |text| Property::parse(Source::new("p.mcl", text), &mut Warnings::default()).unwrap().require_version_3();
+    let verdict =
+        |text| Property::parse(Source::new("p.mcl", text), &mut Warnings::default()).unwrap().require_version_3();
     assert_eq!(verdict(r#"library standard.mcl end_library INEVITABLE (tau) or < "a"* > @"#), Ok(()));
     for (property, construct) in [
         ("< { A } > true", "action pattern"),

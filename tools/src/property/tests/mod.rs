@@ -20,7 +20,8 @@ fn model(text: &str) -> Lts {
     for transition in text.split_terminator(';') {
         let (source, rest) = transition.trim().split_once(' ').unwrap();
         let (label, target) = rest.rsplit_once(' ').unwrap();
-        transitions.push((source.parse().unwrap(), Edge { label: labels.intern(label), target: target.parse().unwrap() }));
+        transitions
+            .push((source.parse().unwrap(), Edge { label: labels.intern(label), target: target.parse().unwrap() }));
     }
     let last = transitions.iter().map(|&(source, edge)| edge.target.max(source)).max();
     Lts::from_transitions(labels, last.unwrap_or(0) as usize + 1, &transitions)

@@ -72,7 +72,10 @@ impl<'a> Generator<'a> {
                 format!("if {f} then {r} else {s} end if"),
                 Box::new(move |goal| test & first(goal) | !test & second(goal)),
             ),
-            9 => (format!("while {f} do {r} end while"), Box::new(move |goal| star(!test & goal, |set| test & first(set)))),
+            9 => (
+                format!("while {f} do {r} end while"),
+                Box::new(move |goal| star(!test & goal, |set| test & first(set))),
+            ),
             _ => (
                 format!("repeat {r} until {f} end repeat"),
                 Box::new(move |goal| fixpoint(0, |set| first(test & goal | !test & set))),
@@ -97,7 +100,8 @@ impl<'a> Generator<'a> {
                 let (necessity, weak) = (self.random.bool(), self.random.u8(..6) == 0);
                 let (r, before) = self.regular(depth.min(3) - 1, weak);
                 let before = move |goal| after_hidden_steps(lts, weak, before(goal));
-                let [open, close] = if necessity { ["[", "]"] } else { ["<", ">"] }.map(|end| end.repeat(1 + usize::from(weak)));
+                let [open, close] =
+                    if necessity { ["[", "]"] } else { ["<", ">"] }.map(|end| end.repeat(1 + usize::from(weak)));
                 let flip = if necessity { ALL } else { 0 };
                 if choice == 4 {
                     let text = format!("{open} {r} {close} {}", if necessity { "-|" } else { "@" });
