@@ -85,7 +85,11 @@ impl Sources {
 
     /// Any error, with the position of `span` and the macro calls that lead there.
     pub fn locate(&self, span: Span, error: Error) -> Error {
-        let mut origins = self.origins(span);
+        // What the standard libraries do inside is nothing that a user can mend.
+        let mut origins = self.origins(span).filter(|origin| {
+            let (Role::Body { call: place } | Role::Argument { parameter: place }) = origin.role;
+            !self.is_built_in(place)
+        });
         let mut shown: Vec<Origin> = origins.by_ref().take(CALLS_SHOWN).collect();
         shown.extend(origins.last());
         shown.iter().fold(self.file(span.file).locate(span.offset as usize, error), |error, origin| {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use pmc_formats::mcl::Sources;
 use pmc_formats::{HIDDEN, HIDDEN_TEXT, Warnings, label};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Expression, Machine};
 use super::matcher::Matcher;
@@ -86,12 +86,16 @@ fn constant(offer: &Offer) -> Option<&Value> {
     if let Offer::Equal(Expression::Constant(value)) = offer { Some(value) } else { None }
 }
 
-/// The label at the least edit distance, among those with the same gate if there are any.
+/// The label at the least edit distance, among those whose gates are at the least distance.
 fn nearest<'a>((wanted, open): &(String, bool), matcher: &Matcher<'a>) -> Option<&'a str> {
     let beginning = |text: &str, length| text.chars().take(length).collect::<String>().to_lowercase();
-    let probe = beginning(wanted, REACH);
+    let (probe, probe_gate) = (beginning(wanted, REACH), beginning(label::gate(wanted), REACH));
     let length = if *open { probe.chars().count() } else { REACH };
+    let distance = |probe, text| strsim::osa_distance(probe, &beginning(text, length));
+    let mut gate_distances = FxHashMap::default();
     let labels = matcher.possible.ones().map(|label| matcher.labels.texts()[label].as_str());
-    let closest_gates = labels.min_set_by_key(|text| label::gate(text) != label::gate(wanted));
-    closest_gates.into_iter().min_by_key(|text| strsim::osa_distance(&probe, &beginning(text, length)))
+    let candidates = labels.min_set_by_key(|&text| {
+        *gate_distances.entry(label::gate(text)).or_insert_with_key(|gate| distance(&probe_gate, gate))
+    });
+    candidates.into_iter().min_by_key(|text| distance(&probe, text))
 }

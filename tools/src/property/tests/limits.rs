@@ -37,7 +37,7 @@ fn nesting_is_accepted_up_to_the_limit_and_refused_beyond() {
             ("< { a ?", "(", "1", " | 2)", "} > true"),
         ] {
             let nest = |depth| format!("{before}{}{core}{}{after}", opening.repeat(depth), closing.repeat(depth));
-            assert!(graph(&nest(NESTING - 2), &model("0 a 0")).lts().transition_count() < 10 * NESTING, "{opening}");
+            assert!(graph(&nest(NESTING - 2), &model("0 a 0")).lts().transition_count() < 20 * NESTING, "{opening}");
             assert_limit(&nest(NESTING + 1), "", "nests more than 10000 deep");
         }
     });

@@ -98,6 +98,8 @@ fn an_error_in_a_macro_points_at_the_definition_and_the_call() {
         positions("macro M (P) = not P end_macro\nM (nil)"),
         ["p.mcl:2:4: expected a state formula, found `nil`", "p.mcl:1:19: the argument is used here by macro M"]
     );
+    let in_library = refusal("library ctl.mcl end_library\nEF (true and)", &model("")).to_string();
+    assert_eq!((in_library.matches("<built-in>").count(), in_library.contains("p.mcl:2:1: in the call")), (1, true));
 }
 
 #[track_caller]
