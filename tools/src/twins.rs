@@ -70,3 +70,30 @@ impl Classes {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use pmc_formats::{Edge, LabelTable, Lts};
+
+    #[test]
+    fn twins_are_the_labels_with_equal_sets_of_edges() {
+        for seed in 0..2000 {
+            let (mut random, mut labels) = (fastrand::Rng::with_seed(seed), LabelTable::default());
+            ["a", "b", "c", "d"].iter().for_each(|text| _ = labels.intern(text));
+            let count = random.usize(..12);
+            let mut transition = || (random.u32(..2), Edge { label: random.u32(..5), target: random.u32(..2) });
+            let lts = Lts::from_transitions(labels, 2, &Vec::from_iter((0..count).map(|_| transition())));
+            let edges = |label| {
+                BTreeSet::from_iter(lts.transitions().filter(|t| t.1.label == label).map(|t| (t.0, t.1.target)))
+            };
+            let lowest = |label| (0..5).find(|&other| !edges(label).is_empty() && edges(other) == edges(label));
+            assert_eq!(
+                super::representatives(&lts, 5, |label| Some((label, 0))),
+                Vec::from_iter((0..5).map(lowest)),
+                "seed {seed}"
+            );
+        }
+    }
+}

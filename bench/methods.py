@@ -1,0 +1,108 @@
+"""The methods of pmc against each other."""
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from inputs import Inputs
+from measure import Check, check, expect, figure, heading, row
+
+PAPER_SECONDS = "10"
+RINGS = ("scheduler", "philosophers", "philosophers-stuck")
+# The product states of TFTP, from the paper.
+TFTP_STATES = {"C": 35_024_000, "D": 40_856_000, "E": 19_436_000}
+
+
+@dataclass
+class Case:
+    instance: str
+    partial: Check
+    paper: Check
+    fly: Check
+    auto: Check
+
+    def auto_ratio(self) -> float:
+        return self.auto.seconds / min(run.seconds for run in (self.partial, self.fly) if run.verdict)
+
+
+def agree(inputs: Inputs, family: str, instance: str, formula: Path, runs: Sequence[Check]) -> str:
+    verdicts = {run.verdict for run in runs} | {inputs.listed_verdict(family, instance, formula.stem)}
+    found = sorted(verdict for verdict in verdicts if verdict)
+    expect(len(found) == 1, f"{family} {instance} {formula.stem}: the verdicts are {found}")
+    return "/".join(found)
+
+
+def costs(run: Check, with_graph: bool = True) -> list[object]:
+    cells: list[object] = [run.seconds, run.megabytes, run.largest_graph]
+    return (cells if run.verdict else ["limit", "", ""])[:2 + with_graph]
+
+
+def compare(inputs: Inputs, title: str, memory: str, instances: Sequence[tuple[str, str, list[Path]]]) -> list[Case]:
+    heading(title, "network", "property", "verdict", "partial s", "MB", "graph", "paper s", "MB", "graph",
+            "fly s", "MB", "auto s")
+    cases = []
+    for family, instance, formulas in instances:
+        network = inputs.network(family, instance)
+        for formula in formulas:
+            runs = [check(network, formula, "--method", "partial", "--memory", memory, "--timeout", "120"),
+                    check(network, formula, "--paper", "--memory", memory, "--timeout", PAPER_SECONDS),
+                    check(network, formula, "--method", "fly", "--memory", "4G"),
+                    check(network, formula, "--memory", "4G")]
+            case = Case(instance, *runs)
+            expect(case.auto.verdict is not None, f"{family} {instance} {formula.stem}: no verdict in 4 GB")
+            row(f"{family} {instance}", formula.stem, agree(inputs, family, instance, formula, runs),
+                *costs(case.partial), *costs(case.paper), *costs(case.fly, False), case.auto.seconds)
+            cases.append(case)
+    summarise(cases, memory)
+    return cases
+
+
+def summarise(cases: Sequence[Case], memory: str) -> None:
+    partial, paper = sum(bool(c.partial.verdict) for c in cases), sum(bool(c.paper.verdict) for c in cases)
+    peak = statistics.median(case.partial.megabytes for case in cases)
+    print(f"\nOf {len(cases)} cases under {memory}, `partial` answers {partial} with a median peak of {figure(peak)} MB, "
+          f"and `--paper` answers {paper} within {PAPER_SECONDS} s.")
+    answered = [case for case in cases if case.partial.verdict or case.fly.verdict]
+    slow = [case.auto_ratio() for case in answered if case.auto.seconds / case.auto_ratio() > 1]
+    print(f"On the {len(slow)} where the better method takes over a second, `auto` takes at most {figure(max(slow))} "
+          "times as long." if slow else "The better method never takes over a second.")
+
+
+def tftp(inputs: Inputs) -> None:
+    scenarios = "ABCDE" if inputs.large else "ABE"
+    cases = compare(inputs, "TFTP", "1G", [("tftp", scenario, inputs.properties("tftp")) for scenario in scenarios])
+    whole = [c for c in cases if c.instance in TFTP_STATES and c.fly.searched >= TFTP_STATES[c.instance]]
+    time = statistics.median(case.fly.seconds / case.partial.seconds for case in whole)
+    memory = statistics.median(case.fly.megabytes / case.partial.megabytes for case in whole)
+    print(f"On the {len(whole)} cases of {', '.join(scenarios[2:])} where `fly` needs the whole product, `partial` takes a "
+          f"median of {figure(time)} times less time and {figure(memory)} times less memory.")
+
+
+def scsi(inputs: Inputs) -> None:
+    everything, overtaking = inputs.properties("scsi"), inputs.property("scsi", "overtaking")
+    compare(inputs, "SCSI", "2G", [("scsi", "3", everything), ("scsi", "4", everything),
+                                   ("scsi", "5", everything if inputs.large else [overtaking])])
+    if inputs.large:
+        heading("SCSI with 6 disks", "network", "property", "verdict", "partial s", "MB", "graph")
+        run = check(inputs.network("scsi", 6), overtaking, "--method", "partial", "--memory", "4G")
+        row("scsi 6", overtaking.stem, agree(inputs, "scsi", "6", overtaking, [run]), *costs(run))
+
+
+def rings(inputs: Inputs) -> None:
+    sizes = dict(zip(RINGS, ("16", "12", "12")))
+    compare(inputs, "Rings", "2G", [(family, size, inputs.properties(family)) for family, size in sizes.items()])
+
+
+def growth(inputs: Inputs) -> dict[str, list[tuple[int, float]]]:
+    """Returns the times for deadlock freedom, by family."""
+    sizes = (10, 30, 100, 300, 1000) if inputs.large else (10, 30, 100)
+    heading("Growth of `partial`: seconds, MB, largest graph", "family", "property", *map(str, sizes))
+    curves = {}
+    for family in RINGS[:2]:
+        for formula in inputs.properties(family):
+            runs = [check(inputs.network(family, size), formula, "--method", "partial") for size in sizes]
+            agree(inputs, family, "", formula, runs)
+            row(family, formula.stem, *(f"{figure(r.seconds)} s, {figure(r.megabytes)} MB, {r.largest_graph:,}" for r in runs))
+            if formula.stem == "deadlock_free":
+                curves[f"{family}, partial"] = [(size, run.seconds) for size, run in zip(sizes, runs)]
+    return curves
