@@ -34,6 +34,14 @@ pub struct Edge {
     pub target: State,
 }
 
+impl Edge {
+    /// One number that sorts as the edge does, and is quicker to compare.
+    #[inline]
+    pub fn sort_key(self) -> u64 {
+        u64::from(self.label) << 32 | u64::from(self.target)
+    }
+}
+
 /// Distinct label texts, numbered densely from [`HIDDEN`]. A table may hold labels that no edge uses.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LabelTable {
@@ -273,7 +281,7 @@ impl LtsBuilder {
     pub fn end_state(&mut self) {
         let start = self.offsets[self.offsets.len() - 1] as usize;
         let own = &mut self.edges[start..];
-        own.sort_unstable_by_key(|edge| u64::from(edge.label) << 32 | u64::from(edge.target));
+        own.sort_unstable_by_key(|edge| edge.sort_key());
         let mut kept = own.len().min(1);
         for next in 1..own.len() {
             if own[next] != own[kept - 1] {

@@ -2,10 +2,11 @@
 
 use pmc_formats::{HIDDEN, Lts, State};
 
+use super::Partition;
 use super::cycles::{contract, has_hidden_edges};
-use super::reachable::without_unreachable;
+use super::reachable::{sorted, without_unreachable};
 use super::refine::{Hidden, refine};
-use super::{Partition, reachable};
+use super::select::select;
 use crate::scc::Components;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,9 +51,9 @@ pub fn minimise(lts: Lts, equivalence: Equivalence) -> Lts {
     if equivalence == Equivalence::Strong || !has_hidden_edges(&lts) {
         let classes = partition(&lts, Equivalence::Strong);
         if classes.count == lts.state_count() {
-            return reachable(lts);
+            return sorted(lts);
         }
-        return quotient_by_lowest(&lts, &classes.class_of, classes.count);
+        return quotient_by_lowest(lts, &classes.class_of, classes.count);
     }
     let (acyclic, component_of) = contract(&lts, equivalence == Equivalence::DivBranching);
     drop(lts);
@@ -65,15 +66,11 @@ pub fn minimise(lts: Lts, equivalence: Equivalence) -> Lts {
     drop((classes, component_of));
     // Hidden edges lead downwards here, so the lowest state of a class has no inert edge but the loop of divergence.
     debug_assert!(acyclic.transitions().all(|(source, edge)| edge.label != HIDDEN || edge.target <= source));
-    quotient_by_lowest(&acyclic, &class_of, count)
+    quotient_by_lowest(acyclic, &class_of, count)
 }
 
-fn quotient_by_lowest(lts: &Lts, class_of: &[u32], count: usize) -> Lts {
+fn quotient_by_lowest(lts: Lts, class_of: &[u32], count: usize) -> Lts {
     let mut lowest: Vec<State> = vec![0; count];
     lts.states().rev().for_each(|state| lowest[class_of[state as usize] as usize] = state);
-    Lts::from_fn(lts.labels().clone(), count, |class, builder| {
-        for edge in lts.successors(lowest[class as usize]) {
-            builder.push(edge.label, class_of[edge.target as usize]);
-        }
-    })
+    select(lts, &lowest, class_of)
 }

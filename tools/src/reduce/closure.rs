@@ -228,6 +228,6 @@ impl<'a> Closer<'a> {
 
 /// The stable sort is the one that merges runs, and closures arrive as sorted runs.
 fn tidy(edges: &mut Vec<Edge>) {
-    edges.sort_by_key(|edge| u64::from(edge.label) << 32 | u64::from(edge.target));
+    edges.sort_by_key(|edge| edge.sort_key());
     edges.dedup();
 }

@@ -5,6 +5,7 @@ use pmc_formats::{HIDDEN, Lts};
 use super::Partition;
 use super::partition::Members;
 use super::reachable::without_unreachable;
+use crate::prefetch::prefetch_steps;
 use crate::scc::Components;
 
 pub(super) fn has_hidden_edges(lts: &Lts) -> bool {
@@ -22,7 +23,10 @@ pub(super) fn hidden_components(lts: &Lts) -> Components {
 pub(super) fn contract(lts: &Lts, keeps_divergence: bool) -> (Lts, Vec<u32>) {
     let components = hidden_components(lts);
     let (component_of, members) = Members::of_components(components);
+    let (offsets, edges) = (lts.offsets(), lts.edges());
     let graph = Lts::from_fn(lts.labels().clone(), members.starts.len() - 1, |component, builder| {
+        let upcoming = &members.states[members.starts[component as usize] as usize..];
+        prefetch_steps(offsets, edges, &component_of, upcoming);
         for edge in members.of_class(component).iter().flat_map(|&state| lts.successors(state)) {
             let target = component_of[edge.target as usize];
             if keeps_divergence || edge.label != HIDDEN || target != component {

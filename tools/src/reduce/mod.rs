@@ -12,6 +12,7 @@ mod reachable;
 mod refine;
 mod relation;
 mod safety;
+mod select;
 mod sharp;
 #[cfg(test)]
 pub mod tests;

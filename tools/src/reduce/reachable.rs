@@ -4,6 +4,8 @@ use fixedbitset::FixedBitSet;
 use pmc_formats::{Lts, State};
 use rayon::prelude::*;
 
+use super::select::select;
+
 /// The states that state 0 reaches.
 ///
 /// States are taken in the order of their numbers, and only a state that is found after its turn goes on a stack. So
@@ -28,15 +30,18 @@ pub fn reached_states(lts: &Lts) -> FixedBitSet {
 
 /// The part of `lts` that state 0 reaches. States keep their order.
 pub fn reachable(lts: Lts) -> Lts {
+    sorted(without_unreachable(lts))
+}
+
+/// The same graph, with the edges of each state sorted and distinct.
+pub(super) fn sorted(lts: Lts) -> Lts {
     const GRAIN: usize = 64 << 10;
-    let lts = without_unreachable(lts);
     let is_tidy = |state| lts.successors(state).is_sorted_by(|first, second| first < second);
     if lts.states().into_par_iter().with_min_len(GRAIN).all(is_tidy) {
         return lts;
     }
-    Lts::from_fn(lts.labels().clone(), lts.state_count(), |state, builder| {
-        lts.successors(state).iter().for_each(|edge| builder.push(edge.label, edge.target));
-    })
+    let all: Vec<State> = lts.states().collect();
+    select(lts, &all, &all)
 }
 
 /// Like [`reachable`], but a graph that is all reachable comes back as it is, sorted or not.
@@ -48,9 +53,5 @@ pub(super) fn without_unreachable(lts: Lts) -> Lts {
     let kept: Vec<State> = reached.ones().map(|state| state as State).collect();
     let mut number_of = vec![0; lts.state_count()];
     (0..).zip(&kept).for_each(|(number, &state)| number_of[state as usize] = number);
-    Lts::from_fn(lts.labels().clone(), kept.len(), |number, builder| {
-        for edge in lts.successors(kept[number as usize]) {
-            builder.push(edge.label, number_of[edge.target as usize]);
-        }
-    })
+    select(lts, &kept, &number_of)
 }

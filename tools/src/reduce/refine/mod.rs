@@ -11,6 +11,7 @@
 //! may depend on the schedule, but the final partition is unique.
 
 mod dense;
+mod digest;
 mod founded;
 mod signatures;
 mod sparse;
@@ -27,6 +28,7 @@ use self::sparse::Worklist;
 use super::Partition;
 use super::partition::Members;
 use super::predecessors::Predecessors;
+use crate::prefetch::prefetch_steps;
 
 /// When one state in so many has moved, it is cheaper to take all for dirty than to find those that are.
 const ALL_DIRTY_FROM: usize = 4;
@@ -71,6 +73,7 @@ struct Refiner<'a> {
     worklist: Worklist,
     /// The states and edges read so far, discounted where a sweep read them.
     work: usize,
+    rough_sweeps: usize,
 }
 
 enum Round {
@@ -86,15 +89,20 @@ pub fn refine(lts: &Lts, hidden: Hidden) -> Vec<u32> {
     let mut patience = PATIENCE * (lts.state_count() + lts.transition_count());
     let mut round = Round::AllDirty;
     loop {
-        match round {
+        let was_rough = match round {
             Round::AllDirty => refiner.sweep(true),
             Round::Sweep => refiner.sweep(false),
-            Round::Listed => refiner.split_listed(),
+            Round::Listed => {
+                refiner.split_listed();
+                false
+            }
             Round::Done => return refiner.shared.block_of.into_iter().map(AtomicU32::into_inner).collect(),
-        }
+        };
         let moved = refiner.announce_moves();
         round = if refiner.undecided == 0 {
             Round::Done
+        } else if was_rough {
+            Round::AllDirty
         } else if refiner.work > patience {
             patience = 4 * refiner.work;
             refiner.restart(&founded::settle(lts, &refiner));
@@ -113,6 +121,11 @@ impl Shared<'_> {
     #[inline]
     fn successors(&self, state: State) -> &[Edge] {
         &self.edges[self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize]
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, upcoming: &[State]) {
+        prefetch_steps(self.offsets, self.edges, &self.block_of, upcoming);
     }
 
     #[inline]
@@ -179,7 +192,16 @@ impl<'a> Refiner<'a> {
         let mut ends = vec![0; count];
         ends[0] = count as u32;
         let (members, undecided) = (lts.states().collect(), if count > 1 { count } else { 0 });
-        Self { shared, members, ends, undecided, moved: Vec::new(), worklist: Worklist::default(), work: 0 }
+        Self {
+            shared,
+            members,
+            ends,
+            undecided,
+            moved: Vec::new(),
+            worklist: Worklist::default(),
+            work: 0,
+            rough_sweeps: 0,
+        }
     }
 
     /// Goes on from a finer partition.

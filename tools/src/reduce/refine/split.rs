@@ -7,15 +7,16 @@ use pmc_formats::{HIDDEN, Label, State};
 use rayon::prelude::*;
 
 use super::signatures::{Signatures, Step, step};
-use super::{Hidden, Shared};
-use crate::prefetch::prefetch;
+use super::{Hidden, Shared, digest};
 
 /// The label of an inert step to a dirty state, whose target is that state's part.
 const TO_DIRTY: Label = Label::MAX;
 /// The label of an inert step to a clean state.
 const TO_CLEAN: Label = Label::MAX - 1;
 /// The states of a larger block are shared among the threads.
-const STATES_PER_TASK: usize = if cfg!(test) { 8 } else { 32 << 10 };
+const STATES_PER_TASK: usize = if cfg!(test) { 8 } else { 8 << 10 };
+/// A table of more signatures than this outgrows the cache, and may grow as large as the graph.
+const MOST_SIGNATURES: usize = if cfg!(test) { 6 } else { 16 << 10 };
 
 /// The stretch of the partition's arrays that belongs to one block.
 pub struct Block<'a> {
@@ -37,6 +38,10 @@ pub struct Splitter {
     places: Vec<u32>,
     /// How many states and edges were read.
     pub work: usize,
+    /// Whether a block with too many signatures may be split by [`digest`]s instead.
+    pub may_be_rough: bool,
+    /// Whether that happened, so that states with different signatures may still be together.
+    pub was_rough: bool,
 }
 
 impl Splitter {
@@ -55,12 +60,24 @@ impl Splitter {
                 self.classify_silently(shared, block.start, dirty < block.members.len(), queue, dirty);
             }
         }
-        self.arrange(block, &queue[..dirty])
+        let mut count = self.signatures.len();
+        if self.parts.len() < dirty {
+            count = digest::classify(shared, block.start, &queue[..dirty], &mut self.parts);
+            self.was_rough = true;
+        }
+        self.arrange(block, &queue[..dirty], count)
+    }
+
+    fn has_too_many_signatures(&self) -> bool {
+        self.may_be_rough && self.signatures.len() > MOST_SIGNATURES
     }
 
     fn classify_strongly(&mut self, shared: &Shared, queue: &[State], dirty: usize) {
         for index in 0..dirty {
-            prefetch_upcoming(shared, &queue[index..]);
+            if self.has_too_many_signatures() {
+                return;
+            }
+            shared.prefetch(&queue[index..]);
             let edges = shared.successors(queue[index]);
             self.work += 1 + edges.len();
             self.steps.clear();
@@ -75,8 +92,11 @@ impl Splitter {
             helper.classify_strongly(shared, states, states.len());
             helper
         };
-        for wave in dirty.chunks(STATES_PER_TASK * 8 * rayon::current_num_threads()) {
+        for wave in dirty.chunks(STATES_PER_TASK * 4 * rayon::current_num_threads()) {
             for helper in wave.par_chunks(STATES_PER_TASK).map(classify).collect::<Vec<_>>() {
+                if self.has_too_many_signatures() {
+                    return;
+                }
                 let found = (0..helper.signatures.len() as u32).map(|part| helper.signatures.get(part));
                 let own_part: Vec<u32> = found.map(|steps| self.signatures.number_sorted(steps)).collect();
                 self.parts.extend(helper.parts.iter().map(|&part| own_part[part as usize]));
@@ -88,7 +108,10 @@ impl Splitter {
     /// The states come in increasing order, so the target of an inert step has its part before the source needs it.
     fn classify_silently(&mut self, shared: &Shared, block: u32, has_clean: bool, queue: &[State], dirty: usize) {
         for (index, &state) in queue[..dirty].iter().enumerate() {
-            prefetch_upcoming(shared, &queue[index..]);
+            if self.has_too_many_signatures() {
+                return;
+            }
+            shared.prefetch(&queue[index..]);
             let edges = shared.successors(state);
             self.work += 1 + edges.len();
             let mut newest_below = None;
@@ -116,13 +139,13 @@ impl Splitter {
     }
 
     /// Lays the parts out one after the other. The clean states form a part too, and the largest part comes first.
-    fn arrange(&mut self, block: Block, dirty: &[State]) -> Range<u32> {
+    fn arrange(&mut self, block: Block, dirty: &[State], part_count: usize) -> Range<u32> {
         let (size, clean) = (block.members.len() as u32, (block.members.len() - dirty.len()) as u32);
-        if clean == 0 && self.signatures.len() == 1 {
+        if clean == 0 && part_count == 1 {
             return 0..0;
         }
         self.places.clear();
-        self.places.resize(self.signatures.len(), 0);
+        self.places.resize(part_count, 0);
         self.parts.iter().for_each(|&part| self.places[part as usize] += 1);
         let sizes = self.places.iter().copied().enumerate();
         let largest = sizes.max_by_key(|&(_, size)| size).filter(|&(_, size)| size > clean).map(|(part, _)| part);
@@ -150,19 +173,5 @@ impl Splitter {
             *place += 1;
         }
         block.ends[0]..block.start + size
-    }
-}
-
-/// A signature needs a state's offset, then its edges, then their targets' blocks. Each is asked for a few turns early.
-#[inline]
-fn prefetch_upcoming(shared: &Shared, upcoming: &[State]) {
-    if let Some(upcoming) = upcoming.first_chunk::<24>() {
-        prefetch(shared.offsets, upcoming[23] as usize);
-        let state = upcoming[12] as usize;
-        prefetch(shared.edges, shared.offsets[state] as usize);
-        prefetch(shared.edges, (shared.offsets[state + 1] as usize).wrapping_sub(1));
-        for edge in shared.successors(upcoming[4]).iter().take(16) {
-            prefetch(&shared.block_of, edge.target as usize);
-        }
     }
 }
