@@ -1,1 +1,66 @@
+//! The command lines of CADP's tools, translated into calls of this library.
 //!
+//! These are not parsed by clap: options are whole words behind one dash, their order matters, and some take an
+//! argument only if a word is left over. As in CADP, a wrong command line is an error like any other, with status 1.
+
+mod convert;
+mod driver;
+mod equivalence;
+mod evaluator;
+mod files;
+mod generate;
+mod info;
+mod install;
+mod labels;
+mod open;
+mod trace;
+mod words;
+
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+
+use itertools::Itertools;
+use pmc_formats::{Error, Result};
+
+pub use self::install::install;
+use self::words::Words;
+use crate::runtime::Limits;
+
+/// The name of the executable.
+pub const PROGRAM: &str = "cadp-compat";
+
+/// One of CADP's commands.
+pub struct Tool {
+    pub name: &'static str,
+    usage: &'static str,
+    body: fn(Words) -> Result<()>,
+}
+
+static TOOLS: [Tool; 7] = [
+    Tool { name: "exp.open", usage: open::EXP_USAGE, body: open::exp_open },
+    Tool { name: "bcg_open", usage: open::BCG_USAGE, body: open::bcg_open },
+    Tool { name: "bcg_min", usage: equivalence::MIN_USAGE, body: equivalence::bcg_min },
+    Tool { name: "bcg_cmp", usage: equivalence::CMP_USAGE, body: equivalence::bcg_cmp },
+    Tool { name: "bcg_io", usage: convert::IO_USAGE, body: convert::bcg_io },
+    Tool { name: "bcg_info", usage: info::USAGE, body: info::bcg_info },
+    Tool { name: "bcg_labels", usage: convert::LABELS_USAGE, body: convert::bcg_labels },
+];
+
+impl Tool {
+    pub fn named(name: &OsStr) -> Option<&'static Self> {
+        TOOLS.iter().find(|tool| name == tool.name)
+    }
+
+    pub fn names() -> String {
+        TOOLS.iter().map(|tool| tool.name).join(", ")
+    }
+
+    pub fn run(&self, arguments: &[OsString], limits: &Limits) -> Result<()> {
+        Words::new(arguments, limits).hand_to(self.name, self.usage, self.body)
+    }
+}
+
+/// The executable itself, whichever link it was called through.
+fn executable() -> Result<PathBuf> {
+    std::env::current_exe().and_then(|path| path.canonicalize()).map_err(|cause| Error::io(PROGRAM, &cause))
+}

@@ -1,10 +1,13 @@
 //! `cadp-compat`: one program that answers to the names of CADP's tools.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
-use clap::Parser;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
 
+use crate::cadp::{self, Tool};
 use crate::runtime;
 
 const AFTER_HELP: &str = "Tools: exp.open and bcg_open (with generator, reductor, evaluator, evaluator3 and \
@@ -31,4 +34,22 @@ pub(super) struct Args {
     command: Vec<OsString>,
     #[command(flatten)]
     limits: runtime::Limits,
+}
+
+/// Runs the tool that the name of the process, or else its first operand, names.
+pub fn main() -> ExitCode {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if let Some(tool) = words.first().and_then(|called| Tool::named(Path::new(called).file_name()?)) {
+        words.splice(..1, [cadp::PROGRAM.into(), tool.name.into()]);
+    }
+    let args = Args::parse_from(words);
+    if let Some(folder) = &args.install {
+        return runtime::run(cadp::PROGRAM, &args.limits, || cadp::install(folder));
+    }
+    let (name, arguments) = args.command.split_first().expect("a tool is required without --install");
+    let Some(tool) = Tool::named(name) else {
+        let message = format!("there is no tool {}; the tools are {}", name.display(), Tool::names());
+        Args::command().error(ErrorKind::InvalidValue, message).exit()
+    };
+    runtime::run(tool.name, &args.limits, || tool.run(arguments, &args.limits))
 }

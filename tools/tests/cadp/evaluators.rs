@@ -1,0 +1,118 @@
+//! `evaluator`, `evaluator3` and `evaluator4`.
+
+use crate::{Desk, trace};
+
+#[test]
+fn the_name_of_the_diagnostic_may_be_left_out() {
+    let desk = Desk::with_leaves();
+    let expected = format!("FALSE\n{}\n4 states, 3 transitions", trace(&["PUT", "PASS", "PUT"], false));
+    for (options, file) in [("-diag", "evaluator"), ("-diag -dfs", "evaluator"), ("-diag d", "d"), ("-diag d.seq", "d.seq")] {
+        let line = format!("rm -f evaluator.bcg && exp.open buffer evaluator {options} one_place && bcg_info -size {file}");
+        assert_eq!(desk.ok(&line), expected, "{options}");
+    }
+    let read_back = "exp.open buffer evaluator -diag one_place >log.seq && bcg_cmp log.seq d";
+    assert_eq!(desk.ok(read_back), "TRUE");
+}
+
+#[test]
+fn a_diagnostic_that_is_no_path_is_only_written() {
+    let desk = Desk::with_leaves();
+    assert_eq!(desk.ok("exp.open buffer evaluator4 -diag d no_deadlock && bcg_open d evaluator no_deadlock"), "TRUE\nTRUE");
+}
+
+#[test]
+fn a_path_into_a_deadlock_says_so() {
+    let desk = Desk::new();
+    // In the second graph the labels alone do not tell where the path ends.
+    desk.graph("plain.aut", "0 a 1, 1 b 2").graph("twofold.aut", "0 a 1, 1 b 0, 1 b 2");
+    desk.0.write("go_on.mcl", r#"< "a" . "b" > < true > true"#);
+    for graph in ["plain.aut", "twofold.aut"] {
+        let output = desk.ok(&format!("bcg_open {graph} evaluator -diag no_deadlock"));
+        assert_eq!(output, format!("FALSE\n{}", trace(&["a", "b"], true)), "{graph}");
+    }
+    assert_eq!(desk.ok("bcg_open twofold.aut evaluator -diag go_on"), format!("TRUE\n{}", trace(&["a", "b", "a"], false)));
+}
+
+#[test]
+fn the_options_of_the_network_reach_the_driver() {
+    let desk = Desk::new();
+    desk.graph("-p.aut", "0 silent 1").0.write("n.exp", r#""-p.aut""#).write("hidden.mcl", r#"< "i" > true"#);
+    assert_eq!(desk.ok("exp.open n evaluator hidden"), "FALSE");
+    assert_eq!(desk.ok("exp.open -hidden silent -elotos -case -nocheck -rate -prob n evaluator hidden"), "TRUE");
+}
+
+#[test]
+fn the_model_is_relabelled_on_the_fly() {
+    let desk = Desk::with_leaves();
+    desk.0.write("in.ren", "rename\nPUT -> IN").write("p.mcl", r#"< "IN" . "i" . "GET" > true"#);
+    assert_eq!(desk.ok("exp.open buffer evaluator4 -rename in.ren p"), "FALSE");
+    let output = desk.ok("exp.open buffer evaluator4 -rename in.ren -hide inner.hid -diag p");
+    assert_eq!(output, format!("TRUE\n{}", trace(&["IN", "i", "GET"], false)));
+}
+
+#[test]
+fn version_3_refuses_data() {
+    let desk = Desk::with_leaves();
+    desk.0.write("data.mcl", "< { PUT } > true");
+    assert_eq!(desk.ok("exp.open buffer evaluator4 data"), "TRUE");
+    desk.fails("exp.open buffer evaluator3 data", "needs MCL version 4");
+    desk.fails("exp.open buffer evaluator data", "needs MCL version 4");
+}
+
+#[test]
+fn macros_are_expanded_and_libraries_listed() {
+    let desk = Desk::new();
+    desk.0.write("lib.mcl", "macro CAN (A) = < A > true end_macro");
+    desk.0.write("p.mcl", r#"library lib.mcl end_library CAN ("PUT")"#);
+    assert_eq!(desk.ok("bcg_open left.aut evaluator -depend p"), "lib.mcl");
+    assert_eq!(desk.ok("bcg_open left.aut evaluator -expand p && rm lib.mcl && bcg_open left.aut evaluator p.xm"), "TRUE");
+}
+
+#[test]
+fn messages_can_be_moved_or_silenced() {
+    let desk = Desk::with_leaves();
+    desk.0.write("bad.mcl", "true and\nand").write("typo.mcl", "\n< \"PTU\" > true");
+    desk.fails("exp.open buffer evaluator4 bad", "bad.mcl:2:");
+    desk.fails("exp.open buffer evaluator4 -source main.svl:40 bad", "main.svl:41:");
+    let said = |options: &str| {
+        let outcome = desk.sh(&format!("exp.open buffer evaluator4 {options} typo"));
+        assert_eq!((outcome.status, outcome.stdout.as_str()), (0, "FALSE\n"), "{outcome:?}");
+        outcome.stderr
+    };
+    assert!(said("-silent -tauconfluence").contains("typo.mcl:2:"));
+    let moved = said("-source main.svl:40");
+    assert!(moved.contains("main.svl:41:") && !moved.contains("typo.mcl"), "{moved}");
+    assert_eq!(said("-warning"), "");
+    assert!(said("-warning -stat").contains("transitions"));
+}
+
+/// A network whose product has 2^40 states.
+fn write_huge_network(desk: &Desk) {
+    desk.graph("bit.aut", "0 a 1, 1 b 0").0.write("huge.exp", [r#""bit.aut""#; 40].join(" ||| "));
+}
+
+#[test]
+fn the_partial_method_answers_where_the_product_meets_a_limit() {
+    let desk = Desk::new();
+    write_huge_network(&desk);
+    assert_eq!(desk.ok("PMC_MEMORY=300M exp.open huge evaluator4 no_deadlock"), "TRUE");
+    let outcome = desk.sh("PMC_MEMORY=30M exp.open huge generator out");
+    assert_eq!((outcome.status, desk.0.path("out.bcg").exists()), (3, false), "{outcome:?}");
+}
+
+#[test]
+fn a_limit_in_the_driver_ends_with_status_3() {
+    let desk = Desk::new();
+    desk.0.write("count.mcl", "nu X (n: nat := 0) . [ true ] X (n + 1)");
+    let outcome = desk.sh("PMC_MEMORY=30M bcg_open left.aut evaluator4 count");
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (3, ""), "{outcome:?}");
+}
+
+#[test]
+fn a_killed_evaluation_leaves_nothing_behind() {
+    let desk = Desk::new();
+    // Opening the pipe for writing returns once the driver reads it, and the driver then waits for its content.
+    let line = "mkfifo slow.mcl; bcg_open left.aut evaluator4 slow & exec 3>slow.mcl; ls tmp | wc -l; kill $!
+        for try in $(seq 600); do [ -n \"$(ls tmp)\" ] || break; sleep 0.1; done; ls tmp | wc -l";
+    assert_eq!(desk.ok(line).replace(' ', ""), "2\n0");
+}
