@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pmc_formats::graph::{self, Format, ReadOptions};
-use pmc_formats::{Error, Lts, LabelTable, Result, Warnings, label};
+use pmc_formats::{Error, LabelTable, Lts, Result, Warnings, label};
 
 use crate::runtime;
 
@@ -75,7 +75,8 @@ pub fn check_unparse(lts: &Lts, format: Format) -> Result<()> {
     let probe = Lts::from_fn(labels, 1, |state, edges| edges.push(only_label, state));
     let file = tempfile::NamedTempFile::with_suffix(".bcg").map_err(|cause| Error::io(std::env::temp_dir(), &cause))?;
     graph::write(&probe, Some(file.path()))?;
-    if graph::read(Some(file.path()), &ReadOptions::default(), &mut Warnings::default())?.labels().find(text).is_some() {
+    if graph::read(Some(file.path()), &ReadOptions::default(), &mut Warnings::default())?.labels().find(text).is_some()
+    {
         return Ok(());
     }
     Err(Error::input(format_args!(

@@ -6,8 +6,11 @@ use crate::{Desk, trace};
 fn the_name_of_the_diagnostic_may_be_left_out() {
     let desk = Desk::with_leaves();
     let expected = format!("FALSE\n{}\n4 states, 3 transitions", trace(&["PUT", "PASS", "PUT"], false));
-    for (options, file) in [("-diag", "evaluator"), ("-diag -dfs", "evaluator"), ("-diag d", "d"), ("-diag d.seq", "d.seq")] {
-        let line = format!("rm -f evaluator.bcg && exp.open buffer evaluator {options} one_place && bcg_info -size {file}");
+    for (options, file) in
+        [("-diag", "evaluator"), ("-diag -dfs", "evaluator"), ("-diag d", "d"), ("-diag d.seq", "d.seq")]
+    {
+        let line =
+            format!("rm -f evaluator.bcg && exp.open buffer evaluator {options} one_place && bcg_info -size {file}");
         assert_eq!(desk.ok(&line), expected, "{options}");
     }
     let read_back = "exp.open buffer evaluator -diag one_place >log.seq && bcg_cmp log.seq d";
@@ -17,7 +20,10 @@ fn the_name_of_the_diagnostic_may_be_left_out() {
 #[test]
 fn a_diagnostic_that_is_no_path_is_only_written() {
     let desk = Desk::with_leaves();
-    assert_eq!(desk.ok("exp.open buffer evaluator4 -diag d no_deadlock && bcg_open d evaluator no_deadlock"), "TRUE\nTRUE");
+    assert_eq!(
+        desk.ok("exp.open buffer evaluator4 -diag d no_deadlock && bcg_open d evaluator no_deadlock"),
+        "TRUE\nTRUE"
+    );
 }
 
 #[test]
@@ -30,7 +36,10 @@ fn a_path_into_a_deadlock_says_so() {
         let output = desk.ok(&format!("bcg_open {graph} evaluator -diag no_deadlock"));
         assert_eq!(output, format!("FALSE\n{}", trace(&["a", "b"], true)), "{graph}");
     }
-    assert_eq!(desk.ok("bcg_open twofold.aut evaluator -diag go_on"), format!("TRUE\n{}", trace(&["a", "b", "a"], false)));
+    assert_eq!(
+        desk.ok("bcg_open twofold.aut evaluator -diag go_on"),
+        format!("TRUE\n{}", trace(&["a", "b", "a"], false))
+    );
 }
 
 #[test]
@@ -65,7 +74,10 @@ fn macros_are_expanded_and_libraries_listed() {
     desk.0.write("lib.mcl", "macro CAN (A) = < A > true end_macro");
     desk.0.write("p.mcl", r#"library lib.mcl end_library CAN ("PUT")"#);
     assert_eq!(desk.ok("bcg_open left.aut evaluator -depend p"), "lib.mcl");
-    assert_eq!(desk.ok("bcg_open left.aut evaluator -expand p && rm lib.mcl && bcg_open left.aut evaluator p.xm"), "TRUE");
+    assert_eq!(
+        desk.ok("bcg_open left.aut evaluator -expand p && rm lib.mcl && bcg_open left.aut evaluator p.xm"),
+        "TRUE"
+    );
 }
 
 #[test]
