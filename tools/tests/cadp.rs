@@ -106,6 +106,13 @@ fn a_script_runs_with_nothing_changed_but_path() {
 }
 
 #[test]
+fn the_example_of_the_manual_runs() {
+    let page = std::fs::read_to_string(common::project().join("docs/cadp.md")).unwrap();
+    let commands = page.split("```sh\n").nth(1).unwrap().split("```").next().unwrap();
+    assert_eq!(Scratch::new().ok(&format!("set -e; ln -s \"$TESTDATA\" testdata\n{commands}")), script_output());
+}
+
+#[test]
 fn real_bcg_goes_through_the_real_converter() {
     let desk = Desk::new();
     desk.0.write("cadp/bcg_io", STAND_IN);

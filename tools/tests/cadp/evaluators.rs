@@ -128,3 +128,24 @@ fn a_killed_evaluation_leaves_nothing_behind() {
         for try in $(seq 600); do [ -n \"$(ls tmp)\" ] || break; sleep 0.1; done; ls tmp | wc -l";
     assert_eq!(desk.ok(line).replace(' ', ""), "2\n0");
 }
+
+/// Stands in for a driver whose default method finds a detour, and whose search ends with status `$FLY_FAILS` if set.
+const DETOURING_DRIVER: &str = r#"#!/bin/sh
+if [ "$1" != --diag ]; then [ -z "$FLY_FAILS" ] || exit "$FLY_FAILS"; exec pmc "$@"; fi
+echo FALSE
+lts-convert detour.aut -o "$2"
+"#;
+
+#[test]
+fn breadth_first_shortens_a_path_if_the_limits_allow() {
+    let desk = Desk::new();
+    desk.graph("m.aut", "0 a 0, 0 b 1").graph("detour.aut", "0 a 1, 1 b 2");
+    desk.0.write("own/pmc", DETOURING_DRIVER).ok(r#"chmod +x own/pmc && cp "$(command -v cadp-compat)" own"#);
+    let run = |setting: &str, order: &str| {
+        desk.0.ok(&format!("{setting} own/cadp-compat bcg_open m.aut evaluator {order} -diag no_deadlock"))
+    };
+    let (long, short) = (format!("FALSE\n{}", trace(&["a", "b"], true)), format!("FALSE\n{}", trace(&["b"], true)));
+    assert_eq!(run("", "-dfs"), long);
+    assert_eq!(run("", "-bfs"), short);
+    assert_eq!(run("FLY_FAILS=3", "-bfs"), long);
+}
