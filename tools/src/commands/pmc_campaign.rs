@@ -1,1 +1,156 @@
-//!
+//! `pmc-campaign`: the steps of a campaign, which `campaign.mk` calls.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use pmc_formats::{Error, Result};
+
+use super::network_args::NetworkOptions;
+use super::pmc_options;
+use crate::campaign::plan::{self, Runner};
+use crate::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules};
+use crate::runtime;
+
+const EXAMPLE: &str = "Example:
+  printf 'MODELS = *.exp\\nPROPERTIES = *.mcl\\ninclude $(shell pmc --campaign-mk)\\n' >Makefile
+  make -j4 MEMORY=1G TIMEOUT=60 EXPECT=TRUE";
+
+/// The driver's options that a campaign settles by itself, each with what to do instead.
+const RESERVED_OPTIONS: [(&str, &str); 6] = [
+    ("diag", "set DIAG"),
+    ("expect", "set EXPECT"),
+    ("keep", "run pmc on the one pair"),
+    ("json", "see the results"),
+    ("stats", "see the results"),
+    ("quiet", "set PMC_QUIET=1"),
+];
+
+/// Check many properties on many models, under Make
+///
+/// A Makefile sets MODELS and PROPERTIES, and includes the rules that `pmc --campaign-mk` names. Those call this
+/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, EXPECT, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
+#[derive(Parser)]
+#[command(name = "pmc-campaign", version, after_help = EXAMPLE, disable_help_subcommand = true)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Print the path of a copy of campaign.mk
+    Rules {
+        /// Print its text instead
+        #[arg(long)]
+        text: bool,
+    },
+    /// Write the jobs of the pairs that remain to be checked, and a Makefile that starts them
+    Plan {
+        /// What starts the jobs
+        #[arg(long, default_value = "local")]
+        runner: Runner,
+        /// Further arguments for srun or parallel, as text for the shell
+        #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+        runner_flags: String,
+        /// Plan every pair, even those that have a result
+        #[arg(long)]
+        all: bool,
+        #[command(flatten)]
+        campaign: CampaignArgs,
+    },
+    /// Do the job of one pair, and store its result
+    Check {
+        /// The folder of the pair
+        folder: PathBuf,
+        /// Do not show the verdict
+        #[arg(short, long)]
+        quiet: bool,
+    },
+    /// Show the table of results, write it as TSV, JUnit XML and HTML, and fail unless every pair has passed
+    Report(CampaignArgs),
+}
+
+#[derive(clap::Args)]
+struct CampaignArgs {
+    /// The models: files or wildcard patterns, separated by blanks
+    #[arg(long, value_name = "LIST")]
+    models: String,
+    /// The properties, likewise
+    #[arg(long, value_name = "LIST")]
+    properties: String,
+    /// Further options for pmc, quoted as in the shell
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    flags: String,
+    /// TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT
+    #[arg(long, value_name = "VERDICT|FILE")]
+    expect: Option<String>,
+    /// The verdicts that get a diagnostic
+    #[arg(long, value_name = "WHICH", default_value = "false", ignore_case = true)]
+    diag: Diagnose,
+    /// The folder of the results
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    results: PathBuf,
+    /// They hold for each pair, and not for this command.
+    #[command(flatten)]
+    limits: runtime::Limits,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let action = Args::parse().action;
+    let quiet = match &action {
+        Action::Rules { .. } => false,
+        Action::Check { quiet, .. } => *quiet,
+        Action::Plan { campaign, .. } | Action::Report(campaign) => campaign.limits.quiet,
+    };
+    let limits = runtime::Limits { quiet, threads: Some(std::num::NonZeroUsize::MIN), ..Default::default() };
+    runtime::run("pmc-campaign", &limits, || run(&action))
+}
+
+fn run(action: &Action) -> Result<()> {
+    match action {
+        Action::Rules { text: true } => runtime::print_line(rules::TEXT.trim_end()),
+        Action::Rules { text: false } => runtime::print_line(rules::cached_copy()?.display()),
+        Action::Plan { runner, runner_flags, all, campaign } => {
+            plan::write(&campaign.survey()?, *runner, runner_flags, *all)
+        }
+        Action::Check { folder, .. } => check::run(folder),
+        Action::Report(campaign) => report::publish(&campaign.survey()?),
+    }
+}
+
+impl CampaignArgs {
+    fn survey(&self) -> Result<Campaign> {
+        let (options, network) = driver_options(&self.flags).map_err(|error| error.at("PMC_FLAGS"))?;
+        let runtime::Limits { memory, timeout, threads, .. } = self.limits;
+        let settings = Settings {
+            models: &self.models,
+            properties: &self.properties,
+            options,
+            limits: PairLimits { memory, timeout, threads },
+            diagnose: self.diag,
+            expect: self.expect.as_deref(),
+            results: &self.results,
+        };
+        Campaign::survey(&settings, |model| network.dependencies(model))
+    }
+}
+
+/// The words of `flags`, and what they say about reading a model. A fault is told once here, and not by every pair.
+fn driver_options(flags: &str) -> Result<(Vec<String>, NetworkOptions)> {
+    let words = shlex::split(flags).ok_or_else(|| Error::usage("a quote is not closed"))?;
+    let refusal = |error: clap::Error| {
+        let text = error.to_string();
+        Error::usage(text.lines().next().unwrap_or_default().trim_start_matches("error: "))
+    };
+    let line = ["pmc", "MODEL", "PROPERTY"].into_iter().chain(words.iter().map(String::as_str));
+    let matches = pmc_options::Args::command().try_get_matches_from(line).map_err(refusal)?;
+    let is_given = |name| matches.value_source(name) == Some(ValueSource::CommandLine);
+    if let Some((name, advice)) = RESERVED_OPTIONS.into_iter().find(|&(name, _)| is_given(name)) {
+        return Err(Error::usage(format_args!("--{name} does not go with a campaign; {advice}")));
+    }
+    let network = NetworkOptions::from_arg_matches(&matches).map_err(refusal)?;
+    Ok((words, network))
+}

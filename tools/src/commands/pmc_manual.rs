@@ -1,1 +1,121 @@
-//!
+//! `pmc-manual`: manual pages and shell completions, from the same descriptions as `--help`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Command, CommandFactory, Parser};
+use clap_complete::{Generator, Shell};
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, bold, roman};
+use pmc_formats::output::write_atomically;
+use pmc_formats::{Error, Result};
+
+use crate::runtime;
+
+/// Where each shell looks, below a `share` folder.
+const COMPLETIONS: [(Shell, &str); 3] = [
+    (Shell::Bash, "bash-completion/completions"),
+    (Shell::Zsh, "zsh/site-functions"),
+    (Shell::Fish, "fish/vendor_completions.d"),
+];
+
+/// Write the manual pages of all the commands, and their completions for bash, zsh and fish
+#[derive(Parser)]
+#[command(name = "pmc-manual", version, after_help = "Example:\n  pmc-manual ~/.local/share")]
+pub(super) struct Args {
+    /// A share folder, which gets man/man1, bash-completion/completions, zsh/site-functions and
+    /// fish/vendor_completions.d
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+}
+
+/// Every command that is meant for users. `pmc-options` is the parser of `pmc`, and shares its page.
+fn commands() -> Vec<Command> {
+    macro_rules! described_in {
+        ($($module:ident),* $(,)?) => { vec![$(super::$module::Args::command()),*] };
+    }
+    described_in![
+        exp_evaluate,
+        exp_extract,
+        exp_flatten,
+        exp_generate,
+        exp_reduce,
+        fg_minimize,
+        fg_quotient,
+        fg_reduce_tau,
+        fg_simplify,
+        fg_solve,
+        lts_compare,
+        lts_convert,
+        lts_info,
+        mcl2fg,
+        pmc_options,
+        pmc_campaign,
+        pmc_explain,
+        pmc_manual,
+        pmc_report,
+    ]
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    runtime::run("pmc-manual", &runtime::Limits::default(), || run(&args))
+}
+
+fn run(args: &Args) -> Result<()> {
+    let (commands, pages) = (commands(), args.folder.join("man/man1"));
+    let names: Vec<&str> = commands.iter().map(Command::get_name).collect();
+    for mut command in commands.iter().cloned() {
+        let name = command.get_name().to_owned();
+        command.set_bin_name(&name);
+        command.build();
+        // The driver's page is the index of all the others.
+        let related = names.iter().copied().filter(|&other| other != name && (name == "pmc" || other == "pmc"));
+        write_page(&pages, &command, &related.collect::<Vec<_>>())?;
+        for subcommand in command.get_subcommands() {
+            write_page(&pages, subcommand, &[&name])?;
+        }
+        for (shell, folder) in COMPLETIONS {
+            let file = if shell == Shell::Bash { name.clone() } else { shell.file_name(&name) };
+            write_in(&args.folder.join(folder), &file, |out| shell.try_generate(&command, out))?;
+        }
+    }
+    write_in(&pages, "pmc-options.1", |out| out.write_all(b".so man1/pmc.1\n"))
+}
+
+fn write_page(folder: &Path, command: &Command, related: &[&str]) -> Result<()> {
+    // Left to the generator, the examples would be filled like prose.
+    let man = Man::new(command.clone().after_help(None).after_long_help(None).version(None));
+    let man = man.source(concat!("pmc ", env!("CARGO_PKG_VERSION"))).manual("Partial model checking");
+    write_in(folder, &man.get_filename(), |out| {
+        man.render(out)?;
+        closing_sections(command, related).to_writer(out)
+    })
+}
+
+/// A section for each paragraph `Title: text` that ends the help, and one that names the `related` pages.
+fn closing_sections(command: &Command, related: &[&str]) -> Roff {
+    let mut roff = Roff::new();
+    let text = command.get_after_long_help().or(command.get_after_help()).map(ToString::to_string).unwrap_or_default();
+    for paragraph in text.split("\n\n").filter(|paragraph| !paragraph.is_empty()) {
+        let is_title = |title: &str| title.split_whitespace().count() <= 2;
+        let (title, body) =
+            paragraph.split_once(':').filter(|(title, _)| is_title(title)).unwrap_or(("Notes", paragraph));
+        roff.control("SH", [title.to_uppercase().as_str()]);
+        if let Some(lines) = body.strip_prefix('\n') {
+            roff.control("nf", []).text([roman(lines)]).control("fi", []);
+        } else {
+            roff.text([roman(body.trim_start())]);
+        }
+    }
+    let references = related.iter().map(|&name| vec![bold(name), roman("(1)")]).collect::<Vec<_>>();
+    roff.control("SH", ["SEE ALSO"]).control("nh", []).control("na", []).text(references.join(&roman(", ")));
+    roff
+}
+
+fn write_in(folder: &Path, name: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, &cause))?;
+    write_atomically(Some(&folder.join(name)), write)
+}

@@ -1,0 +1,125 @@
+//! Runs the driver on one pair, and stores what came of it.
+
+use std::io;
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+
+use itertools::Itertools;
+use pmc_formats::{Error, Result};
+
+use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Run, Status};
+use super::own_program;
+use super::report::printable;
+use crate::runtime;
+
+const EXIT_LIMIT: i32 = 3;
+/// The driver's words for a step that ended by SIGKILL.
+const KILLED: &str = " was killed";
+
+/// One run of the driver.
+struct Attempt {
+    exit: ExitStatus,
+    run: Option<Run>,
+    messages: String,
+}
+
+/// Does the job in `folder`. An error or a limit of the pair is its outcome, and no failure of this function.
+pub fn run(folder: &Path) -> Result<()> {
+    let folder = std::path::absolute(folder).map_err(|cause| Error::io(folder, &cause))?;
+    let job = Job::read(&folder)?;
+    let diagnostic = folder.join(DIAGNOSTIC);
+    // The outcome goes first and comes back last, so it never speaks of another run's diagnostic.
+    remove(&folder.join(OUTCOME))?;
+    remove(&diagnostic)?;
+
+    let diagnose = job.question.diagnose;
+    let first = Attempt::make(&job, Some(&*diagnostic).filter(|_| diagnose == Diagnose::All))?;
+    let mut status = first.status();
+    let (mut messages, mut explanation) = first.split_messages();
+    // Only a second run can ask for a counterexample without also asking for a witness, which may be huge.
+    if diagnose == Diagnose::False && status == Status::False {
+        let second = Attempt::make(&job, Some(&diagnostic))?;
+        explanation = second.split_messages().1;
+        match second.status() {
+            Status::False => {}
+            Status::Limit => explanation = "no diagnostic was written: its run reached a limit".to_owned(),
+            Status::Error => (status, messages) = (Status::Error, second.messages),
+            Status::True => (status, messages) = (Status::Error, "a second run gave another verdict".to_owned()),
+        }
+    }
+    let line = printable(&format!("{status:5} {} {}", job.question.model, job.question.property));
+    Outcome { job, status, run: first.run, messages, explanation, has_diagnostic: diagnostic.is_file() }
+        .write(&folder)?;
+    if !runtime::is_quiet() {
+        // In one piece, or the lines of pairs that end together would mingle.
+        let _ = io::Write::write_all(&mut io::stderr(), format!("{line}\n").as_bytes());
+    }
+    Ok(())
+}
+
+fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::io(path, &cause)),
+        _ => Ok(()),
+    }
+}
+
+impl Attempt {
+    fn make(job: &Job, diagnostic: Option<&Path>) -> Result<Self> {
+        let Job { question, limits, directory } = job;
+        let driver = own_program()?.with_file_name("pmc");
+        let mut command = Command::new(&driver);
+        command.current_dir(directory).env_remove("PMC_QUIET").stdin(Stdio::null()).arg("--json");
+        command.args(limits.memory.map(|bytes| format!("--memory={bytes}")));
+        command.args(limits.timeout.map(|time| format!("--timeout={}", time.as_secs_f64())));
+        command.args(limits.threads.map(|count| format!("--threads={count}")));
+        if let Some(path) = diagnostic {
+            command.arg("--diag").arg(path);
+        }
+        command.args(&question.options).args(["--", &question.model, &question.property]);
+        end_with_this_process(&mut command);
+        let output = command.output().map_err(|cause| Error::io(&driver, &cause))?;
+        let text = String::from_utf8_lossy(&output.stderr);
+        let mut messages = text.lines().map(|line| line.strip_prefix("pmc: ").unwrap_or(line)).join("\n");
+        if messages.is_empty() && !output.status.success() {
+            messages = format!("pmc ended with {}", output.status);
+        }
+        Ok(Self { exit: output.status, run: serde_json::from_slice(&output.stdout).ok(), messages })
+    }
+
+    fn status(&self) -> Status {
+        // A kill from outside says nothing about the pair, so it is an error, which the next campaign tries again.
+        let was_killed = self.messages.lines().last().is_some_and(|line| line.contains(KILLED));
+        match (self.exit.code(), self.run.as_ref().and_then(|run| run.verdict)) {
+            (Some(0), Some(verdict)) => verdict,
+            (Some(EXIT_LIMIT), _) if !was_killed => Status::Limit,
+            _ => Status::Error,
+        }
+    }
+
+    /// The messages on the run, and those on the diagnostic, which come last.
+    fn split_messages(&self) -> (String, String) {
+        let openings = ["counterexample:", "witness:", "the counterexample ", "the witness ", "no diagnostic "];
+        let lines = self.messages.lines().collect_vec();
+        let start = lines.iter().position(|line| openings.iter().any(|opening| line.starts_with(opening)));
+        let (before, after) = lines.split_at(start.unwrap_or(lines.len()));
+        (before.join("\n"), after.join("\n"))
+    }
+}
+
+/// Has the driver stopped, and so clean up, if this process alone is killed, as Make does on SIGTERM.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn end_with_this_process(command: &mut Command) {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: between fork and exec there is one system call, which allocates nothing and takes no lock.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as libc::c_ulong);
+            Ok(())
+        });
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn end_with_this_process(_: &mut Command) {}

@@ -1,0 +1,163 @@
+//! The two files in the folder of a pair: the job, and its outcome.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use pmc_formats::{Error, Result};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+const JOB: &str = "job.json";
+pub(super) const OUTCOME: &str = "result.json";
+/// AUT holds a diagnostic of any shape.
+pub(super) const DIAGNOSTIC: &str = "diagnostic.aut";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Job {
+    pub question: Question,
+    pub limits: PairLimits,
+    /// Where Make runs, which relative names start from.
+    pub directory: PathBuf,
+}
+
+/// All that a complete answer depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Question {
+    pub version: String,
+    pub model: String,
+    pub property: String,
+    pub options: Vec<String>,
+    pub diagnose: Diagnose,
+    pub inputs: Vec<Stamp>,
+}
+
+/// Taken before the run, so that a file that changes during the run counts as changed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Stamp {
+    pub file: String,
+    pub bytes: u64,
+    /// Seconds and nanoseconds.
+    pub modified: (i64, i64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PairLimits {
+    pub memory: Option<u64>,
+    pub timeout: Option<Duration>,
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Diagnose {
+    /// Counterexamples only
+    False,
+    /// Witnesses too; that of an invariant is the whole product
+    All,
+    /// No diagnostics
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub(super) enum Status {
+    True,
+    False,
+    Limit,
+    Error,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Outcome {
+    pub job: Job,
+    pub status: Status,
+    pub run: Option<Run>,
+    /// The warnings, and the cause of an error or a limit.
+    pub messages: String,
+    /// What pmc said of the diagnostic: its steps, its size, or why there is none.
+    pub explanation: String,
+    pub has_diagnostic: bool,
+}
+
+/// What `pmc --json` prints.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Run {
+    pub verdict: Option<Status>,
+    pub route: Option<String>,
+    pub seconds: f64,
+    pub peak_memory_bytes: u64,
+    pub largest_graph: Size,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Size {
+    pub states: u64,
+    pub transitions: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Step {
+    pub step: String,
+    pub states: u64,
+    pub transitions: u64,
+    pub seconds: f64,
+    pub memory_bytes: u64,
+}
+
+impl Job {
+    pub fn read(folder: &Path) -> Result<Self> {
+        read_json(&folder.join(JOB))
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        write_json(&folder.join(JOB), self)
+    }
+}
+
+impl Diagnose {
+    pub(super) fn covers(self, status: Status) -> bool {
+        matches!((self, status), (Self::False | Self::All, Status::False) | (Self::All, Status::True))
+    }
+}
+
+impl Outcome {
+    /// `None` for a file that is missing or damaged.
+    pub fn read(folder: &Path) -> Option<Self> {
+        read_json(&folder.join(OUTCOME)).ok()
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        write_json(&folder.join(OUTCOME), self)
+    }
+
+    /// Whether this is what `job` comes to. Limits matter only to an answer that they may have cut short.
+    pub fn answers(&self, job: &Job) -> bool {
+        let lacks_diagnostic = job.question.diagnose.covers(self.status) && !self.has_diagnostic;
+        let is_cut_short = self.status == Status::Limit || lacks_diagnostic;
+        self.job.question == job.question && (!is_cut_short || self.job.limits == job.limits)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::True => "TRUE",
+            Self::False => "FALSE",
+            Self::Limit => "LIMIT",
+            Self::Error => "ERROR",
+        })
+    }
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::io(path, &cause))?;
+    serde_json::from_slice(&bytes).map_err(|cause| Error::input(cause).at(path.display()))
+}
+
+fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    let text = serde_json::to_string(value).map_err(|cause| Error::input(cause).at(path.display()))?;
+    super::write_text(path, &text)
+}
