@@ -36,6 +36,7 @@ fn commands() -> Vec<Command> {
         ($($module:ident),* $(,)?) => { vec![$(super::$module::Args::command()),*] };
     }
     described_in![
+        cadp_compat,
         exp_evaluate,
         exp_extract,
         exp_flatten,

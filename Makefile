@@ -1,0 +1,48 @@
+# The usual tasks. Building, the example and the tests need nothing but Rust. See docs/install.md.
+
+PREFIX ?= /usr/local
+DESTDIR ?=
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+
+# The recipes read these from the environment, where no character of a path needs quoting.
+export PREFIX DESTDIR CARGO_TARGET_DIR
+with_release = PATH="$$(cd "$$CARGO_TARGET_DIR/release" && pwd):$$PATH"
+
+.PHONY: build example test bench bench-large install uninstall dist test-install test-slurm clean
+
+build:
+	$(CARGO) build --workspace --release --locked
+
+example: build
+	@$(with_release) scripts/example
+
+test:
+	$(CARGO) test --workspace --locked
+
+bench: build
+	@$(with_release) scripts/bench
+
+bench-large: build
+	@$(with_release) scripts/bench --large
+
+install: build
+	@scripts/install
+
+uninstall:
+	@scripts/install --uninstall
+
+dist: build
+	@scripts/dist
+
+test-install:
+	@scripts/test-install
+
+# What is tried here is the launching of jobs, so the quicker build will do.
+test-slurm:
+	$(CARGO) build --workspace --locked
+	@PATH="$$(cd "$$CARGO_TARGET_DIR/debug" && pwd):$$PATH" scripts/test-slurm
+
+clean:
+	$(CARGO) clean
+	rm -rf dist

@@ -1,0 +1,323 @@
+//! Campaigns, run by the real Make.
+
+mod common;
+
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+use common::{Outcome, Scratch};
+
+const MAKE: &str = r#"MAKEFLAGS= XDG_CACHE_HOME="$PWD/cache" exec make"#;
+const INCLUDE: &str = "include $(shell pmc --campaign-mk)\n";
+
+fn loop_on(label: &str) -> String {
+    format!("des (0, 1, 1)\n(0, \"{label}\", 0)\n")
+}
+
+/// Two models of one file name, of which only the first can do A, and two properties.
+fn campaign() -> Scratch {
+    let scratch = Scratch::new();
+    scratch
+        .write("Makefile", format!("MODELS = one/m.exp two/m.exp\nPROPERTIES = p/*.mcl\n{INCLUDE}"))
+        .write("one/m.exp", r#""leaf.aut" ||| "part.exp""#)
+        .write("one/part.exp", r#""../shared.aut""#)
+        .write("one/leaf.aut", loop_on("A"))
+        .write("two/m.exp", r#"hide using "m.hide" in "../shared.aut" end hide"#)
+        .write("two/m.hide", "hide\nB\n")
+        .write("shared.aut", loop_on("B"))
+        .write("p/live.mcl", "[ true* ] < true > true")
+        .write("p/no_a.mcl", "library never.lib end_library NEVER (\"A\")")
+        .write("p/never.lib", "macro NEVER (X) = [ true* . (X) ] false end_macro");
+    scratch
+}
+
+fn make(scratch: &Scratch, arguments: &str) -> Outcome {
+    scratch.sh(&format!("{MAKE} {arguments}"))
+}
+
+/// The pairs that a run of Make has checked, each as `MODEL PROPERTY`.
+fn checked(outcome: &Outcome) -> Vec<&str> {
+    let pairs = outcome.stderr.lines().filter_map(|line| {
+        ["TRUE  ", "FALSE ", "LIMIT ", "ERROR "].iter().find_map(|verdict| line.strip_prefix(verdict))
+    });
+    let mut pairs: Vec<&str> = pairs.collect();
+    pairs.sort_unstable();
+    pairs
+}
+
+#[track_caller]
+fn passes(scratch: &Scratch, arguments: &str) -> Outcome {
+    let outcome = make(scratch, arguments);
+    assert_eq!(outcome.status, 0, "{}{}", outcome.stdout, outcome.stderr);
+    outcome
+}
+
+#[track_caller]
+fn fails(scratch: &Scratch, arguments: &str, message: &str) -> Outcome {
+    let outcome = make(scratch, arguments);
+    let said = format!("{}{}", outcome.stdout, outcome.stderr);
+    assert!(outcome.status != 0 && said.contains(message), "{said}");
+    outcome
+}
+
+fn column(scratch: &Scratch, index: usize) -> Vec<String> {
+    let table = scratch.read("results/results.tsv");
+    table.lines().skip(1).map(|line| line.split('\t').nth(index).unwrap().to_owned()).collect()
+}
+
+fn verdicts(scratch: &Scratch) -> String {
+    column(scratch, 2).join(" ")
+}
+
+#[test]
+fn the_example_passes_and_shows_its_counterexamples() {
+    let scratch = Scratch::new();
+    scratch.ok(r#"cp -R "$TESTDATA"/campaign/* . && rm -rf results"#);
+    assert!(passes(&scratch, "-j3").stdout.contains("6 pairs: 3 TRUE, 3 FALSE"));
+    let page = scratch.read("results/results.html");
+    for part in ["deadlock: no step is possible here", "and then for ever:", "<svg", "quotient"] {
+        assert!(page.contains(part), "{part} is missing from\n{page}");
+    }
+    assert!(scratch.read("results/results.xml").contains(r#"name="pmc" tests="6" failures="0" errors="0""#));
+    let diagnostics = "ls results/pmc-pairs/*/diagnostic.aut | wc -l";
+    assert_eq!(scratch.ok(diagnostics).trim(), "3");
+    passes(&scratch, "DIAG=all");
+    assert_eq!(scratch.ok(diagnostics).trim(), "6");
+    passes(&scratch, "DIAG=none");
+    assert_eq!(scratch.ok(diagnostics).trim(), "0");
+    passes(&scratch, "campaign-clean");
+    assert_eq!(scratch.ok("ls -A results"), "");
+}
+
+#[test]
+fn only_the_pairs_that_read_a_changed_file_are_checked_again() {
+    let scratch = campaign();
+    let all = ["one/m.exp p/live.mcl", "one/m.exp p/no_a.mcl", "two/m.exp p/live.mcl", "two/m.exp p/no_a.mcl"];
+    assert_eq!(checked(&passes(&scratch, "-j4")), all);
+    assert_eq!(verdicts(&scratch), "TRUE FALSE TRUE TRUE");
+    assert_eq!(checked(&passes(&scratch, "-j4")), [""; 0]);
+    for (file, pairs) in [
+        ("one/leaf.aut", &[0, 1][..]),
+        ("one/part.exp", &[0, 1]),
+        ("two/m.hide", &[2, 3]),
+        ("p/never.lib", &[1, 3]),
+        ("p/live.mcl", &[0, 2]),
+        ("shared.aut", &[0, 1, 2, 3]),
+        ("Makefile", &[]),
+    ] {
+        // An older time is a change too, as when a file is restored.
+        scratch.ok(&format!("touch -t 200001010000 {file}"));
+        assert_eq!(
+            checked(&passes(&scratch, "-j4")),
+            pairs.iter().map(|&pair| all[pair]).collect::<Vec<_>>(),
+            "{file}"
+        );
+    }
+    scratch.write("one/leaf.aut", loop_on("C"));
+    fails(&scratch, "campaign-report", "not checked yet");
+    assert_eq!(verdicts(&scratch), "PENDING PENDING TRUE TRUE");
+    passes(&scratch, "");
+    assert_eq!(verdicts(&scratch), "TRUE TRUE TRUE TRUE");
+}
+
+#[test]
+fn changed_options_check_all_again_but_changed_limits_keep_the_verdicts() {
+    let scratch = campaign();
+    assert_eq!(checked(&passes(&scratch, "PMC_FLAGS=--paper")).len(), 4);
+    assert_eq!(checked(&passes(&scratch, "PMC_FLAGS=--paper MEMORY=1G TIMEOUT=")).len(), 0);
+    assert_eq!(checked(&passes(&scratch, "")).len(), 4);
+    assert_eq!(checked(&passes(&scratch, "-B")).len(), 4);
+    assert_eq!(checked(&passes(&scratch, r#"PMC_FLAGS="--hidden 'A'" MODELS=one/leaf.aut"#)).len(), 2);
+    assert_eq!(verdicts(&scratch), "TRUE TRUE");
+}
+
+#[test]
+fn a_faulty_pair_fails_the_campaign_but_stops_no_other() {
+    let scratch = campaign();
+    scratch.write("p/bad.mcl", "< true");
+    let outcome = fails(&scratch, "'MODELS=absent.exp one/m.exp'", "4 of 6 pairs failed");
+    assert!(outcome.stdout.contains("p/bad.mcl:1:") && outcome.stdout.contains("absent.exp: "), "{}", outcome.stdout);
+    assert_eq!(verdicts(&scratch), "ERROR ERROR ERROR ERROR TRUE FALSE");
+    assert!(scratch.read("results/results.xml").contains(r#"tests="6" failures="0" errors="4""#));
+    scratch.write("p/bad.mcl", "< true > true");
+    assert_eq!(checked(&passes(&scratch, "MODELS=one/m.exp")), ["one/m.exp p/bad.mcl"]);
+}
+
+#[test]
+fn a_mismatch_fails_until_the_expectation_is_mended() {
+    let scratch = campaign();
+    fails(&scratch, "EXPECT=TRUE", "FAILED: expected TRUE");
+    assert_eq!(column(&scratch, 4), ["pass", "fail", "pass", "pass"]);
+    assert!(scratch.read("results/results.xml").contains(r#"<failure type="FALSE" message="FALSE: expected TRUE">"#));
+    assert!(checked(&fails(&scratch, "EXPECT=TRUE", "1 of 4 pairs failed")).is_empty());
+    scratch.write("expected", "# all but one\n* * TRUE\n\n./one/m.exp  p/no_*  false\n");
+    assert!(checked(&passes(&scratch, "EXPECT=expected")).is_empty());
+    passes(&scratch, "EXPECT=expected MODELS=two/m.exp");
+    scratch.write("expected", "* * TRUE\none/n.exp * FALSE\n");
+    fails(&scratch, "EXPECT=expected", "expected:2:1: there is no such model");
+    scratch.write("expected", "* * YES\n");
+    fails(&scratch, "EXPECT=expected", "expected:1:5: expected TRUE, FALSE or LIMIT");
+}
+
+#[test]
+fn wrong_settings_are_refused_before_any_pair_is_checked() {
+    let scratch = campaign();
+    for (setting, message) in [
+        ("MODELS=", "MODELS names no file"),
+        ("'PROPERTIES=q/*.mcl'", "PROPERTIES: no file matches q/*.mcl"),
+        ("PMC_FLAGS=--fast", "PMC_FLAGS: unexpected argument '--fast'"),
+        ("PMC_FLAGS=--diag=d.aut", "set DIAG"),
+        ("MEMORY=much", "expected a size"),
+        ("RUNNER=cloud", "local, slurm, parallel"),
+        ("EXPECT=absent", "EXPECT: absent: "),
+    ] {
+        assert!(checked(&fails(&scratch, setting, message)).is_empty());
+    }
+}
+
+/// Waits for a state that is sure to come. The bound only keeps a failure from hanging.
+fn wait_until(is_reached: impl Fn() -> bool) {
+    for _ in 0..6000 {
+        if is_reached() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    panic!("the campaign never got that far");
+}
+
+/// Starts Make in a process group of its own, and returns when it hangs in the last model, whose leaf is a pipe.
+fn start_and_hang(scratch: &Scratch) -> Child {
+    scratch.write("two/m.exp", r#""pipe.aut""#).ok("mkfifo two/pipe.aut && mkdir tmp");
+    let mut shell = scratch.command("sh");
+    shell.args(["-c", MAKE]).env("TMPDIR", scratch.path("tmp")).stdout(Stdio::null()).stderr(Stdio::null());
+    let child = shell.process_group(0).spawn().unwrap();
+    let count = |pattern: &str| scratch.ok(&format!("ls {pattern} 2>/dev/null | wc -l")).trim().to_owned();
+    wait_until(|| count("results/pmc-pairs/*/result.json") == "2" && count("tmp/*/run.answer") == "1");
+    child
+}
+
+#[test]
+fn a_killed_campaign_resumes_and_trusts_no_damaged_result() {
+    let scratch = campaign();
+    let mut make = start_and_hang(&scratch);
+    scratch.ok(&format!("kill -s KILL -- -{}", make.id()));
+    make.wait().unwrap();
+    fails(&scratch, "campaign-report", "2 of 4 pairs failed");
+    assert_eq!(verdicts(&scratch), "TRUE FALSE PENDING PENDING");
+
+    scratch.ok("rm two/pipe.aut && cp shared.aut two/pipe.aut");
+    assert_eq!(checked(&passes(&scratch, "")), ["two/m.exp p/live.mcl", "two/m.exp p/no_a.mcl"]);
+    // As a power cut may leave them.
+    scratch.ok("for file in results/pmc-pairs/*live*/result.json; do head -c 200 $file >cut && mv cut $file; done");
+    assert_eq!(checked(&passes(&scratch, "")), ["one/m.exp p/live.mcl", "two/m.exp p/live.mcl"]);
+    assert_eq!(verdicts(&scratch), "TRUE FALSE TRUE TRUE");
+}
+
+#[test]
+fn a_terminated_campaign_leaves_no_temporary_folder_and_no_report() {
+    let scratch = campaign();
+    scratch.write("results/results.xml", "of an earlier campaign");
+    let mut make = start_and_hang(&scratch);
+    scratch.ok(&format!("kill -s TERM -- -{}", make.id()));
+    make.wait().unwrap();
+    wait_until(|| scratch.ok("ls tmp").is_empty());
+    assert_eq!(scratch.ok("ls results"), "pmc-pairs");
+}
+
+#[test]
+fn a_limit_fails_unless_it_is_expected_and_is_tried_again_when_raised() {
+    let scratch = campaign();
+    scratch.write("two/m.exp", r#""pipe.aut""#).ok("mkfifo two/pipe.aut");
+    let stuck = "MODELS=two/m.exp PROPERTIES=p/live.mcl";
+    let outcome = fails(&scratch, &format!("{stuck} TIMEOUT=0.1"), "the time limit of 0.1 s was reached");
+    assert!(outcome.stdout.contains("FAILED: no verdict within the limits"));
+    assert_eq!(checked(&passes(&scratch, &format!("{stuck} TIMEOUT=0.1 EXPECT=LIMIT"))).len(), 0);
+    assert!(scratch.read("results/results.xml").contains("<skipped"));
+    assert_eq!(checked(&passes(&scratch, &format!("{stuck} TIMEOUT=0.2 EXPECT=LIMIT"))).len(), 1);
+    assert_eq!(verdicts(&scratch), "LIMIT");
+}
+
+const ODD_MODEL: &str = "-it's  a \"$(touch x)\" `touch y` <b>&#%;:=,{}.aut";
+const ODD_PROPERTY: &str = "$HOME <i> 'p'.mcl";
+const ODD_LABEL: &str = "</pre><script>$(touch z) & ']]>";
+const ODD_RESULTS: &str = "'RESULTS=out $$(touch w) \"{}\" #%:'";
+
+fn odd_campaign() -> Scratch {
+    let scratch = Scratch::new();
+    scratch
+        .write("Makefile", format!("MODELS = $(wildcard *.aut)\nPROPERTIES = *.mcl\n{INCLUDE}"))
+        .write(ODD_MODEL, loop_on(&format!("{ODD_LABEL}\u{1}")))
+        .write(ODD_PROPERTY, "[ true ] false");
+    scratch
+}
+
+#[test]
+fn odd_names_and_labels_stay_text() {
+    let scratch = odd_campaign();
+    let outcome = fails(&scratch, "EXPECT=TRUE", "1 of 1 pairs failed");
+    assert!(outcome.stdout.contains(&format!("{ODD_MODEL}  {ODD_PROPERTY}  FALSE")), "{}", outcome.stdout);
+    assert_eq!([column(&scratch, 0), column(&scratch, 1)], [[ODD_MODEL], [ODD_PROPERTY]]);
+    for report in ["results/results.xml", "results/results.html"] {
+        let text = scratch.read(report);
+        for raw in ["<b>", "<i>", "<script>", "]]>", "&#%", "\"$(", "\u{1}"] {
+            assert!(!text.contains(raw), "{raw} is raw in\n{text}");
+        }
+        let decoded = html_escape::decode_html_entities(&text);
+        assert!([ODD_MODEL, ODD_PROPERTY, ODD_LABEL].iter().all(|odd| decoded.contains(odd)), "{decoded}");
+    }
+    scratch.ok("cp results/results.tsv baseline");
+    assert!(checked(&passes(&scratch, "EXPECT=baseline")).is_empty());
+    assert_eq!(column(&scratch, 3), ["FALSE"]);
+    assert_eq!(checked(&passes(&scratch, ODD_RESULTS)).len(), 1);
+    passes(&scratch, &format!("{ODD_RESULTS} campaign-clean"));
+    assert_eq!(scratch.ok("ls -A out*"), "");
+    assert!(["w", "x", "y", "z"].iter().all(|name| !scratch.path(name).exists()));
+}
+
+#[test]
+fn a_backslash_keeps_a_space_in_a_name() {
+    let scratch = campaign();
+    scratch.write("my models/a.aut", loop_on("A")).write("my", "");
+    passes(&scratch, r"'MODELS=my\ models/*.aut my\ models/a.aut'");
+    assert_eq!(column(&scratch, 0), ["my models/a.aut"; 2]);
+}
+
+/// Stand-ins note their arguments and run the commands. `make test-slurm` tries the real Slurm.
+#[test]
+fn the_runners_get_their_flags_and_whole_commands() {
+    let scratch = odd_campaign();
+    scratch
+        .write(
+            "bin/srun",
+            "#!/bin/sh\necho \"$@\" >log\nwhile [ \"${1#-}\" != \"$1\" ]; do shift; done\ncd / && \"$@\"",
+        )
+        .write("bin/parallel", "#!/bin/sh\necho \"$@\" >log\ncd / && sh")
+        .ok("chmod +x bin/*");
+    let run = |runner: &str| {
+        let limits = "MEMORY=1G TIMEOUT=90 THREADS=2 RUNNER_FLAGS=--mine";
+        let table = scratch.ok(&format!(r#"PATH="$PWD/bin:$PATH" {MAKE} -B {ODD_RESULTS} {limits} RUNNER={runner}"#));
+        assert!(table.contains("1 pair: 1 FALSE"), "{table}");
+        scratch.ok("rm -r out* && cat log")
+    };
+    assert!(run("slurm").contains(" --cpus-per-task=2 --mem=1088M --time=5 --mine /"));
+    assert_eq!(run("parallel"), "--mine");
+    scratch.write("bin/srun", "#!/bin/sh\nexit 1");
+    let refused = scratch.sh(&format!(r#"PATH="$PWD/bin:$PATH" {MAKE} RUNNER=slurm"#));
+    assert!(refused.status != 0 && refused.stdout.contains("not checked yet"), "{refused:?}");
+}
+
+#[test]
+fn the_rules_are_found_without_a_cache_and_without_path() {
+    let scratch = campaign();
+    let text = scratch.ok("pmc-campaign rules --text");
+    assert_eq!(text, std::fs::read_to_string(common::project().join("scripts/campaign.mk")).unwrap().trim_end());
+    for cache in ["$PWD/cache", "$PWD/with space", "$PWD/Makefile/below"] {
+        let path = scratch.ok(&format!(r#"XDG_CACHE_HOME="{cache}" pmc --campaign-mk"#));
+        scratch.write(&path, "damaged");
+        assert_eq!(scratch.ok(&format!(r#"XDG_CACHE_HOME="{cache}" pmc --campaign-mk"#)), path);
+        assert!(scratch.read(&path).contains(&text) && !path.contains(' '));
+        scratch.ok(&format!("MAKEFLAGS= PATH=/usr/bin:/bin make -f {path} MODELS=shared.aut PROPERTIES=p/live.mcl"));
+    }
+}
