@@ -39,12 +39,12 @@ pmc_always_make = $(findstring B,$(firstword -$(MAKEFLAGS)))
 .PHONY: campaign campaign-report campaign-clean
 
 # The old reports go first, so that an interrupted campaign leaves none that is out of date. If the runner fails,
-# the report tells which pairs it left out.
+# the report tells which pairs it left out. With `exec`, a signal from this Make reaches the next one.
 campaign:
 	@rm -f -- $(pmc_reports)
 	+@$(PMC_CAMPAIGN) plan $(pmc_settings) $(call pmc_option,runner,$(RUNNER)) \
 	    --runner-flags=$(call pmc_quote,$(RUNNER_FLAGS)) $(if $(pmc_always_make),--all)
-	-@$(MAKE) --no-print-directory --keep-going -f $(call pmc_result,pmc-pairs/pending.mk)
+	-@exec $(MAKE) --no-print-directory --keep-going -f $(call pmc_result,pmc-pairs/pending.mk)
 	@$(PMC_CAMPAIGN) report $(pmc_settings)
 
 campaign-report:

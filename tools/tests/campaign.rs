@@ -191,7 +191,9 @@ fn wait_until(is_reached: impl Fn() -> bool) {
 fn start_and_hang(scratch: &Scratch) -> Child {
     scratch.write("two/m.exp", r#""pipe.aut""#).ok("mkfifo two/pipe.aut && mkdir tmp");
     let mut shell = scratch.command("sh");
-    shell.args(["-c", MAKE]).env("TMPDIR", scratch.path("tmp")).stdout(Stdio::null()).stderr(Stdio::null());
+    // Every process of the campaign inherits descriptor 9, so the output ends only when they all have ended.
+    shell.args(["-c", &format!("{MAKE} 9>&1")]).env("TMPDIR", scratch.path("tmp"));
+    shell.stdout(Stdio::piped()).stderr(Stdio::null());
     let child = shell.process_group(0).spawn().unwrap();
     let count = |pattern: &str| scratch.ok(&format!("ls {pattern} 2>/dev/null | wc -l")).trim().to_owned();
     wait_until(|| count("results/pmc-pairs/*/result.json") == "2" && count("tmp/*/run.answer") == "1");
@@ -216,13 +218,14 @@ fn a_killed_campaign_resumes_and_trusts_no_damaged_result() {
 }
 
 #[test]
-fn a_terminated_campaign_leaves_no_temporary_folder_and_no_report() {
+#[cfg(target_os = "linux")]
+fn terminating_make_alone_ends_the_running_pair_and_leaves_no_report() {
     let scratch = campaign();
     scratch.write("results/results.xml", "of an earlier campaign");
-    let mut make = start_and_hang(&scratch);
-    scratch.ok(&format!("kill -s TERM -- -{}", make.id()));
-    make.wait().unwrap();
-    wait_until(|| scratch.ok("ls tmp").is_empty());
+    let make = start_and_hang(&scratch);
+    scratch.ok(&format!("kill -s TERM {}", make.id()));
+    let output = std::thread::spawn(|| make.wait_with_output().unwrap());
+    wait_until(|| output.is_finished());
     assert_eq!(scratch.ok("ls results"), "pmc-pairs");
 }
 

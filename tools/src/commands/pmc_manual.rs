@@ -87,16 +87,36 @@ fn run(args: &Args) -> Result<()> {
 }
 
 fn write_page(folder: &Path, command: &Command, related: &[&str]) -> Result<()> {
-    // Left to the generator, the examples would be filled like prose.
-    let man = Man::new(command.clone().after_help(None).after_long_help(None).version(None));
-    let man = man.source(concat!("pmc ", env!("CARGO_PKG_VERSION"))).manual("Partial model checking");
+    let man =
+        Man::new(command.clone()).source(concat!("pmc ", env!("CARGO_PKG_VERSION"))).manual("Partial model checking");
     write_in(folder, &man.get_filename(), |out| {
-        man.render(out)?;
+        man.render_title(out)?;
+        // The name of an option must not be hyphenated.
+        Roff::new().control("nh", []).control("na", []).to_writer(out)?;
+        man.render_name_section(out)?;
+        synopsis(command).to_writer(out)?;
+        man.render_description_section(out)?;
+        man.render_options_section(out)?;
+        if command.has_subcommands() {
+            man.render_subcommands_section(out)?;
+        }
         closing_sections(command, related).to_writer(out)
     })
 }
 
+/// The usage line of the help. The generator's own synopsis lists every option, but none of their values.
+fn synopsis(command: &Command) -> Roff {
+    let usage = command.clone().render_usage().to_string();
+    let mut roff = Roff::new();
+    roff.control("SH", ["SYNOPSIS"]);
+    for line in usage.trim_start_matches("Usage:").lines() {
+        roff.text([bold(line.trim())]).control("br", []);
+    }
+    roff
+}
+
 /// A section for each paragraph `Title: text` that ends the help, and one that names the `related` pages.
+/// The generator would fill the examples like prose.
 fn closing_sections(command: &Command, related: &[&str]) -> Roff {
     let mut roff = Roff::new();
     let text = command.get_after_long_help().or(command.get_after_help()).map(ToString::to_string).unwrap_or_default();
@@ -112,7 +132,7 @@ fn closing_sections(command: &Command, related: &[&str]) -> Roff {
         }
     }
     let references = related.iter().map(|&name| vec![bold(name), roman("(1)")]).collect::<Vec<_>>();
-    roff.control("SH", ["SEE ALSO"]).control("nh", []).control("na", []).text(references.join(&roman(", ")));
+    roff.control("SH", ["SEE ALSO"]).text(references.join(&roman(", ")));
     roff
 }
 

@@ -15,6 +15,8 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 "#;
+const LEGEND: &str =
+    r#"Formula graph per step <i class="quotient"></i> quotient <i class="reduced"></i> initial or simplified"#;
 const STYLE: &str = include_str!("page.css");
 /// A larger diagnostic is of no use to the eye, and is only linked to.
 const MAX_GRAPH_BYTES: u64 = 8 << 10;
@@ -74,7 +76,7 @@ fn file_name(file: &str) -> String {
 fn cell(pair: &Pair) -> String {
     let time = pair.run().map(|run| format!("{:.2} s", run.seconds)).unwrap_or_default();
     let remark = match pair.failure() {
-        Some(failure) if pair.has_verdict() => failure,
+        Some(failure) if pair.has_verdict() || time.is_empty() => failure,
         None if pair.has_warning() => format!("{time}, warning"),
         _ => time,
     };
@@ -83,7 +85,12 @@ fn cell(pair: &Pair) -> String {
 }
 
 fn classes(pair: &Pair) -> String {
-    format!("verdict {}{}", pair.verdict().to_lowercase(), if pair.has_passed() { "" } else { " failed" })
+    let mark = match pair.failure() {
+        Some(_) => " failed",
+        None if pair.has_warning() => " warned",
+        None => "",
+    };
+    format!("verdict {}{mark}", pair.verdict().to_lowercase())
 }
 
 fn card(campaign: &Campaign, pair: &Pair) -> String {
@@ -111,8 +118,7 @@ fn figures(run: &Run) -> String {
         ("Largest graph", format!("{} states, {} transitions", grouped(graph.states), grouped(graph.transitions))),
     ];
     let list = rows.iter().map(|(term, value)| format!("<dt>{term}</dt><dd>{value}</dd>")).join("");
-    let caption = r#"Transitions of the formula graph <i class="quotient"></i> quotient <i class="reduced"></i> other"#;
-    let figure = chart::render(run).map(|svg| format!("<figure><figcaption>{caption}</figcaption>{svg}</figure>"));
+    let figure = chart::render(run).map(|svg| format!("<figure><figcaption>{LEGEND}</figcaption>{svg}</figure>"));
     format!("<div class=\"figures\"><dl>{list}</dl>{}</div>\n", figure.unwrap_or_default())
 }
 

@@ -79,7 +79,7 @@ impl Pair {
     fn failure(&self) -> Option<String> {
         match (self.status(), self.expected) {
             (None, _) => Some("not checked yet".to_owned()),
-            (Some(Status::Error), _) => Some("error".to_owned()),
+            (Some(Status::Error), _) => Some("no verdict".to_owned()),
             (_, Some(Status::Limit)) => None,
             (Some(Status::Limit), _) => Some("no verdict within the limits".to_owned()),
             (Some(status), Some(expected)) if status != expected => Some(format!("expected {expected}")),
