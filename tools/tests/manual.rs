@@ -30,7 +30,8 @@ fn every_option_of_every_command_is_in_its_page_and_its_completions() {
     scratch.ok("pmc-manual share");
     let index = scratch.read("share/man/man1/pmc.1").replace("\\-", "-");
     for name in commands() {
-        assert!(index.contains(&format!("\\fB{name}\\fR")), "{name} is missing from the list in pmc_manual.rs");
+        let is_listed = name == "pmc" || index.contains(&format!("\\fB{name}\\fR(1)"));
+        assert!(is_listed, "{name} is missing from the list in pmc_manual.rs");
         let page = scratch.read(&format!("share/man/man1/{name}.1")).replace("\\-", "-");
         assert!(page.contains(".SH EXAMPLE"), "{page}");
         let bash = scratch.read(&format!("share/bash-completion/completions/{name}"));
