@@ -9,10 +9,13 @@
 //!
 //! A round with many dirty states sweeps over all blocks in parallel; one with few visits just theirs. Block numbers
 //! may depend on the schedule, but the final partition is unique.
+//!
+//! Branching refinement can still take quadratic time, where a long hidden path is dirtied again and again. The
+//! worklist and [`leap`] remove the known cases, but this is not the O(m log n) algorithm of Groote and others.
 
 mod dense;
 mod digest;
-mod founded;
+mod leap;
 mod signatures;
 mod sparse;
 mod split;
@@ -105,7 +108,8 @@ pub fn refine(lts: &Lts, hidden: Hidden) -> Vec<u32> {
             Round::AllDirty
         } else if refiner.work > patience {
             patience = 4 * refiner.work;
-            refiner.restart(&founded::settle(lts, &refiner));
+            refiner.restart(&leap::over_finite_paths(lts, &refiner));
+            refiner.restart(&leap::over_descending_labels(lts, &refiner));
             Round::AllDirty
         } else {
             refiner.mark_dirty(lts, moved)

@@ -39,6 +39,29 @@ fn partitions_agree_with_the_definitions() {
     }
 }
 
+/// Ladders of two rails, with a few stray edges, are what makes refinement crawl and leap.
+#[test]
+fn partitions_of_ladders_agree_with_the_definitions() {
+    for seed in 0..1500 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let states = 2 * random.u32(4..24);
+        let mut edges: Vec<_> =
+            (0..random.u32(..4)).map(|_| (random.u32(..states), random.u32(..4), random.u32(..states))).collect();
+        for label in [HIDDEN, 1, 2] {
+            let (is_forward, gaps) = (random.bool(), random.u32(2..60));
+            for low in (0..states - 2).step_by(2) {
+                let (source, target) = if is_forward { (low, low + 2) } else { (low + 2, low) };
+                if random.u32(..gaps) > 0 {
+                    edges.extend([0, 1].map(|rail| (source + rail, label, target + random.u32(..2))));
+                }
+            }
+        }
+        let (lts, equivalence) = (graph(states as usize, edges), EQUIVALENCES[seed as usize % 3]);
+        let expected = naive::partition(&lts, &Bisimulation::Plain(equivalence));
+        assert_eq!(partition(&lts, equivalence), expected, "seed {seed}");
+    }
+}
+
 #[test]
 fn minimal_graphs_are_equivalent_and_have_no_two_equivalent_states() {
     for seed in 0..1500 {
@@ -92,9 +115,11 @@ fn long_chains_are_minimised() {
     let lossy = || chain(1).chain(chain(HIDDEN));
     assert_eq!(strong_and_branching(graph(count + 1, lossy())), (count + 1, count + 1));
     assert_eq!(strong_and_branching(graph(count + 1, lossy().chain([(LINKS, 2, 0)]))), (count + 1, count + 1));
+    let back = || (0..LINKS).map(|state| (state + 1, 2, state));
+    assert_eq!(strong_and_branching(graph(count + 1, lossy().chain(back()))), (count + 1, count + 1));
 
     // Two equal states that see every state of a counter.
-    let counter = chain(1).chain((0..LINKS).map(|state| (state + 1, 2, state)));
+    let counter = chain(1).chain(back());
     let hubs = [LINKS + 1, LINKS + 2].into_iter().flat_map(|hub| (0..LINKS).map(move |state| (hub, 3, state)));
     let entries = [(0, 3, LINKS + 1), (0, 3, LINKS + 2)];
     assert_eq!(strong_and_branching(graph(count + 3, counter.chain(hubs).chain(entries))), (count + 2, count + 2));
