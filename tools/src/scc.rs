@@ -73,6 +73,17 @@ impl Components {
         Self { of: low, order, count: count as usize }
     }
 
+    /// Puts the states of each component in increasing order, so that a pass over a large one reads memory forwards.
+    pub fn sorted(mut self) -> Self {
+        let mut next = vec![0u32; self.count];
+        (0..).zip(&self.order).for_each(|(place, &state)| next[self.of[state as usize] as usize] = place);
+        for (state, &component) in self.of.iter().enumerate().rev() {
+            self.order[next[component as usize] as usize] = state as State;
+            next[component as usize] = next[component as usize].wrapping_sub(1);
+        }
+        self
+    }
+
     /// The states of each component, from the lowest number up.
     pub fn groups(&self) -> impl Iterator<Item = &[State]> {
         self.order.chunk_by(|&left, &right| self.together(left, right))

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use pmc_formats::Result;
 use rustc_hash::FxHashMap;
 
-use super::{Evidence, MAX_POSITIONS, nearby, on_the_fly, search, too_large};
+use super::{Evidence, MAX_MOVES, nearby, on_the_fly, search, too_large};
 use crate::explore::{Field, StateTable};
 use crate::fly::{Arena, Crossing};
 use crate::prepare::{Minimisation, Problem, prepare};
@@ -114,10 +114,10 @@ fn lift_through(
             allowed.find(&target).is_some() || target == project(step.source)
         }
     };
-    if let Some(evidence) = search(&arena, verdict, &keeps_within, MAX_POSITIONS)? {
+    if let Some(evidence) = search(&arena, verdict, &keeps_within, MAX_MOVES)? {
         return Ok(evidence);
     }
     // Simplification drops the moves by which the loser cannot win, so the evidence below may not cover them.
     let winner = Player::owning(!verdict);
-    search(&arena, verdict, &|step| step.mover != winner || keeps_within(step), MAX_POSITIONS)?.ok_or_else(too_large)
+    search(&arena, verdict, &|step| step.mover != winner || keeps_within(step), MAX_MOVES)?.ok_or_else(too_large)
 }

@@ -20,10 +20,10 @@ use crate::runtime;
 use crate::solve::Player;
 use evidence::Evidence;
 
-/// The most positions that are unfolded for a diagnostic.
-const MAX_POSITIONS: usize = 1 << 23;
+/// The most moves that are unfolded for a diagnostic.
+const MAX_MOVES: usize = 40_000_000;
 /// A search this large, without any guide, comes first: what it finds is as short as can be.
-const UNGUIDED_POSITIONS: usize = 1 << 17;
+const UNGUIDED_MOVES: usize = 400_000;
 
 /// Writes the evidence that `find` gives to `path`. A limit reached on the way is told, and is no failure.
 pub fn write(network: &Network, verdict: bool, path: &Path, find: impl FnOnce() -> Result<Evidence>) -> Result<()> {
@@ -37,7 +37,7 @@ pub fn write(network: &Network, verdict: bool, path: &Path, find: impl FnOnce() 
 
 /// The evidence for `verdict`, if it lies near the initial state.
 fn nearby(arena: &Arena, verdict: bool) -> Result<Option<Evidence>> {
-    search(arena, verdict, &|_| true, UNGUIDED_POSITIONS)
+    search(arena, verdict, &|_| true, UNGUIDED_MOVES)
 }
 
 /// The evidence for `verdict`, by a search of the product.
@@ -49,7 +49,7 @@ fn within_winning_region(arena: &Arena, verdict: bool) -> Result<Evidence> {
     let (_, knowledge) = fly::evaluate_and_remember(arena)?;
     let winner = Player::owning(!verdict);
     let guide = |step: Crossing| step.mover != winner || knowledge.supports(step.target, winner);
-    search(arena, verdict, &guide, MAX_POSITIONS)?.ok_or_else(too_large)
+    search(arena, verdict, &guide, MAX_MOVES)?.ok_or_else(too_large)
 }
 
 fn search(arena: &Arena, verdict: bool, guide: &Guide, limit: usize) -> Result<Option<Evidence>> {
@@ -65,7 +65,7 @@ fn search(arena: &Arena, verdict: bool, guide: &Guide, limit: usize) -> Result<O
 
 fn too_large() -> Error {
     Error::limit(format_args!(
-        "the evidence is no mere path: it spans more than {MAX_POSITIONS} pairs of a state and a subformula"
+        "the evidence is no mere path: it takes more than {MAX_MOVES} transitions to unfold"
     ))
 }
 

@@ -48,14 +48,17 @@ impl<'a> LabelIndex<'a> {
         &self.edges[self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn with_label(&self, state: State, label: Label) -> &[Edge] {
         if self.dense.is_empty() {
-            let all = self.successors(state);
-            let rest = &all[all.partition_point(|edge| edge.label < label)..];
-            return &rest[..rest.iter().take_while(|edge| edge.label == label).count()];
+            return search(self.successors(state), label);
         }
         let cell = state as usize * self.label_count + label as usize;
         &self.edges[self.dense[cell] as usize..self.dense[cell + 1] as usize]
     }
+}
+
+fn search(edges: &[Edge], label: Label) -> &[Edge] {
+    let rest = &edges[edges.partition_point(|edge| edge.label < label)..];
+    &rest[..rest.iter().take_while(|edge| edge.label == label).count()]
 }

@@ -9,14 +9,20 @@ pub struct Field {
 }
 
 impl Field {
+    /// The test costs nothing where the width is known to be one, and there it saves the indexing.
+    #[inline]
+    fn place(self, width: usize) -> usize {
+        if width == 1 { 0 } else { self.word as usize }
+    }
+
     #[inline]
     pub fn get(self, state: &[u64]) -> u32 {
-        (state[self.word as usize] >> self.shift & self.mask) as u32
+        (state[self.place(state.len())] >> self.shift & self.mask) as u32
     }
 
     #[inline]
     pub fn set(self, state: &mut [u64], value: u32) {
-        let word = &mut state[self.word as usize];
+        let word = &mut state[self.place(state.len())];
         *word = *word & !(self.mask << self.shift) | u64::from(value) << self.shift;
     }
 }

@@ -38,16 +38,12 @@ pub struct Successors {
 
 impl Successors {
     /// Appends a copy of `state`, and lends it out to be edited.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, label: Label, state: &[u64]) -> &mut [u64] {
         let start = self.words.len();
         self.labels.push(label);
-        match *state {
-            // A call to `memcpy` would cost more than all the rest.
-            [word] => self.words.push(word),
-            _ => self.words.extend_from_slice(state),
-        }
-        &mut self.words[start..]
+        append(&mut self.words, state);
+        &mut self.words[start..][..state.len()]
     }
 
     #[inline]
@@ -69,6 +65,15 @@ impl Successors {
     #[inline]
     pub fn iter(&self, width: usize) -> impl Iterator<Item = (Label, &[u64])> {
         self.labels.iter().copied().zip(self.words.chunks_exact(width))
+    }
+}
+
+#[inline(always)]
+fn append(words: &mut Vec<u64>, state: &[u64]) {
+    match *state {
+        // A call to `memcpy` would cost more than all the rest.
+        [word] => words.push(word),
+        _ => words.extend_from_slice(state),
     }
 }
 
@@ -103,17 +108,22 @@ impl<Note: Copy> Chunk<Note> {
             let place = self.edges.len();
             if let Err(hash) = found {
                 self.missing.push((place, hash));
-                match *target {
-                    [word] => self.missing_words.push(word),
-                    _ => self.missing_words.extend_from_slice(target),
-                }
+                append(&mut self.missing_words, target);
             }
             self.edges.push(Edge { label: self.successors.labels[place], target: found.unwrap_or(UNNUMBERED) });
         });
     }
 
     fn number(&mut self, table: &StateTable, width: usize) {
-        for (rank, (&(place, hash), state)) in self.missing.iter().zip(self.missing_words.chunks(width)).enumerate() {
+        match width {
+            1 => self.number_states(table, 1),
+            _ => self.number_states(table, width),
+        }
+    }
+
+    #[inline(always)]
+    fn number_states(&mut self, table: &StateTable, width: usize) {
+        for (rank, (&(place, hash), state)) in self.missing.iter().zip(self.missing_words.chunks_exact(width)).enumerate() {
             if let Some(&(_, ahead)) = self.missing.get(rank + PREFETCH_DISTANCE) {
                 table.prefetch(ahead);
             }

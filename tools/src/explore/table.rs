@@ -9,7 +9,7 @@ use pmc_formats::{Error, Result, State};
 const MAX_STATES: usize = 3 << 30;
 const INITIAL_BITS: u32 = 8;
 /// How many look-ups have their cache misses in flight together.
-const LOOKAHEAD: usize = 16;
+const LOOKAHEAD: usize = 64;
 
 /// States are numbered in the order of their insertion.
 #[derive(Debug)]
@@ -21,8 +21,13 @@ pub struct StateTable {
     slots: Vec<AtomicU64>,
     /// A hash shifted right by this much is its home slot, so the slots are nearly sorted by hash.
     shift: u32,
-    count: AtomicUsize,
+    count: Counter,
 }
+
+/// On a cache line of its own, or each insertion would make the readers fetch the other fields again.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+struct Counter(AtomicUsize);
 
 fn empty_slots(count: usize) -> Vec<AtomicU64> {
     std::iter::repeat_with(AtomicU64::default).take(count).collect()
@@ -52,27 +57,27 @@ fn prefetch(cell: &AtomicU64) {
 impl StateTable {
     pub fn new(width: usize) -> Self {
         let slots = empty_slots(1 << INITIAL_BITS);
-        Self { width, words: Vec::new(), slots, shift: 32 - INITIAL_BITS, count: AtomicUsize::new(0) }
+        Self { width, words: Vec::new(), slots, shift: 32 - INITIAL_BITS, count: Counter::default() }
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.count.load(Relaxed)
+        self.count.0.load(Relaxed)
     }
 
     /// Copies state number `number` into `state`.
     #[inline]
     pub fn read(&self, number: State, state: &mut [u64]) {
-        state.iter_mut().zip(self.stored(number)).for_each(|(word, cell)| *word = cell.load(Relaxed));
+        state.iter_mut().zip(self.stored(number, self.width)).for_each(|(word, cell)| *word = cell.load(Relaxed));
     }
 
     pub fn state(&self, number: State) -> Vec<u64> {
-        self.stored(number).iter().map(|cell| cell.load(Relaxed)).collect()
+        self.stored(number, self.width).iter().map(|cell| cell.load(Relaxed)).collect()
     }
 
     #[inline]
-    fn stored(&self, number: State) -> &[AtomicU64] {
-        &self.words[number as usize * self.width..][..self.width]
+    fn stored(&self, number: State, width: usize) -> &[AtomicU64] {
+        &self.words[number as usize * width..][..width]
     }
 
     /// Makes room for `extra` more states.
@@ -126,7 +131,7 @@ impl StateTable {
     }
 
     /// The number of `state`, or else the empty slot where it belongs.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, state: &[u64], hash: u32) -> std::result::Result<State, usize> {
         let mut position = self.home(hash);
         loop {
@@ -136,7 +141,7 @@ impl StateTable {
             }
             let number = entry as u32 - 1;
             if (entry >> 32) as u32 == hash
-                && self.stored(number).iter().zip(state).all(|(cell, &word)| cell.load(Relaxed) == word)
+                && self.stored(number, state.len()).iter().zip(state).all(|(cell, &word)| cell.load(Relaxed) == word)
             {
                 return Ok(number);
             }
@@ -151,20 +156,30 @@ impl StateTable {
 
     /// Looks up the states packed in `states`, and passes each one's number, or else its hash, to `found`.
     #[inline]
-    pub fn find_all(&self, states: &[u64], mut found: impl FnMut(&[u64], std::result::Result<State, u32>)) {
+    pub fn find_all(&self, states: &[u64], found: impl FnMut(&[u64], std::result::Result<State, u32>)) {
+        match self.width {
+            1 => self.find_in_groups(states, 1, found),
+            width => self.find_in_groups(states, width, found),
+        }
+    }
+
+    /// A look-up misses the cache twice, at its slot and at the state there. Each kind of miss is started for a
+    /// whole group before any is waited for.
+    #[inline(always)]
+    fn find_in_groups(&self, states: &[u64], width: usize, mut found: impl FnMut(&[u64], std::result::Result<State, u32>)) {
         let mut hashes = [0; LOOKAHEAD];
-        let mut ahead = states.chunks_exact(self.width);
-        let mut look_ahead = |cell: &mut u32| {
-            if let Some(state) = ahead.next() {
-                *cell = hash(state);
-                self.prefetch(*cell);
+        for group in states.chunks(LOOKAHEAD * width) {
+            for (state, own) in group.chunks_exact(width).zip(&mut hashes) {
+                *own = hash(state);
+                self.prefetch(*own);
             }
-        };
-        hashes.iter_mut().for_each(&mut look_ahead);
-        for (rank, state) in states.chunks_exact(self.width).enumerate() {
-            let own = hashes[rank % LOOKAHEAD];
-            look_ahead(&mut hashes[rank % LOOKAHEAD]);
-            found(state, self.probe(state, own).map_err(|_| own));
+            for &own in &hashes[..group.len() / width] {
+                let number = (self.slots[self.home(own)].load(Relaxed) as u32).saturating_sub(1);
+                self.words.get(number as usize * width).into_iter().for_each(prefetch);
+            }
+            for (state, &own) in group.chunks_exact(width).zip(&hashes) {
+                found(state, self.probe(state, own).map_err(|_| own));
+            }
         }
     }
 
@@ -175,13 +190,13 @@ impl StateTable {
 
     /// The number of `state`, which is added if it is new. Room must have been reserved, and only one thread
     /// at a time may insert.
-    #[inline]
+    #[inline(always)]
     pub fn insert_reserved(&self, state: &[u64], hash: u32) -> State {
         self.probe(state, hash).unwrap_or_else(|position| {
             let number = self.len() as State;
-            self.stored(number).iter().zip(state).for_each(|(cell, &word)| cell.store(word, Relaxed));
+            self.stored(number, state.len()).iter().zip(state).for_each(|(cell, &word)| cell.store(word, Relaxed));
             self.slots[position].store(u64::from(hash) << 32 | u64::from(number + 1), Release);
-            self.count.store(number as usize + 1, Relaxed);
+            self.count.0.store(number as usize + 1, Relaxed);
             number
         })
     }

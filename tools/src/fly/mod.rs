@@ -19,8 +19,8 @@ use pmc_formats::Result;
 /// How the journal names a search.
 pub const STEP: &str = "on the fly";
 
-/// Positions that the unfolding gets before the other searches take over.
-const SHALLOW: usize = 8192;
+/// Moves that the unfolding gets before the other searches take over.
+const SHALLOW: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Outcome {
@@ -33,7 +33,7 @@ pub struct Outcome {
 /// The verdict, unless it takes more than about `budget` moves to find.
 pub fn evaluate(arena: &Arena, budget: usize) -> Result<Outcome> {
     if !arena.is_reachability() {
-        let outcome = Unfolding::new(arena, &|_| true).solve(SHALLOW.min(budget / 16))?.outcome;
+        let outcome = Unfolding::new(arena, &|_| true).solve(SHALLOW.min(budget / 8))?.outcome;
         if outcome.verdict.is_some() {
             return Ok(outcome);
         }

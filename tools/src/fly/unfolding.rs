@@ -12,7 +12,7 @@ use crate::solve::{Cycles, Player, Truth, evaluate};
 
 /// The game is solved anew each time it has grown by this factor, which keeps the total linear.
 const GROWTH: usize = 4;
-const FIRST_SIZE: usize = 128;
+const FIRST_SIZE: usize = 512;
 
 /// A move, as a guide sees it.
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +77,7 @@ impl<'a> Unfolding<'a> {
         Self { arena, guide }
     }
 
-    /// Unfolds until the root is decided, nothing is left to unfold, or `limit` positions are expanded.
+    /// Unfolds until the root is decided, nothing is left to unfold, or about `limit` moves are followed.
     pub fn solve(&self, limit: usize) -> Result<Solved> {
         let mut alphabet = Alphabet::new(LabelTable::default());
         let mut local = |&edge: &Connective| {
@@ -90,12 +90,12 @@ impl<'a> Unfolding<'a> {
         let (mut offsets, mut edges) = (vec![0], Vec::new());
         let (mut size, mut met) = (FIRST_SIZE, 1);
         loop {
-            let end = search.run(|_, source, incomplete, moves| {
+            let end = search.run(|_, _, incomplete, moves| {
                 edges.extend(moves.iter().map(|edge| Edge { label: labels[edge.label as usize], ..*edge }));
                 edges.extend(incomplete.then_some(unknown));
                 offsets.push(edges.len() as u64);
                 met = moves.iter().fold(met, |met, edge| met.max(edge.target + 1));
-                if source as usize + 1 < size.min(limit) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                if edges.len() < size.min(limit) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })?;
             let (positions, moves) = (offsets.len() - 1, edges.len());
             // Behind the positions come the states true and false. Whatever is unknown is `<i> true`.

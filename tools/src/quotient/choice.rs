@@ -43,12 +43,17 @@ pub fn cheapest_component(
         let quotient = Quotient::new(graph, part, false)?;
         match cost(&quotient, budget)? {
             Cost::Decides => return Ok(Some(component)),
-            cost if hub.is_none_or(|hub| hub == component) => tried.push((cost, component, quotient)),
+            cost if hub.is_none_or(|hub| hub == component) => tried.push((cost, part.components[1].lts.transition_count(), component, quotient)),
             _ => {}
         }
     }
-    tried.sort_by_key(|&(cost, ..)| cost);
-    for (cost, component, quotient) in tried {
+    // Samples are rough. Among those within a factor of two, the narrowest interface promises the best simplification.
+    let best = tried.iter().map(|&(cost, ..)| cost).min();
+    tried.sort_by_key(|&(cost, interface, ..)| match (cost, best) {
+        (Cost::Large(estimate), Some(Cost::Large(least))) if estimate / 2 <= least => (Cost::Large(least), interface),
+        _ => (cost, interface),
+    });
+    for (cost, _, component, quotient) in tried {
         let fits = match (cost, budget) {
             (Cost::Large(estimate), Some(budget)) => estimate / 2 <= budget && quotient.fits(budget)?,
             _ => true,

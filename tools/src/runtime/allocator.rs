@@ -57,11 +57,13 @@ fn advise_huge_pages(block: *mut u8, size: usize) {
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages(_: *mut u8, _: usize) {}
 
-/// Makes glibc give large blocks back to the system when they are freed.
+/// Makes glibc give large blocks back to the system when they are freed, and reserve no address space for each
+/// thread, which would soon exhaust a `ulimit -v` on a machine with many cores.
 pub(super) fn tune() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: `mallopt` only sets thresholds.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_ARENA_MAX, 1);
     }
 }

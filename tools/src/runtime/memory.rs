@@ -1,6 +1,32 @@
 //! How much memory this process uses, and how much it may expect to get.
 
-use std::fs::read_to_string;
+use std::cell::OnceCell;
+use std::fs::{File, read_to_string};
+use std::io::Read;
+
+/// Below this much, it is not worth asking the system what is free.
+const ALWAYS_AVAILABLE: u64 = 16 << 20;
+
+/// The memory limit of this process.
+pub struct Ceiling(OnceCell<Option<u64>>);
+
+impl Ceiling {
+    pub fn new(given: Option<u64>) -> Self {
+        Self(given.map_or_else(OnceCell::new, |bytes| OnceCell::from(Some(bytes))))
+    }
+
+    /// The limit, if the process is about to pass it.
+    pub fn reached(&self) -> Option<u64> {
+        // This bound costs one system call, and the exact figure a file.
+        let at_most = peak_by_rusage();
+        if self.0.get().is_none() && at_most < ALWAYS_AVAILABLE {
+            return None;
+        }
+        let limit = (*self.0.get_or_init(default_limit))?;
+        let mark = limit - limit / 32;
+        (at_most > mark && peak() > mark).then_some(limit)
+    }
+}
 
 /// The most memory that this process has had resident, in bytes.
 pub fn peak() -> u64 {
@@ -21,7 +47,7 @@ fn peak_by_rusage() -> u64 {
 }
 
 /// Nine tenths of what the machine has free or our control group allows, whichever is less.
-pub fn default_limit() -> Option<u64> {
+fn default_limit() -> Option<u64> {
     let free = kilobyte_field("/proc/meminfo", "MemAvailable:").or_else(physical);
     free.into_iter().chain(control_group_limit()).min().map(|bytes| bytes / 10 * 9)
 }
@@ -51,7 +77,9 @@ fn control_group_limit() -> Option<u64> {
 }
 
 fn kilobyte_field(file: &str, name: &str) -> Option<u64> {
-    let text = read_to_string(file).ok()?;
+    // These files claim to be empty, so without room to begin with they are read a few bytes at a time.
+    let mut text = String::with_capacity(4096);
+    File::open(file).ok()?.read_to_string(&mut text).ok()?;
     let value = text.lines().find_map(|line| line.strip_prefix(name))?;
     Some(value.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
 }

@@ -20,8 +20,9 @@ const EXIT_INPUT: u8 = 1;
 const EXIT_USAGE: u8 = 2;
 const EXIT_LIMIT: u8 = 3;
 
-/// Parsers recurse up to their stated nesting limits. Only the pages that get touched cost memory.
-const STACK_BYTES: usize = 256 << 20;
+/// The body of a command gets this much, since parsers recurse up to their stated nesting limits.
+/// Only the pages that get touched cost memory.
+pub const STACK_BYTES: usize = 256 << 20;
 
 /// The options that every command takes. The driver hands them down through the environment.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -63,15 +64,17 @@ fn run_folder() -> Option<PathBuf> {
 pub fn run(name: &str, limits: &Limits, body: impl FnOnce() -> Result<()> + Send) -> ExitCode {
     PROGRAM.get_or_init(|| if run_folder().is_some() { "pmc" } else { name }.to_owned());
     QUIET.get_or_init(|| limits.quiet);
-    watchdog::start(limits);
+    set_step(name);
+    allocator::tune();
     let threads = limits.threads.map_or(0, NonZeroUsize::get);
-    let outcome = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .stack_size(STACK_BYTES)
-        .build()
-        .map_err(|cause| Error::limit(format_args!("cannot start threads ({cause}); try --threads 1")))
-        .and_then(|pool| pool.install(body));
-    watchdog::stop();
+    let outcome = watchdog::supervise(limits, || {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+        pool.map_err(|cause| Error::limit(format_args!("cannot start threads ({cause}); try --threads 1")))?;
+        body()
+    });
+    if run_folder().is_none() {
+        watchdog::clear_progress();
+    }
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     let status = match error.kind() {
         ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
@@ -107,7 +110,9 @@ pub fn with_warnings<T>(read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result
 
 /// Writes one line to standard output. Unlike `println!`, it survives a closed pipe.
 pub fn print_line(line: impl std::fmt::Display) -> Result<()> {
-    watchdog::clear_progress();
+    if run_folder().is_none() {
+        watchdog::clear_progress();
+    }
     writeln!(std::io::stdout(), "{line}").map_err(|cause| Error::io("standard output", &cause))
 }
 

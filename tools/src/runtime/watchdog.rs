@@ -1,17 +1,18 @@
-//! A thread that ends the process at its limits or on a signal, and shows progress on a terminal.
+//! Watching over the body of a command: its limits, signals, and progress on a terminal.
 
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use pmc_formats::{ErrorKind, Result};
+use pmc_formats::{Error, ErrorKind, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-use super::{EXIT_LIMIT, Limits, allocator, memory, run_folder, say};
+use super::{EXIT_LIMIT, Limits, STACK_BYTES, memory, run_folder, say};
 
 /// Short enough that a process cannot touch more than a few megabytes between two looks.
-const TICK: Duration = Duration::from_millis(2);
+const TICK: Duration = Duration::from_millis(4);
 const REDRAW: Duration = Duration::from_millis(200);
 
 static STARTED: OnceLock<Instant> = OnceLock::new();
@@ -19,9 +20,6 @@ static STEP: Mutex<String> = Mutex::new(String::new());
 static STATES: AtomicU64 = AtomicU64::new(0);
 static TRANSITIONS: AtomicU64 = AtomicU64::new(0);
 static PROGRESS_SHOWN: AtomicBool = AtomicBool::new(false);
-/// Held while the watchdog acts, and true once the command's own outcome is final.
-static FINISHED: Mutex<bool> = Mutex::new(false);
-
 static EXCUSE: OnceLock<String> = OnceLock::new();
 
 /// Does the last part of a command, which its result does not depend on. If a limit stops that work, the
@@ -61,25 +59,74 @@ pub(super) fn elapsed() -> Duration {
     STARTED.get().map_or(Duration::ZERO, Instant::elapsed)
 }
 
-pub(super) fn start(limits: &Limits) {
-    STARTED.get_or_init(Instant::now);
-    allocator::tune();
-    let signal = Arc::new(AtomicUsize::new(0));
-    for number in [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&number| !is_ignored(number)) {
-        let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
-    }
-    // Caught, a file-size limit is an ordinary write error.
-    let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
-    let limits = limits.clone();
-    let spent = time_spent_by_driver();
-    let _ = std::thread::Builder::new().spawn(move || watch(&limits, spent, &signal));
+/// Runs `body` on a thread of its own, and ends the process if it passes a limit or a signal arrives.
+pub(super) fn supervise(limits: &Limits, body: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+    let mut watch = Watch::new(limits);
+    watch.check();
+    std::thread::scope(|scope| {
+        let (sender, outcome) = mpsc::channel();
+        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || sender.send(body()));
+        worker.map_err(|cause| Error::limit(format_args!("cannot start a thread: {cause}")))?;
+        loop {
+            // The first look comes early, so that a run of many short commands shows progress too.
+            match outcome.recv_timeout(if elapsed() < TICK { TICK / 4 } else { TICK }) {
+                Ok(outcome) => return outcome,
+                Err(RecvTimeoutError::Disconnected) => return Err(Error::input("internal error")),
+                Err(RecvTimeoutError::Timeout) => watch.check(),
+            }
+            watch.draw();
+        }
+    })
 }
 
-pub(super) fn stop() {
-    if let Ok(mut finished) = FINISHED.lock() {
-        *finished = true;
+struct Watch {
+    signal: Arc<AtomicUsize>,
+    memory: memory::Ceiling,
+    timeout: Option<Duration>,
+    /// Under the driver, the time limit covers the whole run and not each command.
+    spent_before: Duration,
+    /// `None` if progress is not shown.
+    next_draw: Option<Duration>,
+}
+
+impl Watch {
+    fn new(limits: &Limits) -> Self {
+        STARTED.get_or_init(Instant::now);
+        let signal = Arc::new(AtomicUsize::new(0));
+        for number in [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&number| !is_ignored(number)) {
+            let _ = signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize);
+        }
+        // Caught, a file-size limit is an ordinary write error.
+        let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
+        let spent_before = run_folder().and_then(|folder| super::journal::age(&folder)).unwrap_or_default();
+        let next_draw = (!limits.quiet && std::io::stderr().is_terminal()).then_some(REDRAW);
+        // Under the driver, the step before has left its line for this one to overwrite.
+        PROGRESS_SHOWN.store(next_draw.is_some_and(|first| spent_before >= first), Relaxed);
+        Self { signal, memory: memory::Ceiling::new(limits.memory), timeout: limits.timeout, spent_before, next_draw }
     }
-    clear_progress();
+
+    fn check(&self) {
+        if let number @ 1.. = self.signal.load(Relaxed) {
+            clear_progress();
+            pmc_formats::output::discard_unfinished();
+            let _ = signal_hook::low_level::emulate_default_handler(number as i32);
+        }
+        if let Some(timeout) = self.timeout.filter(|&timeout| self.spent_before + elapsed() >= timeout) {
+            super::journal::mark_out_of_time();
+            give_up(&format!("the time limit of {} s was reached", timeout.as_secs_f64()));
+        }
+        if let Some(limit) = self.memory.reached() {
+            give_up(&format!("the memory limit of {} MB was reached", limit >> 20));
+        }
+    }
+
+    fn draw(&mut self) {
+        let time = self.spent_before + elapsed();
+        if self.next_draw.is_some_and(|next| time >= next) {
+            self.next_draw = Some(time + REDRAW);
+            draw_progress(time);
+        }
+    }
 }
 
 /// A signal that `nohup` or the shell told us to ignore stays ignored.
@@ -89,45 +136,6 @@ fn is_ignored(signal: i32) -> bool {
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
-    }
-}
-
-/// Under the driver, the time limit covers the whole run and not each command.
-fn time_spent_by_driver() -> Duration {
-    run_folder().and_then(|folder| super::journal::age(&folder)).unwrap_or_default()
-}
-
-fn check_time(limits: &Limits, spent: Duration) {
-    if let Some(timeout) = limits.timeout.filter(|&timeout| spent + elapsed() >= timeout) {
-        super::journal::mark_out_of_time();
-        give_up(&format!("the time limit of {} s was reached", timeout.as_secs_f64()));
-    }
-}
-
-fn watch(limits: &Limits, spent: Duration, signal: &AtomicUsize) {
-    let show = !limits.quiet && std::io::stderr().is_terminal();
-    let mut next_draw = REDRAW.saturating_sub(spent);
-    let mut memory_limit = None;
-    loop {
-        std::thread::sleep(TICK);
-        let Ok(finished) = FINISHED.lock() else { return };
-        if *finished {
-            return;
-        }
-        if let number @ 1.. = signal.load(Relaxed) {
-            clear_progress();
-            pmc_formats::output::discard_unfinished();
-            let _ = signal_hook::low_level::emulate_default_handler(number as i32);
-        }
-        check_time(limits, spent);
-        let limit = *memory_limit.get_or_insert_with(|| limits.memory.or_else(memory::default_limit));
-        if let Some(limit) = limit.filter(|&limit| memory::peak() > limit - limit / 32) {
-            give_up(&format!("the memory limit of {} MB was reached", limit >> 20));
-        }
-        if show && elapsed() >= next_draw {
-            next_draw = elapsed() + REDRAW;
-            draw_progress(spent + elapsed());
-        }
     }
 }
 
@@ -163,10 +171,8 @@ pub(super) fn out_of_memory() -> ! {
 }
 
 fn give_up(reason: &str) -> ! {
-    let step = step();
-    let during = if step.is_empty() { step } else { format!(" in step \"{step}\"") };
     let excuse = EXCUSE.get();
-    say(format_args!("{}{reason}{during}{}", excuse.map_or("", String::as_str), size_so_far()));
+    say(format_args!("{}{reason} in step \"{}\"{}", excuse.map_or("", String::as_str), step(), size_so_far()));
     let size = |count: &AtomicU64| if excuse.is_some() { 0 } else { count.load(Relaxed) as usize };
     super::journal::record(size(&STATES), size(&TRANSITIONS));
     pmc_formats::output::discard_unfinished();

@@ -26,18 +26,21 @@ enum Plan {
 
 /// Needs a graph without constant states. There, every cycle of disjunctions alone is lost by its owner, as it
 /// still is once it has no binder.
-pub fn normalise(graph: FormulaGraph) -> Result<FormulaGraph> {
+///
+/// `cycles` may date from before edges were dropped or chains skipped. Its components are then unions of the
+/// present ones, and what holds of all their cycles still holds.
+pub fn normalise(graph: FormulaGraph, cycles: Option<Cycles>) -> Result<FormulaGraph> {
     if graph.used_connectives().all(|connective| connective.binder.is_none()) {
         return Ok(graph);
     }
-    let cycles = Cycles::of(&graph)?;
+    let cycles = cycles.map_or_else(|| Cycles::of(&graph), Ok)?;
     let unbound = std::cell::LazyCell::new(|| Cycles::unbound(&graph));
     let components = &cycles.components;
     let mut plans = Vec::with_capacity(components.count);
     // Whether a binder that matters can be reached from each component.
     let mut leads_to_binder = Vec::<bool>::with_capacity(components.count);
     for (group, &outlook) in components.groups().zip(&cycles.outlooks) {
-        let plan = if outlook == Outlook::Losing { Plan::Drop } else { plan(&graph, &cycles, &unbound, group) };
+        let plan = if outlook == Outlook::Losing { Plan::Drop } else { plan(&graph, &cycles, || &*unbound, group) };
         let mut targets = group.iter().flat_map(|&state| graph.lts().successors(state));
         let below = |target: State| leads_to_binder.get(components.of[target as usize] as usize) == Some(&true);
         leads_to_binder.push(outlook != Outlook::Losing || targets.any(|edge| below(edge.target)));
@@ -57,23 +60,25 @@ pub fn normalise(graph: FormulaGraph) -> Result<FormulaGraph> {
     }))
 }
 
-fn plan(graph: &FormulaGraph, cycles: &Cycles, unbound: &Components, group: &[State]) -> Plan {
-    let (mut priorities, mut prover_wins, mut refuter_wins) = (Vec::new(), false, false);
-    for &state in group {
-        for (edge, target) in graph.disjuncts(state).filter(|&(_, target)| cycles.components.together(state, target)) {
-            let winner = match edge.binder.map(Binder::priority) {
-                Some(priority) => {
-                    if !priorities.contains(&priority) {
-                        priorities.push(priority);
-                    }
-                    Player::favoured_by(priority)
-                }
-                None if edge.operator != Operator::Or && unbound.together(state, target) => !cycles.owner(state),
-                None => continue,
-            };
-            *(if winner == Player::Prover { &mut prover_wins } else { &mut refuter_wins }) = true;
+fn plan<'a>(graph: &FormulaGraph, cycles: &Cycles, unbound: impl FnOnce() -> &'a Components, group: &[State]) -> Plan {
+    let edges = || group.iter().flat_map(|&state| graph.disjuncts(state).map(move |(edge, target)| (state, edge, target)));
+    let is_plain = |edge: Connective| edge.binder.is_none() && edge.operator != Operator::Or;
+    let (mut priorities, mut wins) = (Vec::new(), [false; 2]);
+    edges().for_each(|(state, edge, target)| match edge.binder.map(Binder::priority) {
+        Some(priority) if !priorities.contains(&priority) && cycles.components.together(state, target) => {
+            priorities.push(priority);
+            wins[Player::favoured_by(priority) as usize] = true;
         }
+        None if target == state && is_plain(edge) => wins[!cycles.owner(state) as usize] = true,
+        _ => {}
+    });
+    // Mostly a self-loop has shown by now that both players win some cycle, which saves the search for longer ones.
+    if wins != [true; 2] {
+        let unbound = unbound();
+        let on_cycles = edges().filter(|&(state, edge, target)| is_plain(edge) && unbound.together(state, target));
+        on_cycles.for_each(|(state, ..)| wins[!cycles.owner(state) as usize] = true);
     }
+    let [prover_wins, refuter_wins] = wins;
     if prover_wins != refuter_wins {
         return Plan::Uniform(Player::owning(refuter_wins));
     }

@@ -1,15 +1,15 @@
 //! Rules 5 to 8 of the paper: constant states become literals, and false edges go.
 
-use pmc_formats::{Lts, Result, State};
+use pmc_formats::{Lts, State};
 
 use crate::formula::{Connective, FormulaGraph};
 use crate::solve::{Cycles, Truth, evaluate};
 
 /// Afterwards one state stands for true and one for false. No other constant state is reachable.
-pub fn eliminate(graph: FormulaGraph) -> Result<FormulaGraph> {
-    let mut values = evaluate(&graph, &Cycles::of(&graph)?);
+pub fn eliminate(graph: FormulaGraph, cycles: &Cycles) -> FormulaGraph {
+    let mut values = evaluate(&graph, cycles);
     if let Some(value) = values[0].known() {
-        return Ok(FormulaGraph::constant(value));
+        return FormulaGraph::constant(value);
     }
     let first = |values: &[Truth], wanted| values.iter().position(|&value| value == wanted).map(|state| state as State);
     let (truth, mut falsity, mut graph) = (first(&values, Truth::True), first(&values, Truth::False), graph);
@@ -20,12 +20,12 @@ pub fn eliminate(graph: FormulaGraph) -> Result<FormulaGraph> {
     }
     // A true state has an edge, so there is room to write the literal in place.
     let mut literal = falsity.map(|falsity| (Connective::NOT, falsity));
-    Ok(graph.rewrite(|state, edge, target| match (values[state as usize], values[target as usize]) {
+    graph.rewrite(|state, edge, target| match (values[state as usize], values[target as usize]) {
         (Truth::Open, Truth::Open) => Some((edge, target)),
         (Truth::Open, Truth::True) => Some((Connective::diamond(edge.action()?), truth?)),
         _ if Some(state) == truth => literal.take(),
         _ => None,
-    }))
+    })
 }
 
 fn with_one_more_state(lts: Lts) -> Lts {

@@ -9,9 +9,11 @@ use super::weight;
 use crate::formula::{FormulaGraph, Operator};
 use crate::reduce::{self, Equivalence};
 
-/// Edges that may be looked at for free, and then per edge of the graph.
+/// Edges that may be looked at for free, and then for each edge of the states expanded so far.
 const FREE_WORK: usize = 4_000_000;
-const WORK_PER_EDGE: usize = 24;
+const WORK_PER_EDGE: usize = 32;
+/// An expansion that multiplies the edges of the states so far by more than this is given up early.
+const MAX_SWELLING: usize = 3;
 /// However large the graph, a state is expanded if that means looking at no more edges than this.
 const MIN_REACH: usize = 400;
 const UNNUMBERED: State = State::MAX;
@@ -27,9 +29,8 @@ pub fn disjunctions(graph: FormulaGraph, keep: Keep) -> FormulaGraph {
     if !graph.lts().edges().iter().any(|edge| edge.label == HIDDEN) {
         return graph;
     }
-    let size = graph.lts().transition_count();
     let room = if keep == Keep::NoDisjunction { FREE_WORK / 4 } else { super::SMALL };
-    let Some(lts) = Expander::new(&graph).run(size + size / 2 + room) else { return graph };
+    let Some(lts) = Expander::new(&graph).run(room) else { return graph };
     let expanded = FormulaGraph::new(reduce::minimise(lts, Equivalence::Strong), graph.alphabet().clone());
     let expanded = super::simulation::reduce(expanded);
     if keep == Keep::NoDisjunction || weight(&expanded) <= weight(&graph) { expanded } else { graph }
@@ -53,10 +54,10 @@ impl<'a> Expander<'a> {
         Self { graph, seen: vec![0; states], walk: 0, stack: Vec::new(), reach, work: 0 }
     }
 
-    /// The reachable part of the expanded graph, unless it takes over `budget` edges or too much work.
-    fn run(mut self, budget: usize) -> Option<Lts> {
+    /// The reachable part of the expanded graph, unless it takes too much work, or too many edges beyond `room`.
+    fn run(mut self, room: usize) -> Option<Lts> {
         let lts = self.graph.lts();
-        let allowed_work = 4 * FREE_WORK + WORK_PER_EDGE * lts.transition_count();
+        let (budget, mut replaced) = (lts.transition_count() + lts.transition_count() / 4, 0);
         let mut numbers = vec![UNNUMBERED; lts.state_count()];
         let (mut queue, mut builder, mut edges) = (vec![0], LtsBuilder::default(), Vec::new());
         numbers[0] = 0;
@@ -74,7 +75,9 @@ impl<'a> Expander<'a> {
                 }
             }
             builder.end_state();
-            if builder.transition_count() > budget || self.work > allowed_work {
+            replaced += lts.successors(state).len();
+            let too_large = builder.transition_count() > room + budget.min(MAX_SWELLING * replaced);
+            if too_large || self.work > 2 * FREE_WORK + WORK_PER_EDGE * replaced {
                 return None;
             }
         }

@@ -15,6 +15,7 @@ use pmc_formats::Result;
 
 use crate::formula::FormulaGraph;
 use crate::reduce::{self, Equivalence};
+use crate::solve::Cycles;
 
 /// Up to this many transitions another round costs less than starting a process.
 pub const SMALL: usize = 20_000;
@@ -33,11 +34,15 @@ pub fn simplify_for_search(graph: FormulaGraph) -> Result<FormulaGraph> {
 fn reduce_in_rounds(mut graph: FormulaGraph, keep: expand::Keep) -> Result<FormulaGraph> {
     loop {
         let before = weight(&graph);
-        graph = constants::eliminate(graph)?;
+        let cycles = Cycles::of(&graph)?;
+        graph = constants::eliminate(graph, &cycles);
         if graph.literal(0).is_some() {
             return Ok(graph);
         }
-        graph = binders::normalise(chains::shortcut(graph))?;
+        // Finding the cycles again would cost much and gain little on a large graph that has hardly changed.
+        let hardly_changed = weight(&graph) > SMALL.max(before - before / 16);
+        let cycles = Some(cycles).filter(|cycles| hardly_changed && cycles.components.of.len() == graph.lts().state_count());
+        graph = binders::normalise(chains::shortcut(graph), cycles)?;
         // With the binders in normal form, disjunctions behave as hidden steps: a cycle of them is worth
         // nothing, and a state is worth what it can reach through them.
         graph = graph.map_lts(|lts| reduce::minimise(lts, Equivalence::Branching));

@@ -6,9 +6,12 @@ use super::constants;
 use crate::formula::{Binder, Connective, FormulaGraph, Operator};
 use crate::reduce;
 use crate::scc::Components;
+use crate::solve::Cycles;
 
 pub fn apply_paper_rules(graph: FormulaGraph) -> Result<FormulaGraph> {
-    let graph = constants::eliminate(graph)?.map_lts(reduce::reachable);
+    let cycles = Cycles::of(&graph)?;
+    let graph = constants::eliminate(graph, &cycles).map_lts(reduce::reachable);
+    drop(cycles);
     let components = Components::find(graph.lts(), |_, _| true);
     let guards = guards(&graph);
     let lone_negation = |state| match *graph.lts().successors(state) {

@@ -52,6 +52,7 @@ impl Not for Truth {
 pub fn evaluate(graph: &FormulaGraph, cycles: &Cycles) -> Vec<Truth> {
     let is_disjunction = |label| graph.alphabet().connective(label).operator == Operator::Or;
     let silent = LazyCell::new(|| Components::find(graph.lts(), |_, edge| is_disjunction(edge.label)));
+    let marks_disjunctions = LazyCell::new(|| graph.used_connectives().any(is_marked_disjunction));
     let mut solver = Solver { graph, cycles, values: vec![Truth::False; graph.lts().state_count()], ranks: Vec::new() };
     for (group, &outlook) in cycles.components.groups().zip(&cycles.outlooks) {
         if outlook == Outlook::Contested {
@@ -65,11 +66,15 @@ pub fn evaluate(graph: &FormulaGraph, cycles: &Cycles) -> Vec<Truth> {
         solver.assign(group, floor);
         if outlook == Outlook::Losing && group.len() == 1 {
             solver.assign(group, best_exit);
-        } else if outlook == Outlook::Looping || best_exit == Truth::True {
+        } else if best_exit == Truth::True || outlook == Outlook::Looping && *marks_disjunctions {
             solver.find_true_states(group, &silent);
         }
     }
     solver.values
+}
+
+fn is_marked_disjunction(edge: Connective) -> bool {
+    edge.operator == Operator::Or && edge.binder.is_some_and(|binder| binder.marked)
 }
 
 struct Solver<'a> {
@@ -86,8 +91,13 @@ impl Solver<'_> {
     }
 
     fn best_edge(&self, states: &[State]) -> Truth {
-        let edges = states.iter().flat_map(|&state| self.graph.disjuncts(state));
-        edges.map(|(edge, target)| self.values[target as usize].through(edge)).max().unwrap_or(Truth::False)
+        let mut best = Truth::False;
+        for &state in states {
+            for (edge, target) in self.graph.disjuncts(state) {
+                best = best.max(self.values[target as usize].through(edge));
+            }
+        }
+        best
     }
 
     /// In a component with one owner: the states whose disjunctions lead to a true exit or to a marked cycle.
@@ -95,11 +105,7 @@ impl Solver<'_> {
         let mut sorted = group.to_vec();
         sorted.sort_unstable_by_key(|&state| silent.of[state as usize]);
         for part in sorted.chunk_by(|&left, &right| silent.together(left, right)) {
-            let closes_marked_cycle = |(edge, target): (Connective, State)| {
-                edge.binder.is_some_and(|binder| binder.marked)
-                    && edge.operator == Operator::Or
-                    && silent.together(part[0], target)
-            };
+            let closes_marked_cycle = |(edge, target)| is_marked_disjunction(edge) && silent.together(part[0], target);
             let looping = || part.iter().any(|&state| self.graph.disjuncts(state).any(closes_marked_cycle));
             if self.best_edge(part) == Truth::True || looping() {
                 self.assign(part, Truth::True);

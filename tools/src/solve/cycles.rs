@@ -3,10 +3,12 @@
 use pmc_formats::{Edge, Error, Result, State};
 
 use super::Player;
-use crate::formula::{Binder, Connective, FormulaGraph, Operator};
+use crate::formula::{Connective, FormulaGraph, Operator};
 use crate::scc::Components;
 
-/// What staying in a strongly connected set of edges is worth.
+const WRONG_PARITY: &str = "blocks whose parities do not follow its negations";
+
+/// What staying in a strongly connected component is worth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outlook {
     /// One player owns every state, and loses every cycle.
@@ -17,21 +19,36 @@ pub enum Outlook {
     Contested,
 }
 
-impl Outlook {
-    pub fn of(edges: impl Iterator<Item = Connective>) -> Self {
-        let (mut last_marked, mut first_plain) = (None, u32::MAX);
-        for edge in edges {
-            match edge.binder {
-                _ if edge.operator == Operator::Not => return Self::Contested,
-                Some(binder) if binder.marked => last_marked = last_marked.max(Some(binder.priority())),
-                Some(binder) => first_plain = first_plain.min(binder.priority()),
-                None => {}
+/// What the edges inside one component carry.
+#[derive(Clone, Copy, Debug, Default)]
+struct Survey {
+    has_negation: bool,
+    /// The highest priority of a marked binder, and the lowest of another.
+    last_marked: Option<u32>,
+    first_plain: Option<u32>,
+    /// A state with a binder of an even block, and one with a binder of an odd block.
+    bound: [Option<State>; 2],
+}
+
+impl Survey {
+    fn add(&mut self, state: State, edge: Connective) {
+        self.has_negation |= edge.operator == Operator::Not;
+        if let Some(binder) = edge.binder {
+            self.bound[usize::from(binder.negated())] = Some(state);
+            if binder.marked {
+                self.last_marked = self.last_marked.max(Some(binder.priority()));
+            } else {
+                self.first_plain = self.first_plain.into_iter().chain([binder.priority()]).min();
             }
         }
-        match last_marked {
-            None => Self::Losing,
-            Some(priority) if priority < first_plain => Self::Looping,
-            Some(_) => Self::Contested,
+    }
+
+    fn outlook(&self) -> Outlook {
+        match (self.last_marked, self.first_plain) {
+            _ if self.has_negation => Outlook::Contested,
+            (None, _) => Outlook::Losing,
+            (Some(marked), Some(plain)) if plain <= marked => Outlook::Contested,
+            _ => Outlook::Looping,
         }
     }
 }
@@ -48,17 +65,30 @@ pub struct Cycles {
 impl Cycles {
     /// Fails if the graph is not the graph of any formula.
     pub fn of(graph: &FormulaGraph) -> Result<Self> {
-        let components = Components::find(graph.lts(), |_, _| true);
+        let components = Components::find(graph.lts(), |_, _| true).sorted();
         let mut negated = vec![None; graph.lts().state_count()];
         let mut outlooks = Vec::with_capacity(components.count);
         let mut negation_on_cycle = false;
+        let connectives = graph.alphabet().connectives();
+        let tells: Vec<bool> = connectives.iter().map(|edge| edge.binder.is_some() || *edge == Connective::NOT).collect();
         for group in components.groups() {
-            let inner = || group.iter().flat_map(|&state| inner_edges(graph, &components, state));
-            let outlook = Outlook::of(inner().map(|(_, connective, _)| connective));
-            outlooks.push(outlook);
-            negation_on_cycle |= outlook == Outlook::Contested;
-            if let Some((state, binder)) = inner().find_map(|(state, edge, _)| Some((state, edge.binder?))) {
-                spread_polarity(graph, &components, state, binder, &mut negated)?;
+            let mut survey = Survey::default();
+            for &state in group {
+                for edge in graph.lts().successors(state) {
+                    if tells[edge.label as usize] && components.together(state, edge.target) {
+                        survey.add(state, connectives[edge.label as usize]);
+                    }
+                }
+            }
+            outlooks.push(survey.outlook());
+            negation_on_cycle |= survey.has_negation;
+            match survey.bound {
+                [None, None] => {}
+                [Some(state), _] | [_, Some(state)] if survey.has_negation => {
+                    spread_polarity(graph, &components, (state, survey.bound[0].is_none()), &mut negated)?;
+                }
+                [Some(state), Some(_)] => return Err(malformed(state, WRONG_PARITY)),
+                [even, _] => group.iter().for_each(|&state| negated[state as usize] = Some(even.is_none())),
             }
         }
         if negation_on_cycle {
@@ -95,12 +125,11 @@ fn inner_edges<'a>(
 fn spread_polarity(
     graph: &FormulaGraph,
     components: &Components,
-    start: State,
-    binder: Binder,
+    start: (State, bool),
     negated: &mut [Option<bool>],
 ) -> Result<()> {
-    negated[start as usize] = Some(binder.negated());
-    let mut stack = vec![(start, binder.negated())];
+    negated[start.0 as usize] = Some(start.1);
+    let mut stack = vec![start];
     while let Some((state, here)) = stack.pop() {
         for (_, connective, target) in inner_edges(graph, components, state) {
             let there = here ^ (connective.operator == Operator::Not);
@@ -110,7 +139,7 @@ fn spread_polarity(
                 Some(_) => {}
             }
             if connective.binder.is_some_and(|binder| binder.negated() != here) {
-                return Err(malformed(state, "blocks whose parities do not follow its negations"));
+                return Err(malformed(state, WRONG_PARITY));
             }
         }
     }

@@ -1,12 +1,12 @@
 //! Large properties: linear below the stated limits, refused above them.
 
+use crate::runtime::STACK_BYTES;
 use itertools::Itertools;
 use pmc_formats::ErrorKind;
 
 use super::{graph, holds, model, refusal};
 
 const NESTING: usize = 10_000;
-const STACK_BYTES: usize = 256 << 20;
 
 /// Runs `body` on a stack like that of the commands.
 fn on_large_stack(body: fn()) {
