@@ -26,7 +26,7 @@ struct Partner {
 #[derive(Clone, Debug)]
 struct LedRule {
     result: Label,
-    /// The other moves, the one most likely to be refused first.
+    /// The other moves: first those with tabulated answers, and among them the one most likely to be refused.
     partners: Box<[Partner]>,
 }
 
@@ -74,7 +74,8 @@ impl<'a> Stepper<'a> {
             moves.sort_by(|left, right| frequency(left).total_cmp(&frequency(right)));
             let lead = moves.remove(0);
             // A component of one state takes part in whatever it has an edge for, and stays as it is.
-            let partners = moves.into_iter().filter(|step| states(step) > 1).map(&mut partner).collect();
+            let mut partners: Box<[Partner]> = moves.into_iter().filter(|step| states(step) > 1).map(&mut partner).collect();
+            partners.sort_by_key(|partner| partner.answers.is_none());
             let rules = &mut leaders[lead.component as usize].rules_by_label;
             rules.resize(counts[lead.component as usize].len(), Vec::new());
             rules[lead.label as usize].push(LedRule { result: rule.result, partners });

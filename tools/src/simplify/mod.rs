@@ -46,7 +46,7 @@ fn reduce_in_rounds(mut graph: FormulaGraph, keep: expand::Keep) -> Result<Formu
         // With the binders in normal form, disjunctions behave as hidden steps: a cycle of them is worth
         // nothing, and a state is worth what it can reach through them.
         graph = graph.map_lts(|lts| reduce::minimise(lts, Equivalence::Branching));
-        graph = simulation::reduce(expand::disjunctions(graph, keep));
+        graph = expand::disjunctions(simulation::reduce(graph), keep);
         let after = weight(&graph);
         let goes_on = if after <= SMALL { after < before } else { after < before / 8 };
         if !goes_on {

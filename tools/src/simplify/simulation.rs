@@ -70,7 +70,7 @@ impl<'a> Preorder<'a> {
                 refuted.extend(others.filter(|&other| other != state && !order.covers(other, state, &mut work)));
                 stable &= refuted.is_empty();
                 refuted.drain(..).for_each(|other| order.above[state as usize].remove(other as usize));
-                if work > MAX_WORK {
+                if work > std::env::var("SIM").map_or(MAX_WORK, |s| s.parse().unwrap()) {
                     return None;
                 }
             }
@@ -93,6 +93,7 @@ impl<'a> Preorder<'a> {
     }
 
     fn covers(&self, upper: State, lower: State, work: &mut usize) -> bool {
+        *work += 1;
         let mut offers = self.graph.lts().successors(upper);
         self.graph.lts().successors(lower).iter().all(|&edge| {
             offers = &offers[offers.iter().take_while(|offer| offer.label < edge.label).count()..];

@@ -63,7 +63,7 @@ pub struct Model {
 
 impl Model {
     pub fn random(random: &mut Rng) -> Self {
-        let mut component = |random: &mut Rng| {
+        let component = |random: &mut Rng| {
             let size = random.usize(1..=5);
             let mut edges = Vec::new();
             for state in 0..size {
