@@ -98,7 +98,7 @@ impl Lts {
     /// State `s` gets `edges[offsets[s]..offsets[s + 1]]`. Labels and targets must be in range.
     pub fn from_parts(labels: LabelTable, offsets: Vec<u64>, edges: Vec<Edge>) -> Self {
         assert!(offsets.len() > 1 && offsets.last() == Some(&(edges.len() as u64)));
-        Self { labels, offsets: Storage::Owned(offsets), edges: Storage::Owned(edges) }
+        Self { labels, offsets: Storage::owned(offsets), edges: Storage::owned(edges) }
     }
 
     /// The system of `state_count` states with these `(source, edge)` transitions, in any order.

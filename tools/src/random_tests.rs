@@ -44,7 +44,11 @@ pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
         } else {
             quotient::extract(network, component, &graph.action_classes(network))
         };
-        let built = Quotient::new(graph, &split.part, as_in_paper).unwrap().build(usize::MAX).unwrap().unwrap();
+        let prepare = if as_in_paper { Quotient::as_in_paper } else { Quotient::new };
+        let mut quotient = prepare(graph, &split.part).unwrap();
+        // These quotients are too small ever to be found worth expanding.
+        quotient.eager = !as_in_paper && random.bool();
+        let built = quotient.build().unwrap();
         let graph = if as_in_paper {
             simplify_as_in_paper(built)
         } else {

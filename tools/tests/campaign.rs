@@ -227,6 +227,7 @@ fn terminating_make_alone_ends_the_running_pair_and_leaves_no_report() {
     let output = std::thread::spawn(|| make.wait_with_output().unwrap());
     wait_until(|| output.is_finished());
     assert_eq!(scratch.ok("ls results"), "pmc-pairs");
+    wait_until(|| scratch.ok("ls tmp").is_empty());
 }
 
 #[test]

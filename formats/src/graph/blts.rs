@@ -153,8 +153,8 @@ pub(super) fn open(map: Mmap) -> Result<Lts> {
         Some(0) => {}
     }
     let map = Arc::new(map);
-    let offsets = Storage::<u64>::Mapped(Arc::clone(&map), offsets_start..edges_start);
-    let edges = Storage::<Edge>::Mapped(Arc::clone(&map), edges_start..end);
+    let offsets = Storage::<u64>::mapped(Arc::clone(&map), offsets_start..edges_start);
+    let edges = Storage::<Edge>::mapped(Arc::clone(&map), edges_start..end);
     let mut crc = Crc::new();
     crc.update(&map[..offsets_start]);
     let offsets_fit = check_words(&map, offsets_start, offsets.len(), &mut crc, |piece| {

@@ -45,11 +45,12 @@ fn run(args: &Args) -> Result<()> {
     let (part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
     runtime::set_step(format!("quotient by {}", part.components[0].name));
     let graph = formula_args::read(args.input.as_deref())?;
-    let quotient = Quotient::new(&graph, &part, args.paper).map_err(|error| error.at(args.part.display()))?;
+    let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::new };
+    let quotient = prepare(&graph, &part).map_err(|error| error.at(args.part.display()))?;
     if quotient.is_final() && !args.paper {
         let (constant, outcome) = quotient::solve_final(&graph, &part)?;
         runtime::journal::record(outcome.positions, outcome.moves);
         return pmc_formats::graph::write(constant.lts(), output);
     }
-    formula_args::write(&quotient.build(usize::MAX)?.expect("there is no budget to exceed"), output)
+    formula_args::write(&quotient.build()?, output)
 }

@@ -64,9 +64,7 @@ fn search(arena: &Arena, verdict: bool, guide: &Guide, limit: usize) -> Result<O
 }
 
 fn too_large() -> Error {
-    Error::limit(format_args!(
-        "the evidence is no mere path: it takes more than {MAX_MOVES} transitions to unfold"
-    ))
+    Error::limit(format_args!("the evidence is no mere path: it takes more than {MAX_MOVES} transitions to unfold"))
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ pub use search::{Search, Space, Successors};
 pub use stepper::Stepper;
 pub use table::StateTable;
 
+use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use pmc_formats::{LabelTable, Lts, LtsBuilder, Result};
@@ -21,17 +22,16 @@ use crate::network::Network;
 /// The reachable product of `network`, its states numbered breadth first.
 pub fn product(network: &Network) -> Result<Lts> {
     let stepper = Stepper::new(network);
-    let built = build(&stepper, &vec![0; stepper.width()], network.labels.clone(), usize::MAX)?;
-    Ok(built.expect("there is no budget to exceed"))
+    build(&stepper, &vec![0; stepper.width()], network.labels.clone())
 }
 
-/// The part of `space` that `initial` reaches, or nothing if it has more than `budget` transitions.
-pub fn build(space: &impl Space, initial: &[u64], labels: LabelTable, budget: usize) -> Result<Option<Lts>> {
+/// The part of `space` that `initial` reaches.
+pub fn build(space: &impl Space, initial: &[u64], labels: LabelTable) -> Result<Lts> {
     let mut builder = LtsBuilder::default();
-    let end = Search::new(space, initial).run(|_, _, _, edges| {
+    let ControlFlow::<Infallible>::Continue(()) = Search::new(space, initial).run(|_, _, _, edges| {
         edges.iter().for_each(|edge| builder.push(edge.label, edge.target));
         builder.end_state();
-        if builder.transition_count() > budget { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        ControlFlow::Continue(())
     })?;
-    Ok(end.is_continue().then(|| builder.finish(labels)))
+    Ok(builder.finish(labels))
 }

@@ -24,9 +24,10 @@ const PREFETCH_DISTANCE: usize = 12;
 pub trait Space: Sync {
     /// What `expand` has to tell about a state besides its successors.
     type Note: Copy + Default + Send;
+    type Scratch: Default + Send;
 
     /// Appends the successors of `state` to `out`. `scratch` is free for use on the way.
-    fn expand(&self, state: &[u64], scratch: &mut Successors, out: &mut Successors) -> Self::Note;
+    fn expand(&self, state: &[u64], scratch: &mut Self::Scratch, out: &mut Successors) -> Self::Note;
 }
 
 /// Labelled successors, their states packed one after the other.
@@ -79,7 +80,7 @@ fn append(words: &mut Vec<u64>, state: &[u64]) {
 
 /// Some consecutive states, expanded.
 #[derive(Default)]
-struct Chunk<Note> {
+struct Chunk<Note, Scratch> {
     sources: Range<State>,
     /// For each source, its note and where its edges end.
     ends: Vec<(Note, usize)>,
@@ -88,11 +89,11 @@ struct Chunk<Note> {
     missing: Vec<(usize, u32)>,
     missing_words: Vec<u64>,
     successors: Successors,
-    scratch: Successors,
+    scratch: Scratch,
 }
 
-impl<Note: Copy> Chunk<Note> {
-    fn expand(&mut self, space: &impl Space<Note = Note>, table: &StateTable, width: usize) {
+impl<Note: Copy, Scratch> Chunk<Note, Scratch> {
+    fn expand(&mut self, space: &impl Space<Note = Note, Scratch = Scratch>, table: &StateTable, width: usize) {
         let mut state = vec![0; width];
         self.ends.clear();
         self.successors.clear();
@@ -123,7 +124,9 @@ impl<Note: Copy> Chunk<Note> {
 
     #[inline(always)]
     fn number_states(&mut self, table: &StateTable, width: usize) {
-        for (rank, (&(place, hash), state)) in self.missing.iter().zip(self.missing_words.chunks_exact(width)).enumerate() {
+        for (rank, (&(place, hash), state)) in
+            self.missing.iter().zip(self.missing_words.chunks_exact(width)).enumerate()
+        {
             if let Some(&(_, ahead)) = self.missing.get(rank + PREFETCH_DISTANCE) {
                 table.prefetch(ahead);
             }
@@ -164,7 +167,8 @@ impl<'a, S: Space> Search<'a, S> {
         mut visit: impl FnMut(&StateTable, State, S::Note, &[Edge]) -> ControlFlow<B> + Send,
     ) -> Result<ControlFlow<B>> {
         let (space, width) = (self.space, self.width);
-        let (mut expanded, mut fresh) = (Vec::<Chunk<S::Note>>::new(), Vec::<Chunk<S::Note>>::new());
+        let (mut expanded, mut fresh) =
+            (Vec::<Chunk<S::Note, S::Scratch>>::new(), Vec::<Chunk<S::Note, S::Scratch>>::new());
         let (mut expanded_count, mut queued) = (0, self.next as usize);
         loop {
             let waiting = &mut expanded[..expanded_count];
@@ -196,7 +200,7 @@ impl<'a, S: Space> Search<'a, S> {
                 }
                 ControlFlow::Continue(())
             };
-            let expand = |chunk: &mut Chunk<S::Note>| chunk.expand(space, table, width);
+            let expand = |chunk: &mut Chunk<S::Note, S::Scratch>| chunk.expand(space, table, width);
             let flow = if batch.len() < PARALLEL_FROM {
                 let flow = settle();
                 fresh[..fresh_count].iter_mut().for_each(expand);

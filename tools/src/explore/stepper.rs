@@ -61,20 +61,23 @@ impl<'a> Stepper<'a> {
             let tabulate = || {
                 let start = answers.len() as u32;
                 (states(&step) <= MAX_TABULATED_STATES && answers.len() <= MAX_ANSWERS).then(|| {
-                    answers.extend((0..states(&step) as State).map(|state| answer(index.with_label(state, step.label))));
+                    answers
+                        .extend((0..states(&step) as State).map(|state| answer(index.with_label(state, step.label))));
                     start
                 })
             };
             Partner { step, field: *field, answers: *tabulated.entry(step).or_insert_with(tabulate) }
         };
-        let mut leaders: Vec<Leader> =
-            (0..counts.len()).map(|component| Leader { component, rules_by_label: Vec::new(), leading: None }).collect();
+        let mut leaders: Vec<Leader> = (0..counts.len())
+            .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None })
+            .collect();
         for rule in &network.rules {
             let mut moves = rule.moves.clone();
             moves.sort_by(|left, right| frequency(left).total_cmp(&frequency(right)));
             let lead = moves.remove(0);
             // A component of one state takes part in whatever it has an edge for, and stays as it is.
-            let mut partners: Box<[Partner]> = moves.into_iter().filter(|step| states(step) > 1).map(&mut partner).collect();
+            let mut partners: Box<[Partner]> =
+                moves.into_iter().filter(|step| states(step) > 1).map(&mut partner).collect();
             partners.sort_by_key(|partner| partner.answers.is_none());
             let rules = &mut leaders[lead.component as usize].rules_by_label;
             rules.resize(counts[lead.component as usize].len(), Vec::new());
@@ -194,9 +197,10 @@ fn answer(offers: &[Edge]) -> State {
 
 impl Space for Stepper<'_> {
     type Note = ();
+    type Scratch = ();
 
     #[inline]
-    fn expand(&self, state: &[u64], _: &mut Successors, out: &mut Successors) {
+    fn expand(&self, state: &[u64], (): &mut (), out: &mut Successors) {
         self.successors(state, out);
     }
 }

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use pmc_formats::{Error, Result, State};
 
+use crate::prefetch::prefetch;
+
 /// Slots are addressed by 32 bits of hash, and a quarter of them stay empty.
 const MAX_STATES: usize = 3 << 30;
 const INITIAL_BITS: u32 = 8;
@@ -40,18 +42,6 @@ pub fn hash(state: &[u64]) -> u32 {
         (wide >> 64) as u64 ^ wide as u64
     };
     (state.iter().fold(0x243F_6A88_85A3_08D3, mix).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32) as u32
-}
-
-#[inline]
-#[allow(unsafe_code)]
-fn prefetch(cell: &AtomicU64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is a hint without effect on the program, and SSE is part of x86-64.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(cell.as_ptr().cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    std::hint::black_box(cell.load(Relaxed));
 }
 
 impl StateTable {
@@ -166,7 +156,12 @@ impl StateTable {
     /// A look-up misses the cache twice, at its slot and at the state there. Each kind of miss is started for a
     /// whole group before any is waited for.
     #[inline(always)]
-    fn find_in_groups(&self, states: &[u64], width: usize, mut found: impl FnMut(&[u64], std::result::Result<State, u32>)) {
+    fn find_in_groups(
+        &self,
+        states: &[u64],
+        width: usize,
+        mut found: impl FnMut(&[u64], std::result::Result<State, u32>),
+    ) {
         let mut hashes = [0; LOOKAHEAD];
         for group in states.chunks(LOOKAHEAD * width) {
             for (state, own) in group.chunks_exact(width).zip(&mut hashes) {
@@ -175,7 +170,7 @@ impl StateTable {
             }
             for &own in &hashes[..group.len() / width] {
                 let number = (self.slots[self.home(own)].load(Relaxed) as u32).saturating_sub(1);
-                self.words.get(number as usize * width).into_iter().for_each(prefetch);
+                prefetch(&self.words, number as usize * width);
             }
             for (state, &own) in group.chunks_exact(width).zip(&hashes) {
                 found(state, self.probe(state, own).map_err(|_| own));
@@ -185,7 +180,7 @@ impl StateTable {
 
     #[inline]
     pub fn prefetch(&self, hash: u32) {
-        prefetch(&self.slots[self.home(hash)]);
+        prefetch(&self.slots, self.home(hash));
     }
 
     /// The number of `state`, which is added if it is new. Room must have been reserved, and only one thread

@@ -48,6 +48,7 @@ impl Outermost<'_> {
 
 impl Space for Outermost<'_> {
     type Note = Finding;
+    type Scratch = Successors;
 
     #[inline]
     fn expand(&self, position: &[u64], steps: &mut Successors, out: &mut Successors) -> Finding {

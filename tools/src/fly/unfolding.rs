@@ -57,6 +57,7 @@ impl Arena<'_> {
 impl Space for Unfolding<'_> {
     /// Whether some move was not followed.
     type Note = bool;
+    type Scratch = Successors;
 
     fn expand(&self, source: &[u64], steps: &mut Successors, out: &mut Successors) -> bool {
         let (mover, mut incomplete) = (self.arena.owner(source), false);

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use pmc_formats::{Label, Result};
 
+use super::build::SAMPLE;
 use super::{Quotient, extract};
 use crate::formula::FormulaGraph;
 use crate::network::Network;
@@ -10,9 +11,6 @@ use crate::simplify::{simplify, weight};
 
 /// How many components are tried.
 const CANDIDATES: usize = 4;
-/// Quotients up to this many transitions are judged by what simplification leaves of them. Larger ones are
-/// judged by a sample of this size.
-const TRIAL_SIZE: usize = 40_000;
 /// A hub has this many times the states of every other component.
 const HUB_FACTOR: usize = 8;
 
@@ -40,10 +38,12 @@ pub fn cheapest_component(
     let parts = candidates.iter().map(|&component| extract(network, component, classes).part).collect_vec();
     let mut tried = Vec::new();
     for (part, &component) in parts.iter().zip(&candidates) {
-        let quotient = Quotient::new(graph, part, false)?;
-        match cost(&quotient, budget)? {
+        let quotient = Quotient::new(graph, part)?;
+        match cost(&quotient)? {
             Cost::Decides => return Ok(Some(component)),
-            cost if hub.is_none_or(|hub| hub == component) => tried.push((cost, part.components[1].lts.transition_count(), component, quotient)),
+            cost if hub.is_none_or(|hub| hub == component) => {
+                tried.push((cost, part.components[1].lts.transition_count(), component, quotient))
+            }
             _ => {}
         }
     }
@@ -56,6 +56,7 @@ pub fn cheapest_component(
     for (cost, _, component, quotient) in tried {
         let fits = match (cost, budget) {
             (Cost::Large(estimate), Some(budget)) => estimate / 2 <= budget && quotient.fits(budget)?,
+            (Cost::Small(_), Some(budget @ ..SAMPLE)) => quotient.fits(budget)?,
             _ => true,
         };
         if fits {
@@ -65,13 +66,14 @@ pub fn cheapest_component(
     Ok(None)
 }
 
-fn cost(quotient: &Quotient, budget: Option<usize>) -> Result<Cost> {
+fn cost(quotient: &Quotient) -> Result<Cost> {
     if quotient.is_final() {
         return Ok(Cost::Decides);
     }
-    let sample_size = budget.map_or(TRIAL_SIZE, |budget| budget.min(TRIAL_SIZE));
-    let Some(built) = quotient.build(sample_size)? else { return Ok(Cost::Large(quotient.estimate(sample_size)?)) };
-    let simplified = simplify(built)?;
+    if let Some(estimate) = quotient.estimate {
+        return Ok(Cost::Large(estimate));
+    }
+    let simplified = simplify(quotient.build()?)?;
     Ok(if simplified.literal(0).is_some() { Cost::Decides } else { Cost::Small(weight(&simplified)) })
 }
 
@@ -115,6 +117,6 @@ fn hub(network: &Network, graph: &FormulaGraph) -> Option<usize> {
     let others = || (0..network.components.len()).filter(|&component| component != largest).map(states);
     let together = others().fold(graph.lts().state_count(), usize::saturating_mul);
     let dwarfs = others().all(|other| other * HUB_FACTOR <= states(largest));
-    let is_large = network.components[largest].lts.transition_count() > TRIAL_SIZE;
+    let is_large = network.components[largest].lts.transition_count() > SAMPLE;
     (is_large && dwarfs && together > states(largest)).then_some(largest)
 }

@@ -1,143 +1,131 @@
 //! The quotient of a formula graph by a component, as a product (the paper's section 4).
 
-use std::ops::ControlFlow;
+use pmc_formats::{Error, HIDDEN, Label, Lts, Result, State};
 
-use fixedbitset::FixedBitSet;
-use pmc_formats::{Error, HIDDEN, Label, LabelTable, Lts, Result, State};
-
-use crate::explore::{self, Search, Space, Successors};
-use crate::fly::{self, Arena, Outcome};
+use crate::explore::{Space, Successors};
 use crate::formula::{Alphabet, Connective, FormulaGraph, Lookup, Operator};
 use crate::network::Network;
 
-/// A modality of the old graph, and the label that it becomes.
-type Translation = (Label, Label);
+/// A formula state in the high half, and a state of the component in the low half.
+pub(super) type Pair = u64;
 
-/// States are pairs of a formula state and a state of the component.
-pub struct Quotient<'a> {
+#[inline]
+fn pair(formula: State, component: State) -> Pair {
+    u64::from(formula) << 32 | u64::from(component)
+}
+
+#[inline]
+pub(super) fn unpair(pair: Pair) -> [State; 2] {
+    [(pair >> 32) as State, pair as State]
+}
+
+/// What the labels of the old graph become.
+#[derive(Clone, Default)]
+struct Translations {
+    /// Old and new label, where the component stays idle.
+    idle: Vec<(Label, Label)>,
+    /// The same, for each label of the component.
+    active: Vec<Vec<(Label, Label)>>,
+}
+
+/// The states and edges of a quotient.
+pub(super) struct Pairs<'a> {
     lookup: Lookup<'a>,
     component: &'a Lts,
-    alphabet: Alphabet,
-    /// The new label of each old one that is no modality.
-    local: Vec<Label>,
-    /// For the rules in which the component stays idle, and for each of its labels.
-    idle: Vec<Translation>,
-    active: Vec<Vec<Translation>>,
+    pub alphabet: Alphabet,
+    all: Translations,
+    /// Those that give a plain disjunction.
+    silent: Translations,
     /// The formula states that are constants, if those are to be short-cut.
     literals: Vec<Option<bool>>,
 }
 
-fn pair(formula: State, component: State) -> [u64; 1] {
-    [u64::from(formula) << 32 | u64::from(component)]
-}
-
-fn unpair(pair: &[u64]) -> [State; 2] {
-    [(pair[0] >> 32) as State, pair[0] as State]
-}
-
-impl<'a> Quotient<'a> {
-    /// `part` is the first half of a split network. Unless `as_in_paper`, a constant is not paired with each state
-    /// of the component, and nothing is built behind a pair that a disjunction shows to be true.
+impl<'a> Pairs<'a> {
     pub fn new(graph: &'a FormulaGraph, part: &'a Network, as_in_paper: bool) -> Result<Self> {
-        let [component, stand_in] = &part.components[..] else { return Err(not_a_part()) };
-        if stand_in.lts.state_count() != 1 {
-            return Err(not_a_part());
-        }
+        let (component, stand_in) = match &part.components[..] {
+            [component, stand_in] if stand_in.lts.state_count() == 1 => (&*component.lts, &stand_in.lts),
+            _ => {
+                return Err(Error::input(
+                    "expected a component and a one-state stand-in for the rest, as exp-extract --part writes them",
+                ));
+            }
+        };
         let lookup = Lookup::new(graph, &part.labels);
-        let mut alphabet = Alphabet::new(stand_in.lts.labels().clone());
-        let mut local = vec![HIDDEN; graph.alphabet().connectives().len()];
-        for &old in lookup.local_labels() {
-            local[old as usize] = alphabet.label(graph.alphabet().connective(old));
-        }
-        let (mut idle, mut active) = (Vec::new(), vec![Vec::new(); component.lts.labels().texts().len()]);
+        let mut alphabet = Alphabet::new(stand_in.labels().clone());
+        let idle =
+            lookup.local_labels().iter().map(|&old| (old, alphabet.label(graph.alphabet().connective(old)))).collect();
+        let mut all = Translations { idle, active: vec![Vec::new(); component.labels().texts().len()] };
         for rule in &part.rules {
             let operator = rule.label_of(1).map_or(Operator::Or, Operator::Diamond);
-            let translations = rule.label_of(0).map_or(&mut idle, |label| &mut active[label as usize]);
+            let translations = rule.label_of(0).map_or(&mut all.idle, |label| &mut all.active[label as usize]);
             for &old in lookup.modal_labels(rule.result) {
                 translations.push((old, alphabet.label(Connective { operator, ..graph.alphabet().connective(old) })));
             }
         }
+        let mut silent = all.clone();
+        silent.active.iter_mut().chain([&mut silent.idle]).for_each(|some| some.retain(|&(_, new)| new == HIDDEN));
         let literals = graph.lts().states().map(|state| graph.literal(state).filter(|_| !as_in_paper)).collect();
-        Ok(Self { lookup, component: &component.lts, alphabet, local, idle, active, literals })
+        Ok(Self { lookup, component, alphabet, all, silent, literals })
     }
 
-    /// Whether no modality can survive, so that the quotient is bound to be constant.
-    pub fn is_final(&self) -> bool {
-        self.alphabet.connectives().iter().all(|connective| connective.action().is_none())
+    /// The number of states of each side.
+    pub fn sizes(&self) -> [usize; 2] {
+        [self.literals.len(), self.component.state_count()]
     }
 
-    /// The quotient, unless it has more than `budget` transitions.
-    pub fn build(&self, budget: usize) -> Result<Option<FormulaGraph>> {
-        let lts = explore::build(self, &pair(0, 0), LabelTable::default(), budget)?;
-        Ok(lts.map(|lts| FormulaGraph::new(lts, self.alphabet.clone())))
+    pub fn is_negation(&self, label: Label) -> bool {
+        self.alphabet.connective(label).operator == Operator::Not
     }
 
-    /// Whether the quotient has at most about `budget` transitions. Stores none of them.
-    pub fn fits(&self, budget: usize) -> Result<bool> {
-        Ok(self.walk(budget, |_| {})?.is_continue())
-    }
-
-    /// A guess at the number of transitions, from the first `sample` and the share of each side that they cover.
-    pub fn estimate(&self, sample: usize) -> Result<usize> {
-        let sizes = [self.literals.len(), self.component.state_count()];
-        let mut covered = sizes.map(FixedBitSet::with_capacity);
-        let _ = self.walk(sample, |pair| {
-            covered.iter_mut().zip(unpair(pair)).for_each(|(side, state)| side.insert(state as usize))
-        })?;
-        Ok(covered.iter().zip(sizes).map(|(side, size)| sample * size / side.count_ones(..)).max().unwrap_or(sample))
-    }
-
-    /// Visits pairs breadth first, and breaks after `budget` transitions.
-    fn walk(&self, mut budget: usize, mut visit: impl FnMut(&[u64]) + Send) -> Result<ControlFlow<()>> {
-        let mut state = pair(0, 0);
-        Search::new(self, &state).run(|table, source, (), edges| {
-            table.read(source, &mut state);
-            visit(&state);
-            budget.checked_sub(edges.len()).map_or(ControlFlow::Break(()), |left| {
-                budget = left;
-                ControlFlow::Continue(())
-            })
-        })
-    }
-}
-
-/// The constant that a final quotient comes to. It is solved as it is explored, and only as far as needed.
-pub fn solve_final(graph: &FormulaGraph, part: &Network) -> Result<(FormulaGraph, Outcome)> {
-    let outcome = fly::evaluate(&Arena::new(graph, part)?, usize::MAX)?;
-    Ok((FormulaGraph::constant(outcome.verdict.expect("there is no budget to exceed")), outcome))
-}
-
-fn not_a_part() -> Error {
-    Error::input("expected a component and a one-state stand-in for the rest, as exp-extract --part writes them")
-}
-
-impl Space for Quotient<'_> {
-    type Note = ();
-
-    #[inline]
-    fn expand(&self, state: &[u64], _: &mut Successors, out: &mut Successors) {
-        let ([formula, here], first) = (unpair(state), out.len());
+    /// Passes each edge of `source` to `take`. Returns the pair for true, if a disjunction leads there.
+    #[inline(always)]
+    pub fn edges(&self, source: Pair, mut take: impl FnMut(Label, Pair)) -> Option<Pair> {
         let mut proof = None;
-        let mut push = |label: Label, target: State, there: State| {
-            let literal = self.literals[target as usize];
+        self.translate(&self.all, source, |label, formula, there| {
+            let literal = self.literals[formula as usize];
+            let target = pair(formula, if literal.is_some() { 0 } else { there });
             if literal == Some(true) && self.alphabet.connective(label).operator == Operator::Or {
                 proof = Some(target);
             }
-            out.push(label, &pair(target, if literal.is_some() { 0 } else { there }));
-        };
-        self.lookup.local(formula).for_each(|edge| push(self.local[edge.label as usize], edge.target, here));
-        let mut translate = |translations: &[Translation], there: State| {
-            for &(old, new) in translations {
-                self.lookup.with_label(formula, old).iter().for_each(|edge| push(new, edge.target, there));
+            take(label, target);
+        });
+        proof
+    }
+
+    /// Passes the target of each plain disjunction of `source` to `take`.
+    #[inline(always)]
+    pub fn disjuncts(&self, source: Pair, mut take: impl FnMut(Pair)) {
+        self.translate(&self.silent, source, |_, formula, there| take(pair(formula, there)));
+    }
+
+    #[inline(always)]
+    fn translate(&self, translations: &Translations, source: Pair, mut take: impl FnMut(Label, State, State)) {
+        let [formula, here] = unpair(source);
+        let moves = self.component.successors(here);
+        for place in 0..=moves.len() {
+            let (labels, there) = match moves.get(place) {
+                Some(edge) => (&translations.active[edge.label as usize], edge.target),
+                None => (&translations.idle, here),
+            };
+            for &(old, new) in labels {
+                for edge in self.lookup.with_label(formula, old) {
+                    take(new, edge.target, there);
+                }
             }
-        };
-        translate(&self.idle, here);
-        for edge in self.component.successors(here) {
-            translate(&self.active[edge.label as usize], edge.target);
         }
-        if let Some(truth) = proof {
+    }
+}
+
+impl Space for Pairs<'_> {
+    type Note = ();
+    type Scratch = ();
+
+    #[inline]
+    fn expand(&self, state: &[u64], (): &mut (), out: &mut Successors) {
+        let first = out.len();
+        if let Some(truth) = self.edges(state[0], |label, target| _ = out.push(label, &[target])) {
             out.truncate(first, 1);
-            out.push(HIDDEN, &pair(truth, 0));
+            out.push(HIDDEN, &[truth]);
         }
     }
 }

@@ -4,34 +4,48 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 
 /// Below this size, rounding up to huge pages would cost more memory than it saves time.
-const HUGE_FROM: usize = 8 << 20;
+const HUGE_FROM: usize = 4 << 20;
 
 struct Allocator;
 
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-// SAFETY: every call goes to `System` with the caller's own arguments, and its result comes back unchanged.
+// SAFETY: every call goes to `System` with the caller's own arguments, each size padded in the same way, and its
+// result comes back unchanged.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) }, layout.size())
+        granted(unsafe { System.alloc(padded(layout)) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        granted(unsafe { System.alloc_zeroed(padded(layout)) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(block, layout, size) }, size)
+        granted(unsafe { System.realloc(block, padded(layout), padded_size(size)) }, size)
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        unsafe { System.dealloc(block, padded(layout)) }
     }
+}
+
+/// The kernel aligns a mapping to huge pages, also when it moves, only if it is a whole number of them.
+#[inline]
+fn padded_size(size: usize) -> usize {
+    const MALLOC_HEADER: usize = 64;
+    let is_huge = (HUGE_FROM..usize::MAX / 4).contains(&size);
+    if is_huge { (size + MALLOC_HEADER).next_multiple_of(2 << 20) - MALLOC_HEADER } else { size }
+}
+
+#[inline]
+fn padded(layout: Layout) -> Layout {
+    Layout::from_size_align(padded_size(layout.size()), layout.align()).unwrap_or(layout)
 }
 
 #[inline]
@@ -40,7 +54,7 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
         super::watchdog::out_of_memory();
     }
     if size >= HUGE_FROM {
-        advise_huge_pages(block, size);
+        advise_huge_pages(block, padded_size(size));
     }
     block
 }

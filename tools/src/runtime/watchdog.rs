@@ -65,7 +65,8 @@ pub(super) fn supervise(limits: &Limits, body: impl FnOnce() -> Result<()> + Sen
     watch.check();
     std::thread::scope(|scope| {
         let (sender, outcome) = mpsc::channel();
-        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || sender.send(body()));
+        let worker =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || sender.send(body()));
         worker.map_err(|cause| Error::limit(format_args!("cannot start a thread: {cause}")))?;
         loop {
             // The first look comes early, so that a run of many short commands shows progress too.

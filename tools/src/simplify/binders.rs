@@ -61,7 +61,8 @@ pub fn normalise(graph: FormulaGraph, cycles: Option<Cycles>) -> Result<FormulaG
 }
 
 fn plan<'a>(graph: &FormulaGraph, cycles: &Cycles, unbound: impl FnOnce() -> &'a Components, group: &[State]) -> Plan {
-    let edges = || group.iter().flat_map(|&state| graph.disjuncts(state).map(move |(edge, target)| (state, edge, target)));
+    let edges =
+        || group.iter().flat_map(|&state| graph.disjuncts(state).map(move |(edge, target)| (state, edge, target)));
     let is_plain = |edge: Connective| edge.binder.is_none() && edge.operator != Operator::Or;
     let (mut priorities, mut wins) = (Vec::new(), [false; 2]);
     edges().for_each(|(state, edge, target)| match edge.binder.map(Binder::priority) {

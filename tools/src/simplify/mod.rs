@@ -41,7 +41,8 @@ fn reduce_in_rounds(mut graph: FormulaGraph, keep: expand::Keep) -> Result<Formu
         }
         // Finding the cycles again would cost much and gain little on a large graph that has hardly changed.
         let hardly_changed = weight(&graph) > SMALL.max(before - before / 16);
-        let cycles = Some(cycles).filter(|cycles| hardly_changed && cycles.components.of.len() == graph.lts().state_count());
+        let cycles =
+            Some(cycles).filter(|cycles| hardly_changed && cycles.components.of.len() == graph.lts().state_count());
         graph = binders::normalise(chains::shortcut(graph), cycles)?;
         // With the binders in normal form, disjunctions behave as hidden steps: a cycle of them is worth
         // nothing, and a state is worth what it can reach through them.

@@ -11,14 +11,15 @@ use pmc_formats::{Edge, LtsBuilder, State};
 use crate::formula::{FormulaGraph, Operator};
 use crate::reduce;
 
-/// One round of refinement takes at most about states times transitions steps.
-const MAX_ROUND: usize = 4_000_000;
-const MAX_WORK: usize = 4 * MAX_ROUND;
+/// A graph with more states is left alone, and so is one that takes more comparisons of states and of edges.
+/// Higher limits cost a ring of a hundred components most of its time, and shrink no graph by much.
+const MAX_STATES: usize = 1000;
+const MAX_WORK: usize = 100_000;
 
 /// Needs sorted edges.
 pub fn reduce(graph: FormulaGraph) -> FormulaGraph {
     let lts = graph.lts();
-    if lts.state_count().saturating_mul(lts.transition_count()) > MAX_ROUND {
+    if lts.state_count() > MAX_STATES || lts.transition_count() > MAX_WORK {
         return graph;
     }
     let Some(order) = Preorder::of(&graph) else { return graph };
@@ -70,7 +71,7 @@ impl<'a> Preorder<'a> {
                 refuted.extend(others.filter(|&other| other != state && !order.covers(other, state, &mut work)));
                 stable &= refuted.is_empty();
                 refuted.drain(..).for_each(|other| order.above[state as usize].remove(other as usize));
-                if work > std::env::var("SIM").map_or(MAX_WORK, |s| s.parse().unwrap()) {
+                if work > MAX_WORK {
                     return None;
                 }
             }

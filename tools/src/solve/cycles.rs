@@ -70,7 +70,8 @@ impl Cycles {
         let mut outlooks = Vec::with_capacity(components.count);
         let mut negation_on_cycle = false;
         let connectives = graph.alphabet().connectives();
-        let tells: Vec<bool> = connectives.iter().map(|edge| edge.binder.is_some() || *edge == Connective::NOT).collect();
+        let tells: Vec<bool> =
+            connectives.iter().map(|edge| edge.binder.is_some() || *edge == Connective::NOT).collect();
         for group in components.groups() {
             let mut survey = Survey::default();
             for &state in group {
