@@ -20,8 +20,14 @@ enum Plan {
     Uniform(Player),
     /// The owner wins by the marked binders, and the others say no more than no binder does.
     KeepMarks,
-    /// Priorities in use, each with the lowest that keeps their order and parity.
-    Compress(Vec<(u32, u32)>),
+    /// Both players win some cycles, as under alternation.
+    Compress {
+        /// The priorities in use, each with the lowest that keeps their order and parity.
+        lowered: Vec<(u32, u32)>,
+        /// The highest of the new ones, if only cycles of disjunctions can be free of binders. It then leaves the
+        /// disjunctions for every other edge without a binder, which changes the lowest priority on no other cycle.
+        fallback: Option<u32>,
+    },
 }
 
 /// Needs a graph without constant states. There, every cycle of disjunctions alone is lost by its owner, as it
@@ -74,16 +80,20 @@ fn plan<'a>(graph: &FormulaGraph, cycles: &Cycles, unbound: impl FnOnce() -> &'a
         _ => {}
     });
     // Mostly a self-loop has shown by now that both players win some cycle, which saves the search for longer ones.
-    if wins != [true; 2] {
+    let outlook = cycles.outlook(group[0]);
+    let mut has_unbound_cycle = false;
+    if wins != [true; 2] || outlook == Outlook::Contested {
         let unbound = unbound();
-        let on_cycles = edges().filter(|&(state, edge, target)| is_plain(edge) && unbound.together(state, target));
-        on_cycles.for_each(|(state, ..)| wins[!cycles.owner(state) as usize] = true);
+        for (state, ..) in edges().filter(|&(state, edge, target)| is_plain(edge) && unbound.together(state, target)) {
+            wins[!cycles.owner(state) as usize] = true;
+            has_unbound_cycle = true;
+        }
     }
     let [prover_wins, refuter_wins] = wins;
     if prover_wins != refuter_wins {
         return Plan::Uniform(Player::owning(refuter_wins));
     }
-    if cycles.outlook(group[0]) == Outlook::Looping {
+    if outlook == Outlook::Looping {
         return Plan::KeepMarks;
     }
     let mut lowest = 1;
@@ -91,7 +101,9 @@ fn plan<'a>(graph: &FormulaGraph, cycles: &Cycles, unbound: impl FnOnce() -> &'a
         lowest += (lowest + priority) % 2;
         (priority, lowest)
     };
-    Plan::Compress(priorities.into_iter().sorted().map(lower).collect())
+    let lowered: Vec<(u32, u32)> = priorities.into_iter().sorted().map(lower).collect();
+    let fallback = lowered.last().filter(|_| !has_unbound_cycle).map(|&(_, highest)| highest);
+    Plan::Compress { lowered, fallback }
 }
 
 impl Plan {
@@ -105,9 +117,10 @@ impl Plan {
                 Operator::Diamond(_) => (owner == *winner).then(|| lowest_for(owner)),
             },
             Self::KeepMarks => edge.binder.filter(|binder| binder.marked).map(|_| lowest_for(owner)),
-            Self::Compress(lowered) => {
-                let old = edge.binder?.priority();
-                lowered.iter().find(|&&(from, _)| from == old).map(|&(_, to)| to)
+            Self::Compress { lowered, fallback } => {
+                let old = edge.binder.map(Binder::priority);
+                let new = lowered.iter().find(|&&(from, _)| Some(from) == old).map(|&(_, to)| to);
+                if edge.operator == Operator::Or { new.filter(|_| new != *fallback) } else { new.or(*fallback) }
             }
         };
         Some(Binder::with_priority(priority?, owner == Player::Refuter))
