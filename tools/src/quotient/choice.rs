@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use pmc_formats::{Label, Result};
 
-use super::build::SAMPLE;
+use super::build::{SAMPLE, Size};
 use super::{Quotient, extract};
 use crate::formula::FormulaGraph;
 use crate::network::Network;
@@ -14,14 +14,14 @@ const CANDIDATES: usize = 4;
 /// A hub has this many times the states of every other component.
 const HUB_FACTOR: usize = 8;
 
-/// What taking a component is expected to cost, from the best to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Cost {
-    Decides,
-    /// The weight of the simplified quotient.
-    Small(usize),
-    /// An estimate of the quotient's transitions.
-    Large(usize),
+/// Large quotients are counted up to these sizes in turn, and the first to end wins. Beyond, their sizes are guessed.
+const RACES: [usize; 2] = [200_000, 1_000_000];
+
+struct Contender<'a> {
+    component: usize,
+    quotient: Quotient<'a>,
+    /// The labels that the formula will have.
+    interface: usize,
 }
 
 /// The component to take next, or `None` if no quotient worth taking keeps within `budget` transitions.
@@ -36,45 +36,67 @@ pub fn cheapest_component(
         return Ok(Some(*only));
     }
     let parts = candidates.iter().map(|&component| extract(network, component, classes).part).collect_vec();
-    let mut tried = Vec::new();
+    let (mut small, mut large) = (Vec::new(), Vec::new());
     for (part, &component) in parts.iter().zip(&candidates) {
         let quotient = Quotient::new(graph, part)?;
-        match cost(&quotient)? {
-            Cost::Decides => return Ok(Some(component)),
-            cost if hub.is_none_or(|hub| hub == component) => {
-                tried.push((cost, part.components[1].lts.transition_count(), component, quotient))
+        if quotient.is_final() {
+            return Ok(Some(component));
+        }
+        let contender = Contender { component, quotient, interface: part.components[1].lts.transition_count() };
+        if contender.quotient.is_large {
+            large.push(contender);
+            continue;
+        }
+        let built = contender.quotient.build()?;
+        if budget.is_none_or(|budget| built.lts().transition_count() <= budget) {
+            let simplified = simplify(built)?;
+            if simplified.literal(0).is_some() {
+                return Ok(Some(component));
             }
-            _ => {}
+            small.push((weight(&simplified), contender.interface, component));
         }
     }
-    // Samples are rough. Among those within a factor of two, the narrowest interface promises the best simplification.
-    let best = tried.iter().map(|&(cost, ..)| cost).min();
-    tried.sort_by_key(|&(cost, interface, ..)| match (cost, best) {
-        (Cost::Large(estimate), Some(Cost::Large(least))) if estimate / 2 <= least => (Cost::Large(least), interface),
-        _ => (cost, interface),
+    small.retain(|&(.., component)| hub.is_none_or(|hub| hub == component));
+    large.retain(|contender| hub.is_none_or(|hub| hub == contender.component));
+    small.into_iter().min().map_or_else(|| smallest(&large, budget), |(.., component)| Ok(Some(component)))
+}
+
+fn smallest(contenders: &[Contender], budget: Option<usize>) -> Result<Option<usize>> {
+    if let ([only], None) = (contenders, budget) {
+        return Ok(Some(only.component));
+    }
+    let mut sized: Vec<(Size, &Contender)> = Vec::new();
+    for sample in RACES {
+        let sample = budget.map_or(sample, |budget| budget.min(sample));
+        sized = contenders.iter().map(|one| one.quotient.size(sample).map(|size| (size, one))).try_collect()?;
+        if budget == Some(sample) || sized.iter().any(|(size, _)| matches!(size, Size::Counted(_))) {
+            sized.retain(|(size, _)| matches!(size, Size::Counted(_)));
+            break;
+        }
+    }
+    // Among sizes that are about the same, the narrowest interface promises the best simplification.
+    let least = sized.iter().map(|&(size, _)| size).min();
+    sized.sort_by_key(|&(size, contender)| match (size, least) {
+        (Size::Counted(own), Some(Size::Counted(least))) if own - own / 8 <= least => {
+            (Size::Counted(least), contender.interface)
+        }
+        (Size::Guessed(own), Some(Size::Guessed(least))) if own / 2 <= least => {
+            (Size::Guessed(least), contender.interface)
+        }
+        _ => (size, contender.interface),
     });
-    for (cost, _, component, quotient) in tried {
-        let fits = match (cost, budget) {
-            (Cost::Large(estimate), Some(budget)) => estimate / 2 <= budget && quotient.fits(budget)?,
-            (Cost::Small(_), Some(budget @ ..SAMPLE)) => quotient.fits(budget)?,
+    for (size, contender) in sized {
+        let fits = match (size, budget) {
+            (Size::Guessed(guess), Some(budget)) => {
+                guess / 2 <= budget && matches!(contender.quotient.size(budget)?, Size::Counted(_))
+            }
             _ => true,
         };
         if fits {
-            return Ok(Some(component));
+            return Ok(Some(contender.component));
         }
     }
     Ok(None)
-}
-
-fn cost(quotient: &Quotient) -> Result<Cost> {
-    if quotient.is_final() {
-        return Ok(Cost::Decides);
-    }
-    if let Some(estimate) = quotient.estimate {
-        return Ok(Cost::Large(estimate));
-    }
-    let simplified = simplify(quotient.build()?)?;
-    Ok(if simplified.literal(0).is_some() { Cost::Decides } else { Cost::Small(weight(&simplified)) })
 }
 
 /// The components that the formula watches most closely and that widen its interface least, and the hub if it is

@@ -5,7 +5,6 @@ mod chains;
 mod constants;
 mod expand;
 mod paper;
-mod postpone;
 mod probes;
 mod simulation;
 
@@ -45,23 +44,16 @@ fn reduce_in_rounds(mut graph: FormulaGraph, keep: expand::Keep) -> Result<Formu
         let cycles =
             Some(cycles).filter(|cycles| hardly_changed && cycles.components.of.len() == graph.lts().state_count());
         graph = binders::normalise(chains::shortcut(graph), cycles)?;
-        // Postponing binders doubles some states, and may or may not win that back.
-        let postponed = (weight(&graph) <= SMALL).then(|| postpone::binders(&graph)).flatten();
-        let versions = [graph].into_iter().chain(postponed).map(|version| minimise(version, keep));
-        graph = versions.min_by_key(weight).expect("there is the graph itself");
+        // With the binders in normal form, disjunctions behave as hidden steps: a cycle of them is worth
+        // nothing, and a state is worth what it can reach through them.
+        graph = graph.map_lts(|lts| reduce::minimise(lts, Equivalence::Branching));
+        graph = expand::disjunctions(simulation::reduce(graph), keep);
         let after = weight(&graph);
         let goes_on = if after <= SMALL { after < before } else { after < before / 8 };
         if !goes_on {
             return Ok(graph);
         }
     }
-}
-
-/// With the binders in normal form, disjunctions behave as hidden steps: a cycle of them is worth nothing, and a
-/// state is worth what it can reach through them.
-fn minimise(graph: FormulaGraph, keep: expand::Keep) -> FormulaGraph {
-    let graph = graph.map_lts(|lts| reduce::minimise(lts, Equivalence::Branching));
-    expand::disjunctions(simulation::reduce(graph), keep)
 }
 
 /// What a graph costs in the steps to come: each state will be paired with those of a component.
