@@ -10,7 +10,7 @@ use std::sync::Arc;
 use pmc_formats::Result;
 use rustc_hash::FxHashMap;
 
-use super::{Evidence, MAX_MOVES, nearby, on_the_fly, search, too_large};
+use super::{Evidence, MAX_MOVES, on_the_fly, search, too_large, unguided};
 use crate::explore::{Field, StateTable};
 use crate::fly::{Arena, Crossing};
 use crate::prepare::{Minimisation, Problem, prepare};
@@ -28,7 +28,7 @@ pub fn from_steps(
     step: impl Fn(usize) -> Result<Problem>,
 ) -> Result<Evidence> {
     let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
-    if let Some(evidence) = nearby(&Arena::new(&lean.graph, &lean.network)?, verdict)? {
+    if let Some(evidence) = unguided(&Arena::new(&lean.graph, &lean.network)?, verdict)? {
         return Ok(evidence);
     }
     let mut evidence = back_to_first_step(verdict, last, step)?;

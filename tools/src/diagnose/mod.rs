@@ -35,14 +35,21 @@ pub fn write(network: &Network, verdict: bool, path: &Path, find: impl FnOnce() 
     })
 }
 
-/// The evidence for `verdict`, if it lies near the initial state.
-fn nearby(arena: &Arena, verdict: bool) -> Result<Option<Evidence>> {
-    search(arena, verdict, &|_| true, UNGUIDED_MOVES)
+/// The evidence for `verdict`, if it lies near the initial state, or is an invariant that no guide can shorten.
+fn unguided(arena: &Arena, verdict: bool) -> Result<Option<Evidence>> {
+    if let Some(evidence) = search(arena, verdict, &|_| true, UNGUIDED_MOVES)? {
+        return Ok(Some(evidence));
+    }
+    match fly::moves_to_cover(arena, verdict, MAX_MOVES)? {
+        ..=UNGUIDED_MOVES => Ok(None),
+        moves if moves <= MAX_MOVES => within_winning_region(arena, verdict).map(Some),
+        _ => Err(too_large()),
+    }
 }
 
 /// The evidence for `verdict`, by a search of the product.
 pub fn on_the_fly(arena: &Arena, verdict: bool) -> Result<Evidence> {
-    nearby(arena, verdict)?.map_or_else(|| within_winning_region(arena, verdict), Ok)
+    unguided(arena, verdict)?.map_or_else(|| within_winning_region(arena, verdict), Ok)
 }
 
 fn within_winning_region(arena: &Arena, verdict: bool) -> Result<Evidence> {
@@ -64,7 +71,7 @@ fn search(arena: &Arena, verdict: bool, guide: &Guide, limit: usize) -> Result<O
 }
 
 fn too_large() -> Error {
-    Error::limit(format_args!("the evidence is no mere path: it takes more than {MAX_MOVES} transitions to unfold"))
+    Error::limit(format_args!("the evidence is too much of the product: more than {MAX_MOVES} transitions"))
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ mod reach;
 mod unfolding;
 
 pub use arena::Arena;
-pub use reach::Knowledge;
+pub use reach::{Knowledge, moves_to_cover};
 pub use unfolding::{Crossing, Guide, Solved, Unfolding};
 
 use pmc_formats::Result;

@@ -64,6 +64,19 @@ impl Space for Outermost<'_> {
     }
 }
 
+/// The moves of the outermost part, counted up to just over `limit`, if its owner is the one who loses by `verdict`.
+/// Any evidence must then cover them all. Zero if the owner wins.
+pub fn moves_to_cover(arena: &Arena, verdict: bool, limit: usize) -> Result<usize> {
+    let ((top, negated), mut moves) = (arena.top, 0);
+    if verdict == negated && arena.is_outermost(top) {
+        let _ = Search::new(&Outermost(arena), &arena.initial(top)).run(|_, _, _, edges| {
+            moves += edges.len();
+            if moves > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+    }
+    Ok(moves)
+}
+
 /// What a finished search knows: enough for the winner never to leave the positions known to be won.
 pub struct Knowledge<'a> {
     arena: &'a Arena<'a>,
