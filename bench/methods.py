@@ -7,7 +7,7 @@ from pathlib import Path
 from inputs import Inputs
 from measure import Check, check, expect, figure, heading, row
 
-PAPER_SECONDS = "10"
+PAPER_SECONDS = "5"
 RINGS = ("scheduler", "philosophers", "philosophers-stuck")
 # The product states of TFTP, from the paper.
 TFTP_STATES = {"C": 35_024_000, "D": 40_856_000, "E": 19_436_000}

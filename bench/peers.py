@@ -102,7 +102,7 @@ def merc(inputs: Inputs) -> None:
         return
     heading("Minimisation against merc, from AUT to AUT", "input", "transitions", "relation", "merc s", "MB", "pmc s", "MB",
             "times faster", "times less memory")
-    products = [("scheduler", "13"), ("scsi", "4"), ("tftp", "A"), ("philosophers", "12")] + [("scheduler", "17")] * inputs.large
+    products = [("scheduler", "13"), ("scsi", "4")] + [("tftp", "A"), ("scheduler", "17")] * inputs.large
     source, theirs, ours = (inputs.cache / f"{name}.aut" for name in ("source", "theirs", "ours"))
     for family, instance in [*products, ("chain", "1000000")]:
         if family == "chain":

@@ -1,13 +1,18 @@
 //! Labelled transition systems, and a reader or writer for each file format that `pmc` handles.
 //!
 //! This crate knows nothing of model checking.
+//!
+//! What this documentation shows is kept in later releases. The parsers of EXP and MCL are hidden from it: their
+//! syntax trees grow with the languages, and only the `pmc` crate of the same version may rely on them.
 
 mod error;
+#[doc(hidden)]
 pub mod exp;
 mod fc2;
 pub mod graph;
 pub mod label;
 mod lts;
+#[doc(hidden)]
 pub mod mcl;
 pub mod output;
 mod pipeline;

@@ -21,6 +21,7 @@ mod scc;
 mod simplify;
 mod solve;
 mod stats;
+mod tuning;
 mod twins;
 
 #[cfg(test)]

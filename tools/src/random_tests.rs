@@ -32,21 +32,24 @@ pub fn system(lts: &Lts) -> System {
     System { size: lts.state_count(), edges: lts.transitions().map(edge).collect() }
 }
 
-/// The problems from `first` to the one with a constant graph, the components taken in a random order.
+/// The problems from `first` to the one with a constant graph, the components taken in a partly random order.
 pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
     let (mut random, mut steps) = (fastrand::Rng::with_seed(seed), vec![first]);
     while let Some(Problem { graph, network }) =
         steps.last().filter(|last| solve::verdict(&last.graph).unwrap().is_none())
     {
-        let component = random.usize(..network.components.len());
+        let (classes, budget) = (graph.action_classes(network), random.bool().then(|| random.usize(..100)));
+        let cheapest = quotient::cheapest_component(network, graph, &classes, budget).unwrap();
+        assert!(cheapest.is_some() || budget.is_some(), "seed {seed}");
+        let component = cheapest.filter(|_| random.bool()).unwrap_or_else(|| random.usize(..network.components.len()));
         let split = if as_in_paper {
             quotient::extract_as_in_paper(network, component)
         } else {
-            quotient::extract(network, component, &graph.action_classes(network))
+            quotient::extract(network, component, &classes)
         };
         let prepare = if as_in_paper { Quotient::as_in_paper } else { Quotient::new };
         let mut quotient = prepare(graph, &split.part).unwrap();
-        // These quotients are too small ever to be found worth expanding.
+        // Whether or not it would pay.
         quotient.eager = !as_in_paper && random.bool();
         let built = quotient.build().unwrap();
         let graph = if as_in_paper {

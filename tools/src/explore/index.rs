@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use pmc_formats::{Edge, Label, Lts, State};
 
+use crate::tuning::threshold;
+
 /// A table with a cell per state and label is kept only while it stays in the processor's cache.
-const MAX_DENSE_CELLS: usize = 1 << 18;
+const MAX_DENSE_CELLS: usize = threshold(1 << 18, 20);
 
 #[derive(Debug)]
 pub struct LabelIndex<'a> {

@@ -11,9 +11,10 @@ use rayon::prelude::*;
 
 use super::StateTable;
 use crate::runtime;
+use crate::tuning::threshold;
 
 /// States that one thread expands in one go.
-const CHUNK_STATES: usize = 512;
+const CHUNK_STATES: usize = threshold(512, 4);
 const BATCH_CHUNKS: usize = 32;
 /// Below this many states, handing work to another thread costs more than it saves.
 const PARALLEL_FROM: usize = 4 * CHUNK_STATES;

@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 use super::layout::{Field, Layout};
 use super::{LabelIndex, Space, Successors};
 use crate::network::{Move, Network};
+use crate::tuning::threshold;
 
 /// The answers that are no target: a move is refused, or it takes the index to tell.
 const REFUSED: State = State::MAX;
 const ASK_INDEX: State = State::MAX - 1;
 /// Answers are tabulated for components up to this size, and while they all fit in a few megabytes.
-const MAX_TABULATED_STATES: usize = 1 << 14;
+const MAX_TABULATED_STATES: usize = threshold(1 << 14, 3);
 const MAX_ANSWERS: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]

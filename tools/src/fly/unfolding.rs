@@ -9,10 +9,11 @@ use super::{Arena, Outcome};
 use crate::explore::{Search, Space, StateTable, Successors};
 use crate::formula::{Alphabet, Connective, FormulaGraph, Operator};
 use crate::solve::{Cycles, Player, Truth, evaluate};
+use crate::tuning::threshold;
 
 /// The game is solved anew each time it has grown by this factor, which keeps the total linear.
 const GROWTH: usize = 4;
-const FIRST_SIZE: usize = 512;
+const FIRST_SIZE: usize = threshold(512, 8);
 
 /// A move, as a guide sees it.
 #[derive(Clone, Copy, Debug)]

@@ -11,9 +11,10 @@ use crate::explore::{self, Search, Space};
 use crate::fly::{self, Arena, Outcome};
 use crate::formula::FormulaGraph;
 use crate::network::Network;
+use crate::tuning::threshold;
 
 /// The transitions looked at to judge a quotient that has more.
-pub const SAMPLE: usize = 40_000;
+pub const SAMPLE: usize = threshold(40_000, 16);
 
 /// Disjunctions are expanded on the way if that leaves less than this share of the transitions.
 const WORTH_EXPANDING: f64 = 0.85;

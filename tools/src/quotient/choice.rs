@@ -8,6 +8,7 @@ use super::{Quotient, extract};
 use crate::formula::FormulaGraph;
 use crate::network::Network;
 use crate::simplify::{simplify, weight};
+use crate::tuning::threshold;
 
 /// How many components are tried.
 const CANDIDATES: usize = 4;
@@ -15,7 +16,7 @@ const CANDIDATES: usize = 4;
 const HUB_FACTOR: usize = 8;
 
 /// Large quotients are counted up to these sizes in turn, and the first to end wins. Beyond, their sizes are guessed.
-const RACES: [usize; 2] = [200_000, 1_000_000];
+const RACES: [usize; 2] = [threshold(200_000, 24), threshold(1_000_000, 40)];
 
 struct Contender<'a> {
     component: usize,

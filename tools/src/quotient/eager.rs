@@ -10,9 +10,10 @@ use rustc_hash::FxHashSet;
 
 use super::product::{Pair, Pairs};
 use crate::explore::{Search, Space, Successors};
+use crate::tuning::threshold;
 
 /// A pair that reaches more by disjunctions keeps them.
-const MAX_CLOSURE: usize = 24;
+const MAX_CLOSURE: usize = threshold(24, 4);
 /// More siblings than this are not compared.
 const MAX_SIBLINGS: usize = 32;
 

@@ -8,14 +8,15 @@ use pmc_formats::{Edge, HIDDEN, Lts, LtsBuilder, State};
 use super::weight;
 use crate::formula::{FormulaGraph, Operator};
 use crate::reduce::{self, Equivalence};
+use crate::tuning::threshold;
 
 /// Edges that may be looked at for free, and then for each edge of the states expanded so far.
-const FREE_WORK: usize = 4_000_000;
+const FREE_WORK: usize = threshold(4_000_000, 100);
 const WORK_PER_EDGE: usize = 32;
 /// An expansion that multiplies the edges of the states so far by more than this is given up early.
 const MAX_SWELLING: usize = 3;
 /// However large the graph, a state is expanded if that means looking at no more edges than this.
-const MIN_REACH: usize = 400;
+const MIN_REACH: usize = threshold(400, 6);
 const UNNUMBERED: State = State::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -16,9 +16,10 @@ use pmc_formats::Result;
 use crate::formula::FormulaGraph;
 use crate::reduce::{self, Equivalence};
 use crate::solve::Cycles;
+use crate::tuning::threshold;
 
 /// Up to this many transitions another round costs less than starting a process.
-pub const SMALL: usize = 20_000;
+pub const SMALL: usize = threshold(20_000, 40);
 
 /// Every reduction we have, in rounds while they pay.
 pub fn simplify(graph: FormulaGraph) -> Result<FormulaGraph> {

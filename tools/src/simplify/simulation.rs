@@ -10,10 +10,11 @@ use pmc_formats::{Edge, LtsBuilder, State};
 
 use crate::formula::{FormulaGraph, Operator};
 use crate::reduce;
+use crate::tuning::threshold;
 
 /// A graph with more states is left alone, and so is one that takes more comparisons of states and of edges.
 /// Higher limits cost a ring of a hundred components most of its time, and shrink no graph by much.
-const MAX_STATES: usize = 1000;
+const MAX_STATES: usize = threshold(1000, 16);
 const MAX_WORK: usize = 100_000;
 
 /// Needs sorted edges.
