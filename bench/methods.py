@@ -69,12 +69,14 @@ def summarise(cases: Sequence[Case], memory: str) -> None:
 
 
 def tftp(inputs: Inputs) -> None:
-    scenarios = "ABCDE" if inputs.large else "ABE"
+    scenarios = "ABCDE" if inputs.large else "AB"
     cases = compare(inputs, "TFTP", "1G", [("tftp", scenario, inputs.properties("tftp")) for scenario in scenarios])
+    if not inputs.large:
+        return
     whole = [c for c in cases if c.instance in TFTP_STATES and c.fly.searched >= TFTP_STATES[c.instance]]
     time = statistics.median(case.fly.seconds / case.partial.seconds for case in whole)
     memory = statistics.median(case.fly.megabytes / case.partial.megabytes for case in whole)
-    print(f"On the {len(whole)} cases of {', '.join(scenarios[2:])} where `fly` needs the whole product, `partial` takes a "
+    print(f"On the {len(whole)} cases of C, D and E where `fly` needs the whole product, `partial` takes a "
           f"median of {figure(time)} times less time and {figure(memory)} times less memory.")
 
 
