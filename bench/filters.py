@@ -8,13 +8,13 @@ from measure import Word, heading, must_run, row
 
 
 def commands(inputs: Inputs, disks: int) -> tuple[dict[str, list[Word]], Path]:
-    """Each filter at work on SCSI, whose graphs grow about twelvefold with each disk, and the folder of its files."""
+    """Each filter on the largest step of SCSI, which grows about elevenfold with each disk, and the folder of its files."""
     folder, formula = inputs.cache / f"steps-{disks}", inputs.property("scsi", "overtaking")
-    must_run(["pmc", "--order", "CONTROLLER_1", "--keep", folder, inputs.network("scsi", disks), formula])
-    quotient, out = folder / "1-quotient.blts", ["-o", "/dev/null"]
+    must_run(["pmc", "--order", "CONTROLLER_1,DISK_0", "--keep", folder, inputs.network("scsi", disks), formula])
+    quotient, out = folder / "2-quotient.blts", ["-o", "/dev/null"]
     must_run(["lts-convert", quotient, "-o", folder / "quotient.aut"])
     return {
-        "fg-quotient": ["fg-quotient", "--part", folder / "1-part.exp", folder / "0-graph.blts", "-o", folder / "out.blts"],
+        "fg-quotient": ["fg-quotient", "--part", folder / "2-part.exp", folder / "1-graph.blts", "-o", folder / "out.blts"],
         "fg-simplify": ["fg-simplify", quotient, "-o", folder / "out.blts"],
         "fg-reduce-tau": ["fg-reduce-tau", quotient, "-o", folder / "out.blts"],
         "fg-minimize": ["fg-minimize", quotient, "-o", folder / "out.blts"],
@@ -30,7 +30,7 @@ def transitions(graph: Path) -> int:
 
 def filters(inputs: Inputs) -> None:
     (small, small_folder), (big, big_folder) = commands(inputs, 4), commands(inputs, 5)
-    sizes = {name: [transitions(folder / "1-quotient.blts") for folder in (small_folder, big_folder)] for name in big}
+    sizes = {name: [transitions(folder / "2-quotient.blts") for folder in (small_folder, big_folder)] for name in big}
     deadlock = inputs.property("philosophers", "deadlock_free")
     for work, count in ((small, 11), (big, 13)):
         network, product = inputs.network("philosophers", count), big_folder / f"product-{count}.blts"
