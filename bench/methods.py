@@ -33,8 +33,8 @@ def agree(inputs: Inputs, family: str, instance: str, formula: Path, runs: Seque
 
 
 def costs(run: Check, with_graph: bool = True) -> list[object]:
-    cells: list[object] = [run.seconds, run.megabytes, run.largest_graph]
-    return (cells if run.verdict else ["limit", "", ""])[:2 + with_graph]
+    cells: list[object] = [run.seconds, run.megabytes, run.largest_graph] if run.verdict else ["limit", "", ""]
+    return cells[:2 + with_graph]
 
 
 def compare(inputs: Inputs, title: str, memory: str, instances: Sequence[tuple[str, str, list[Path]]]) -> list[Case]:

@@ -196,7 +196,7 @@ fn start_and_hang(scratch: &Scratch) -> Child {
     shell.stdout(Stdio::piped()).stderr(Stdio::null());
     let child = shell.process_group(0).spawn().unwrap();
     let count = |pattern: &str| scratch.ok(&format!("ls {pattern} 2>/dev/null | wc -l")).trim().to_owned();
-    wait_until(|| count("results/pmc-pairs/*/result.json") == "2" && count("tmp/*/run.answer") == "1");
+    wait_until(|| count("results/pmc-pairs/*/result.json") == "2" && count("tmp/*/run.answers") == "1");
     child
 }
 
