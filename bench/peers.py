@@ -11,8 +11,8 @@ from measure import Run, check, expect, heading, must_run, row, run
 SPIN_MEGABYTES = 4000
 # The settings that keep the search exhaustive. Partial-order reduction finds nothing in a single process.
 SPIN_SETTINGS = {"breadth first": ["-DBFS"], "depth first": [], "collapse": ["-DBFS", "-DCOLLAPSE"]}
-# For each family, the first size tried and the step to the next.
-SPIN_SIZES = {"scheduler": (15, 2), "philosophers": (11, 2)}
+# For each family, the sizes tried. One more component than the last takes Spin beyond its memory.
+SPIN_SIZES = {"scheduler": (15, 17, 20), "philosophers": (11, 13, 14)}
 
 
 @dataclass
@@ -42,9 +42,9 @@ def spin(inputs: Inputs) -> dict[str, list[tuple[int, float]]]:
     heading("Deadlock freedom against Spin", "network", "states", "Spin's best setting", "compile s", "Spin s", "MB",
             "pmc s", "MB", "times faster", "fly s", "MB", "times faster", "times less memory")
     curves: dict[str, list[tuple[int, float]]] = {}
-    for family, (first, step) in SPIN_SIZES.items():
+    for family, sizes in SPIN_SIZES.items():
         settings, formula = SPIN_SETTINGS, inputs.property(family, "deadlock_free")
-        for size in range(first, 100 if inputs.large else first + step + 1, step):
+        for size in sizes if inputs.large else sizes[:2]:
             network = inputs.network(family, size)
             fly, auto = check(network, formula, "--method", "fly", "--memory", "4G"), check(network, formula)
             folder = inputs.peer_folder(family, size)
@@ -62,9 +62,6 @@ def spin(inputs: Inputs) -> dict[str, list[tuple[int, float]]]:
                 megabytes / fly.megabytes)
             curves.setdefault(f"{family}, Spin", []).append((size, seconds))
             curves.setdefault(f"{family}, fly", []).append((size, fly.seconds))
-            # One more component at least doubles the states.
-            if 2 * megabytes > SPIN_MEGABYTES:
-                break
     return curves
 
 
