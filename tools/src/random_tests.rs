@@ -5,15 +5,17 @@ pub mod oracle;
 
 use pmc_formats::{Lts, Source, Warnings};
 
-use crate::fly::{self, Arena, Unfolding};
-use crate::formula::FormulaGraph;
-use crate::network::load;
-use crate::prepare::{Problem, prepare};
-use crate::property::Property;
-use crate::quotient::{self, Quotient};
-use crate::reduce::{self, Equivalence};
-use crate::simplify::{apply_paper_rules, collapse_probes, simplify, simplify_for_search};
-use crate::{explore, solve};
+use crate::graphs::reduce::{self, Equivalence};
+use crate::methods::fly::{self, Arena, Unfolding};
+use crate::methods::partial::{self, Quotient};
+use crate::methods::prepare::prepare;
+use crate::problems::Problem;
+use crate::problems::formula::FormulaGraph;
+use crate::problems::network;
+use crate::problems::network::load;
+use crate::problems::property::Property;
+use crate::problems::simplify::{apply_paper_rules, collapse_probes, simplify, simplify_for_search};
+use crate::problems::solve;
 use oracle::systems::System;
 use oracle::{Case, case, seeds};
 
@@ -39,13 +41,13 @@ pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
         steps.last().filter(|last| solve::verdict(&last.graph).unwrap().is_none())
     {
         let (classes, budget) = (graph.action_classes(network), random.bool().then(|| random.usize(..100)));
-        let cheapest = quotient::cheapest_component(network, graph, &classes, budget).unwrap();
+        let cheapest = partial::cheapest_component(network, graph, &classes, budget).unwrap();
         assert!(cheapest.is_some() || budget.is_some(), "seed {seed}");
         let component = cheapest.filter(|_| random.bool()).unwrap_or_else(|| random.usize(..network.components.len()));
         let split = if as_in_paper {
-            quotient::extract_as_in_paper(network, component)
+            partial::extract_as_in_paper(network, component)
         } else {
-            quotient::extract(network, component, &classes)
+            partial::extract(network, component, &classes)
         };
         let prepare = if as_in_paper { Quotient::as_in_paper } else { Quotient::new };
         let mut quotient = prepare(graph, &split.part).unwrap();
@@ -78,7 +80,7 @@ fn on_the_fly(Problem { graph, network }: &Problem, seed: u64) -> bool {
 fn the_product_is_that_of_the_definition() {
     for seed in seeds(300) {
         let case = case(seed);
-        let product = system(&explore::product(&problem(&case).network).unwrap());
+        let product = system(&network::product(&problem(&case).network).unwrap());
         assert_eq!((product.size, product.edges.len()), (case.product.size, case.product.edges.len()), "seed {seed}");
         assert!(product.simulates(&case.product) && case.product.simulates(&product), "seed {seed}");
     }

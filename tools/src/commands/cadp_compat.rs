@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
-use crate::cadp::{self, Tool};
+use crate::front::cadp::{self, Tool};
 use crate::runtime;
 
 const AFTER_HELP: &str = "Tools: exp.open and bcg_open (with generator, reductor, evaluator, evaluator3 and \

@@ -8,10 +8,11 @@ use pmc_formats::{Result, graph};
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
-use crate::fly::{self, Arena};
-use crate::property::Property;
-use crate::simplify::simplify_for_search;
-use crate::{diagnose, runtime};
+use crate::evidence;
+use crate::methods::fly::{self, Arena};
+use crate::problems::property::Property;
+use crate::problems::simplify::simplify_for_search;
+use crate::runtime;
 
 /// Decide a property on the fly, exploring the product only as far as the verdict needs
 #[derive(Parser)]
@@ -61,5 +62,5 @@ fn run(args: &Args) -> Result<()> {
     runtime::journal::record(outcome.positions, outcome.moves);
     runtime::print_line(runtime::verdict_text(outcome.verdict))?;
     let Some((path, verdict)) = args.diag.as_deref().zip(outcome.verdict) else { return Ok(()) };
-    diagnose::write(&network, verdict, path, || diagnose::on_the_fly(&arena, verdict))
+    evidence::write(&network, verdict, path, || evidence::on_the_fly(&arena, verdict))
 }

@@ -9,9 +9,10 @@ use pmc_formats::{Error, Label, Result};
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
-use crate::network::Network;
-use crate::network::write::write;
-use crate::{quotient, runtime};
+use crate::methods::partial;
+use crate::problems::network::Network;
+use crate::problems::network::write::write;
+use crate::runtime;
 
 /// Split a network into one component and the rest, and print the component's name
 #[derive(Parser)]
@@ -67,15 +68,15 @@ fn run(args: &Args) -> Result<()> {
     };
     let chosen = match (named_component(args, &network)?, &graph) {
         (Some(component), _) => Some(component),
-        (None, Some(graph)) if args.paper => quotient::smart_component(&network, graph),
-        (None, Some(graph)) => quotient::cheapest_component(&network, graph, &classes, args.budget)?,
+        (None, Some(graph)) if args.paper => partial::smart_component(&network, graph),
+        (None, Some(graph)) => partial::cheapest_component(&network, graph, &classes, args.budget)?,
         (None, None) => return Err(Error::input("none of these components is left").at(args.model.display())),
     };
     if let Some(component) = chosen {
         let split = if args.paper {
-            quotient::extract_as_in_paper(&network, component)
+            partial::extract_as_in_paper(&network, component)
         } else {
-            quotient::extract(&network, component, &classes)
+            partial::extract(&network, component, &classes)
         };
         write(&split.part, &args.part)?;
         write(&split.rest, &args.rest)?;

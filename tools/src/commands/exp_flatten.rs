@@ -7,7 +7,7 @@ use clap::Parser;
 use pmc_formats::Result;
 
 use super::network_args::NetworkOptions;
-use crate::network::write::write;
+use crate::problems::network::write::write;
 use crate::runtime;
 
 /// Write a network as one set of synchronisation vectors over .blts leaves, which reads back fast and without options

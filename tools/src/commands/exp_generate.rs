@@ -8,7 +8,8 @@ use pmc_formats::Result;
 
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::{explore, runtime};
+use crate::problems::network;
+use crate::runtime;
 
 /// Generate the reachable product of a network
 #[derive(Parser)]
@@ -33,5 +34,5 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     let network = args.network.load(&args.model)?;
     runtime::set_step("generate the product");
-    args.output.write(&explore::product(&network)?)
+    args.output.write(&network::product(&network)?)
 }

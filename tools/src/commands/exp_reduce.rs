@@ -9,8 +9,9 @@ use pmc_formats::Result;
 use super::formula_args;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::network::write::write;
-use crate::prepare::{Problem, prepare};
+use crate::methods::prepare::prepare;
+use crate::problems::Problem;
+use crate::problems::network::write::write;
 use crate::runtime;
 
 /// Reduce a network to what a formula graph can see of it, and the graph to match

@@ -6,7 +6,8 @@ use clap::Parser;
 use pmc_formats::Result;
 
 use super::graph_args::{GraphInput, GraphOutput, RelationChoice, hint_at_tau};
-use crate::reduce::{self, Equivalence};
+use crate::graphs::compare;
+use crate::graphs::reduce::{self, Equivalence};
 use crate::runtime;
 
 /// Minimise a formula graph, or any LTS, modulo an equivalence
@@ -39,7 +40,7 @@ fn run(args: &Args) -> Result<()> {
         hint_at_tau(&lts);
     }
     let minimal = match args.relation {
-        RelationChoice { safety: true, .. } => reduce::safety(lts)?,
+        RelationChoice { safety: true, .. } => compare::safety(lts)?,
         RelationChoice { trace: true, .. } => reduce::minimise(reduce::trace(lts)?, Equivalence::Strong),
         RelationChoice { weaktrace: true, .. } => reduce::minimise(reduce::weak_trace(lts)?, Equivalence::Strong),
         _ => args.relation.bisimulation(&[&lts])?.minimise(lts),

@@ -9,7 +9,7 @@ use pmc_formats::Result;
 use super::formula_args;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::quotient::{self, Quotient};
+use crate::methods::partial::{self, Quotient};
 use crate::runtime;
 
 /// Move one component into a formula graph, which then speaks of the rest of the network
@@ -48,7 +48,7 @@ fn run(args: &Args) -> Result<()> {
     let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::new };
     let quotient = prepare(&graph, &part).map_err(|error| error.at(args.part.display()))?;
     if quotient.is_final() && !args.paper {
-        let (constant, outcome) = quotient::solve_final(&graph, &part)?;
+        let (constant, outcome) = partial::solve_final(&graph, &part)?;
         runtime::journal::record(outcome.positions, outcome.moves);
         return pmc_formats::graph::write(constant.lts(), output);
     }

@@ -6,7 +6,8 @@ use clap::Parser;
 use pmc_formats::Result;
 
 use super::graph_args::{GraphInput, GraphOutput, hint_at_tau};
-use crate::{reduce, runtime};
+use crate::graphs::reduce;
+use crate::runtime;
 
 /// Remove the hidden edges of a formula graph, or of any LTS
 ///

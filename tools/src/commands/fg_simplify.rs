@@ -9,7 +9,8 @@ use pmc_formats::Result;
 use super::formula_args;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::{runtime, simplify};
+use crate::problems::simplify;
+use crate::runtime;
 
 /// Simplify a formula graph
 #[derive(Parser)]

@@ -7,7 +7,8 @@ use clap::Parser;
 use pmc_formats::Result;
 
 use super::formula_args;
-use crate::{runtime, solve};
+use crate::problems::solve;
+use crate::runtime;
 
 /// Print TRUE or FALSE if a formula graph is constant, and UNKNOWN if it is not
 #[derive(Parser)]

@@ -5,7 +5,7 @@ use std::path::Path;
 use pmc_formats::Result;
 use pmc_formats::graph::{self, ReadOptions};
 
-use crate::formula::FormulaGraph;
+use crate::problems::formula::FormulaGraph;
 use crate::runtime;
 
 /// Reads the formula graph at `path`, or on standard input.

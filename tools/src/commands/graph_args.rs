@@ -6,7 +6,7 @@ use pmc_formats::graph::{self, ReadOptions};
 use pmc_formats::rules::{Mode, Selection};
 use pmc_formats::{HIDDEN, Lts, Result};
 
-use crate::reduce::{Bisimulation, Equivalence};
+use crate::graphs::reduce::{Bisimulation, Equivalence};
 use crate::runtime;
 
 #[derive(Clone, Debug, clap::Args)]

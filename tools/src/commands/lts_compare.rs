@@ -7,7 +7,7 @@ use clap::Parser;
 use pmc_formats::{Error, Result, graph};
 
 use super::graph_args::{LabelOptions, RelationChoice, hint_at_tau};
-use crate::compare::{Relation, compare};
+use crate::graphs::compare::{Relation, compare};
 use crate::runtime;
 
 /// Compare two LTSs, and print TRUE or FALSE

@@ -10,7 +10,8 @@ use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
 use pmc_formats::{Error, Result};
 
 use super::graph_args::{GraphOutput, LabelOptions};
-use crate::{reduce, runtime};
+use crate::graphs::reduce;
+use crate::runtime;
 
 const EXAMPLES: &str = "Example:
   lts-convert model.aut -o model.dot

@@ -10,7 +10,8 @@ use pmc_formats::{HIDDEN_TEXT, Lts, Result, State};
 use serde_json::json;
 
 use super::graph_args::{LabelOptions, hint_at_tau};
-use crate::{reduce, runtime};
+use crate::graphs::reduce;
+use crate::runtime;
 
 /// Print the sizes, labels and deadlocks of an LTS
 ///

@@ -9,7 +9,7 @@ use pmc_formats::mcl::Text;
 
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::property::{self, Property};
+use crate::problems::property::{self, Property};
 use crate::runtime;
 
 /// Translate an MCL property into a formula graph, over the labels that a model may perform

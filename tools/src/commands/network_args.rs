@@ -6,8 +6,8 @@ use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueP
 use pmc_formats::Result;
 use pmc_formats::exp::Language;
 
-use crate::network::Network;
-use crate::network::load::{self, Options};
+use crate::problems::network::Network;
+use crate::problems::network::load::{self, Options};
 use crate::runtime;
 
 #[derive(Clone, Debug, Default, clap::Args)]

@@ -9,8 +9,8 @@ use pmc_formats::{Error, Result};
 
 use super::network_args::NetworkOptions;
 use super::pmc_options;
-use crate::campaign::plan::{self, Runner};
-use crate::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules};
+use crate::front::campaign::plan::{self, Runner};
+use crate::front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules};
 use crate::runtime;
 
 const EXAMPLE: &str = "Example:

@@ -9,8 +9,9 @@ use pmc_formats::Result;
 use super::formula_args;
 use super::network_args::NetworkOptions;
 use super::pmc_options::Verdict;
-use crate::prepare::Problem;
-use crate::{diagnose, runtime};
+use crate::evidence;
+use crate::problems::Problem;
+use crate::runtime;
 
 /// Write a witness or counterexample from the files that a run of pmc has kept
 #[derive(Parser)]
@@ -51,7 +52,7 @@ fn run(args: &Args) -> Result<()> {
     };
     let (original, verdict) = (read("input-formula.blts", "input-network.exp")?, args.verdict == Verdict::True);
     let step = |step: usize| read(&format!("{step}-graph.blts"), &format!("{step}-rest.exp"));
-    diagnose::write(&original.network, verdict, &args.diag, || {
-        diagnose::from_steps(&original, verdict, !args.paper, args.step, step)
+    evidence::write(&original.network, verdict, &args.diag, || {
+        evidence::from_steps(&original, verdict, !args.paper, args.step, step)
     })
 }

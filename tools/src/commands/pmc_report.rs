@@ -8,8 +8,8 @@ use clap::Parser;
 use pmc_formats::Result;
 
 use super::pmc_options::Verdict;
+use crate::front::driver::stats::Run;
 use crate::runtime;
-use crate::stats::Run;
 
 /// Show the steps of a run of pmc, from its work folder
 #[derive(Parser)]

@@ -3,6 +3,8 @@
 mod allocator;
 pub mod journal;
 mod memory;
+pub mod prefetch;
+pub mod tuning;
 mod watchdog;
 
 use std::io::Write;

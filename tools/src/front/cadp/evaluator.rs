@@ -1,0 +1,243 @@
+//! The programs `evaluator3` and `evaluator4`, which leave the verdict and the diagnostic to the driver `pmc`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use itertools::Itertools;
+use pmc_formats::mcl::Text;
+use pmc_formats::output::write_atomically;
+use pmc_formats::{ErrorKind, Lts, Result, Source, Warnings};
+
+use super::driver::Driver;
+use super::labels::{LabelOperations, label_operations_usage};
+use super::open::Model;
+use super::words::Words;
+use super::{files, trace};
+use crate::graphs::explore::Successors;
+use crate::problems::network::{self, Network, Stepper};
+use crate::problems::property::Property;
+use crate::runtime;
+
+pub const USAGE: &str = concat!(
+    "... evaluator|evaluator3|evaluator4 [OPTIONS] [LABELOPS] PROPERTY[.mcl]
+  OPTIONS: -diag [OUT[.bcg]], -dfs|-bfs, -silent|-verbose, -stat, -warning, -tauconfluence, -source FILE:LINE,
+    -expand, -depend",
+    label_operations_usage!()
+);
+
+const DEFAULT_DIAGNOSTIC: &str = "evaluator.bcg";
+/// `-source` pads the text with line ends, so its line number needs a bound.
+const MAX_SOURCE_LINE: usize = 1 << 26;
+/// The most states that a replay follows at once.
+const MAX_REPLAY_STATES: usize = 1 << 12;
+
+/// The version of MCL that a property may use.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Version {
+    Three,
+    Four,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Job {
+    #[default]
+    Evaluate,
+    Expand,
+    ListLibraries,
+}
+
+#[derive(Default)]
+struct Request<'a> {
+    job: Job,
+    property: PathBuf,
+    diagnostic_file: Option<PathBuf>,
+    wants_shortest: bool,
+    shows_steps: bool,
+    hides_warnings: bool,
+    /// The file and the line at which messages take the property to begin.
+    origin: Option<(&'a str, usize)>,
+    operations: LabelOperations,
+}
+
+pub fn run(version: Version, model: &Model, words: Words) -> Result<()> {
+    let limits = words.limits;
+    let request = Request::read(words)?;
+    match request.job {
+        Job::Expand => {
+            let text = request.warn(|warnings| request.text(warnings))?;
+            write_atomically(Some(&request.property.with_extension("xm")), |out| writeln!(out, "{text}"))
+        }
+        Job::ListLibraries => {
+            let text = request.warn(|warnings| request.text(warnings))?;
+            text.libraries().iter().try_for_each(|library| runtime::print_line(library.display()))
+        }
+        Job::Evaluate => Evaluation::prepare(&request, version, model, Driver::new(limits)?)?.run(),
+    }
+}
+
+impl<'a> Request<'a> {
+    fn read(mut words: Words<'a>) -> Result<Self> {
+        let mut request = Self::default();
+        while let Some(option) = words.next_option()? {
+            match option {
+                "-diag" => {
+                    let name = words.optional_value().unwrap_or(Path::new(DEFAULT_DIAGNOSTIC));
+                    request.diagnostic_file = Some(files::graph_output(name));
+                }
+                "-dfs" | "-bfs" => request.wants_shortest = option == "-bfs",
+                "-verbose" | "-stat" => request.shows_steps = true,
+                "-warning" => request.hides_warnings = true,
+                "-expand" => request.job = Job::Expand,
+                "-depend" => request.job = Job::ListLibraries,
+                "-source" => {
+                    let parts = words.text(option)?.rsplit_once(':');
+                    let origin = parts.and_then(|(file, line)| Some((file, line.parse().ok()?)));
+                    let origin = origin.filter(|(_, line)| (1..=MAX_SOURCE_LINE).contains(line));
+                    let expected = format_args!("-source needs FILE:LINE, with a line from 1 to {MAX_SOURCE_LINE}");
+                    request.origin = Some(origin.ok_or_else(|| words.misuse(expected))?);
+                }
+                // Both are what `pmc` does anyway: it reduces hidden steps as far as the property allows.
+                "-silent" | "-tauconfluence" => {}
+                "-hide" | "-rename" => request.operations.take(option, &mut words)?,
+                _ => return Err(words.refuse(option)),
+            }
+        }
+        let [name] = words.operands()?;
+        Ok(Self { property: files::input(&name, "mcl"), ..request })
+    }
+
+    fn warn<T>(&self, read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
+        if self.hides_warnings { read(&mut Warnings::default()) } else { runtime::with_warnings(read) }
+    }
+
+    fn text(&self, warnings: &mut Warnings) -> Result<Text> {
+        let mut source = Source::read(&self.property)?;
+        if let Some((file, line)) = self.origin {
+            source = Source::new(file, "\n".repeat(line - 1) + source.text());
+        }
+        Text::expand(source, &self.property, warnings)
+    }
+
+    fn checked_property(&self, version: Version, warnings: &mut Warnings) -> Result<Property> {
+        let property = Property::from_text(self.text(warnings)?, warnings)?;
+        if version == Version::Three {
+            property.require_version_3().map_err(|error| error.note("evaluator4 reads version 4"))?;
+        }
+        Ok(property)
+    }
+}
+
+struct Evaluation<'a> {
+    request: &'a Request<'a>,
+    model: &'a Model,
+    driver: Driver<'a>,
+    /// The words that give `pmc` the model and the property.
+    problem: Vec<OsString>,
+}
+
+impl<'a> Evaluation<'a> {
+    fn prepare(request: &'a Request, version: Version, model: &'a Model, driver: Driver<'a>) -> Result<Self> {
+        let mut evaluation = Self { request, model, driver, problem: Vec::new() };
+        // `pmc` knows nothing of `-source`, so then all that there is to say about the property is said here.
+        let property = match request.origin {
+            Some(_) => Some(request.warn(|warnings| request.checked_property(version, warnings))?),
+            None if version == Version::Three => {
+                request.checked_property(version, &mut Warnings::default())?;
+                None
+            }
+            None => None,
+        };
+        let (mut options, mut model_file) = (model.arguments(), model.path.clone());
+        if property.is_some() || !request.operations.is_empty() {
+            let network = request.warn(|warnings| evaluation.network(warnings))?;
+            if let Some(property) = property {
+                request.warn(|warnings| property.compile(&network.labels, &network.results(), warnings))?;
+            }
+            (options, model_file) = (vec!["--nocheck".to_owned()], evaluation.driver.scratch("model.exp"));
+            network::write::write(&network, &model_file)?;
+        }
+        evaluation.problem.extend(options.into_iter().map_into());
+        evaluation.problem.extend(["--".into(), model_file.into(), request.property.clone().into()]);
+        Ok(evaluation)
+    }
+
+    fn network(&self, warnings: &mut Warnings) -> Result<Network> {
+        let mut network = self.model.load_with(warnings)?;
+        self.request.operations.apply_to_network(&mut network)?;
+        Ok(network)
+    }
+
+    fn run(&self) -> Result<()> {
+        let (request, found) = (self.request, self.driver.scratch("diagnostic.blts"));
+        runtime::set_step("evaluate");
+        let mut command = self.driver.command(request.hides_warnings || request.origin.is_some());
+        command.args(request.shows_steps.then_some("--stats"));
+        if request.diagnostic_file.is_some() {
+            command.arg("--diag").arg(&found);
+        }
+        let run = self.driver.decide(command.args(&self.problem))?;
+        runtime::print_line(&run.verdict)?;
+        let Some(file) = &request.diagnostic_file else { return self.driver.finish(run) };
+        trace::attempt_diagnostic(|| {
+            self.driver.finish(run)?;
+            // If there is none, `pmc` has said why.
+            if found.exists() { self.publish(&files::read(&found)?, file) } else { Ok(()) }
+        })
+    }
+
+    fn publish(&self, diagnostic: &Lts, file: &Path) -> Result<()> {
+        let Some(path) = trace::as_path(diagnostic) else { return trace::publish(diagnostic, file, false) };
+        if self.request.wants_shortest && !path.is_empty() {
+            match self.search_path("fly")? {
+                Some((shorter, is_deadlock)) if shorter.transition_count() < path.len() => {
+                    return trace::publish(&shorter, file, is_deadlock);
+                }
+                Some(_) => {}
+                None => runtime::say("the search for a shorter path found none within the limits"),
+            }
+        }
+        let texts = path.iter().map(|&label| diagnostic.labels().text(label)).collect_vec();
+        let is_deadlock = match ends_in_deadlock(&self.network(&mut Warnings::default())?, &texts) {
+            Some(is_deadlock) => is_deadlock,
+            // The same run gives the same path, and in SEQ it tells how that ends.
+            None => self.search_path("auto")?.is_some_and(|(_, is_deadlock)| is_deadlock),
+        };
+        trace::publish(diagnostic, file, is_deadlock)
+    }
+
+    /// The path that `method` finds, and whether it ends in a deadlock. `None` at a limit, or if it finds no path.
+    fn search_path(&self, method: &str) -> Result<Option<(Lts, bool)>> {
+        let file = self.driver.scratch(&format!("{method}.seq"));
+        let mut command = self.driver.command(true);
+        command.args(["--method", method, "--diag"]).arg(&file).args(&self.problem).stderr(Stdio::null());
+        match self.driver.decide(&mut command).and_then(|run| self.driver.finish(run)) {
+            Err(error) if error.kind() != ErrorKind::Limit => Err(error),
+            _ if !file.exists() => Ok(None),
+            _ => {
+                let is_deadlock = Source::read(&file)?.text().trim_end().ends_with(trace::DEADLOCK_MARK);
+                Ok(Some((files::read_labels_as(&file, false)?, is_deadlock)))
+            }
+        }
+    }
+}
+
+/// Whether the runs of `network` with these labels end in a deadlock. `None` if they differ, or are too many.
+fn ends_in_deadlock(network: &Network, path: &[&str]) -> Option<bool> {
+    let stepper = Stepper::new(network);
+    let steps = |state: &Vec<u64>| {
+        let mut successors = Successors::default();
+        stepper.successors(state, &mut successors);
+        successors.iter(stepper.width()).map(|(label, target)| (label, target.to_vec())).collect_vec()
+    };
+    let mut states = vec![vec![0; stepper.width()]];
+    for text in path {
+        let wanted = network.labels.find(text)?;
+        let targets = states.iter().flat_map(steps).filter(|&(label, _)| label == wanted).map(|(_, target)| target);
+        states = targets.unique().take(MAX_REPLAY_STATES + 1).collect();
+        if states.len() > MAX_REPLAY_STATES {
+            return None;
+        }
+    }
+    states.iter().map(|state| steps(state).is_empty()).all_equal_value().ok()
+}

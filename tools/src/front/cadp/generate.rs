@@ -1,0 +1,72 @@
+//! The programs `generator` and `reductor`, which write the product of a model.
+
+use std::path::Path;
+
+use pmc_formats::{Lts, Result};
+
+use super::labels::{LabelOperations, label_operations_usage};
+use super::open::Model;
+use super::words::Words;
+use super::{equivalence, files};
+use crate::graphs::compare;
+use crate::graphs::reduce::{self, Bisimulation, Equivalence};
+use crate::runtime;
+
+pub const GENERATOR_USAGE: &str =
+    concat!("... generator [LABELOPS] [-parse|-unparse] OUT[.bcg]", label_operations_usage!());
+pub const REDUCTOR_USAGE: &str = concat!(
+    "... reductor [RELATION] [-partial | -total [-class]] [LABELOPS] OUT[.bcg]
+  RELATION: -taustar (default), -strong, -taucompression, -taudivergence, -tauconfluence, -safety, -trace, -weaktrace",
+    label_operations_usage!()
+);
+
+type Reduction = fn(Lts) -> Result<Lts>;
+
+/// The first is the default.
+const RELATIONS: [(&str, Reduction); 8] = [
+    ("-taustar", |lts| Ok(reduce::tau_star_a(&lts))),
+    ("-strong", |lts| Ok(reduce::reachable(lts))),
+    ("-taucompression", |lts| Ok(reduce::tau_compression(lts))),
+    ("-taudivergence", |lts| Ok(reduce::tau_divergence(lts))),
+    ("-tauconfluence", reduce::tau_confluence),
+    ("-safety", compare::safety),
+    ("-trace", reduce::trace),
+    ("-weaktrace", reduce::weak_trace),
+];
+
+pub fn generator(model: &Model, mut words: Words) -> Result<()> {
+    let mut operations = LabelOperations::default();
+    while let Some(option) = words.next_option()? {
+        operations.take(option, &mut words)?;
+    }
+    let [output] = words.operands()?;
+    operations.apply_and_write(model.product()?, &files::graph_output(&output))
+}
+
+pub fn reductor(model: &Model, mut words: Words) -> Result<()> {
+    let (mut relation, mut reduction) = RELATIONS[0];
+    let (mut operations, mut is_total, mut shows_classes) = (LabelOperations::default(), false, false);
+    while let Some(option) = words.next_option()? {
+        match (option, RELATIONS.iter().find(|&&(name, _)| name == option)) {
+            (_, Some(&chosen)) => (relation, reduction) = chosen,
+            ("-partial" | "-total", _) => is_total = option == "-total",
+            ("-class", _) => shows_classes = true,
+            _ => operations.take(option, &mut words)?,
+        }
+    }
+    let [output] = words.operands()?;
+    if shows_classes && !is_total {
+        return Err(words.misuse("-class needs -total"));
+    }
+    if is_total && matches!(relation, "-trace" | "-weaktrace") {
+        return Err(words.misuse(format_args!("-total does not go with {relation}; run bcg_min on the result")));
+    }
+    let product = model.product()?;
+    runtime::set_step("reduce");
+    let mut lts = reduction(product)?;
+    if is_total {
+        let class_file = shows_classes.then_some(Path::new("-"));
+        lts = equivalence::minimise(lts, &Bisimulation::Plain(Equivalence::Strong), class_file)?;
+    }
+    operations.apply_and_write(lts, &files::graph_output(&output))
+}

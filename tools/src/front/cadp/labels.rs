@@ -1,0 +1,88 @@
+//! The options `-hide`, `-rename`, `-parse` and `-unparse`, which several tools share.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use pmc_formats::rules::{Mode, Relabelling};
+use pmc_formats::{LabelTable, Lts, Result, label};
+
+use super::files;
+use super::words::Words;
+use crate::problems::network::Network;
+
+const SELECTION_MODES: [(&str, Mode); 3] =
+    [("-total", Mode::Total), ("-partial", Mode::Partial), ("-gate", Mode::Gate)];
+const RENAMING_MODES: [(&str, Mode); 4] =
+    [("-total", Mode::Total), ("-single", Mode::Partial), ("-multiple", Mode::Multiple), ("-gate", Mode::Gate)];
+
+/// The lines of a usage text that explain `LABELOPS`.
+macro_rules! label_operations_usage {
+    () => {
+        "\n  LABELOPS: any number of -hide [-total|-partial|-gate] FILE and -rename [-total|-single|-multiple|-gate] FILE"
+    };
+}
+pub(super) use label_operations_usage;
+
+/// The mode that may follow an option whose file selects labels.
+pub fn selection_mode(words: &mut Words) -> Mode {
+    words.choice(&SELECTION_MODES).unwrap_or(Mode::Total)
+}
+
+/// Hidings and renamings, in the order given.
+#[derive(Default)]
+pub struct LabelOperations {
+    steps: Vec<Relabelling>,
+    /// The labels of a graph are not normalised afterwards.
+    pub unparse: bool,
+}
+
+impl LabelOperations {
+    /// Reads `option` with its arguments, and refuses it if it is none of the four.
+    pub fn take(&mut self, option: &str, words: &mut Words) -> Result<()> {
+        match option {
+            "-hide" => {
+                let mode = selection_mode(words);
+                self.steps.push(Relabelling::read_hide(words.value(option)?, mode)?);
+            }
+            "-rename" => {
+                let mode = words.choice(&RENAMING_MODES).unwrap_or(Mode::Total);
+                self.steps.push(Relabelling::read_rename(words.value(option)?, mode)?);
+            }
+            "-parse" | "-unparse" => self.unparse = option == "-unparse",
+            _ => return Err(words.refuse(option)),
+        }
+        Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    pub fn apply_and_write(&self, lts: Lts, path: &Path) -> Result<()> {
+        let lts = lts.relabel(|text| {
+            let text = self.new_text(text)?;
+            Ok(Some(if self.unparse { text } else { label::normalise(&text) }.into()))
+        })?;
+        if self.unparse {
+            files::check_unparse(&lts, files::output_format(path))?;
+        }
+        files::write(&lts, path)
+    }
+
+    /// Relabels the product of `network` without building it.
+    pub fn apply_to_network(&self, network: &mut Network) -> Result<()> {
+        let mut labels = LabelTable::default();
+        let numbers = network.labels.texts().iter().map(|text| Ok(labels.intern(&self.new_text(text)?)));
+        let numbers = numbers.collect::<Result<Vec<_>>>()?;
+        network.rules.iter_mut().for_each(|rule| rule.result = numbers[rule.result as usize]);
+        network.labels = labels;
+        network.sort_rules();
+        Ok(())
+    }
+
+    fn new_text(&self, text: &str) -> Result<String> {
+        self.steps.iter().try_fold(text.to_owned(), |text, step| {
+            Ok(step.apply(&text)?.map(Cow::into_owned).expect("no step cuts a label"))
+        })
+    }
+}

@@ -1,0 +1,175 @@
+//! The front ends `exp.open` and `bcg_open`, which name a model and the program to run on it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pmc_formats::exp::Language;
+use pmc_formats::{Lts, Result, Warnings};
+
+use super::evaluator::{self, Version};
+use super::words::{Word, Words};
+use super::{files, generate, info};
+use crate::graphs::reduce::{self, Equivalence};
+use crate::problems::network;
+use crate::problems::network::Network;
+use crate::problems::network::load::{self, Options};
+use crate::runtime;
+
+pub const EXP_USAGE: &str = "exp.open [OPTIONS] NET[.exp] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
+       exp.open [OPTIONS] -labels|-info|-depend NET[.exp]
+  PROGRAM: generator, reductor, evaluator, evaluator3 or evaluator4; each lists its options with -help
+  OPTIONS: -lotos|-elotos|-ccs|-csp|-mcrl, -case, -hidden LABEL, -termination GATE, -coaction PREFIX, -nocheck,
+    -unparse, -prob, -rate, -strong|-branching|-deadpreserving|-weaktrace, -silent|-verbose";
+pub const BCG_USAGE: &str = "bcg_open LTS[.bcg] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
+  PROGRAM: generator, reductor, evaluator, evaluator3 or evaluator4; each lists its options with -help";
+
+/// What a front end hands to a program.
+#[derive(Default)]
+pub struct Model {
+    pub path: PathBuf,
+    options: Options,
+    /// The product need only be equivalent to the real one.
+    may_reduce: bool,
+}
+
+pub fn exp_open(mut words: Words) -> Result<()> {
+    let (mut model, mut name, mut query) = (Model::default(), None, None);
+    let program = loop {
+        match words.next_word()? {
+            Some(Word::Option(option @ ("-labels" | "-info" | "-depend"))) => query = Some(option),
+            Some(Word::Option(option)) => {
+                let is_known = model.take(option, &mut words)? || name.is_some() && skip_c_option(option, &mut words)?;
+                if !is_known {
+                    return Err(words.refuse(option));
+                }
+            }
+            Some(Word::Operand(path)) if name.is_none() => name = Some(path),
+            Some(Word::Operand(program)) => break Some(program),
+            None => break None,
+        }
+    };
+    model.path = files::input(name.ok_or_else(|| words.misuse("the network is missing"))?, "exp");
+    match query {
+        Some("-labels") => {
+            let network = model.load()?;
+            info::print_labels(network.results().into_iter().map(|label| network.labels.text(label)))
+        }
+        Some("-info") => {
+            model.load()?.components.iter().try_for_each(|part| info::print_summary(&part.name, &part.lts))
+        }
+        Some(_) => {
+            let files = runtime::with_warnings(|warnings| load::dependencies(&model.path, &model.options, warnings))?;
+            files[1..].iter().try_for_each(|file| runtime::print_line(file.display()))
+        }
+        None => run_program(program, &model, words),
+    }
+}
+
+pub fn bcg_open(mut words: Words) -> Result<()> {
+    let mut name = None;
+    let program = loop {
+        match words.next_word()? {
+            Some(Word::Option(option)) if name.is_some() && skip_c_option(option, &mut words)? => {}
+            Some(Word::Option(option)) => return Err(words.refuse(option)),
+            Some(Word::Operand(path)) if name.is_none() => name = Some(path),
+            Some(Word::Operand(program)) => break Some(program),
+            None => break None,
+        }
+    };
+    let path = files::graph_input(name.ok_or_else(|| words.misuse("the graph is missing"))?);
+    let options = Options { unparse: files::is_binary(&path), ..Options::default() };
+    run_program(program, &Model { path, options, may_reduce: false }, words)
+}
+
+/// Whether `option` is one for the C compiler. Its argument is then taken too.
+fn skip_c_option(option: &str, words: &mut Words) -> Result<bool> {
+    const WITH_ARGUMENT: [&str; 5] = ["-D", "-I", "-L", "-U", "-l"];
+    const PREFIXES: [&str; 7] = ["-O", "-W", "-f", "-ggdb", "-march=", "-mtune=", "-std="];
+    const WHOLE: [&str; 11] = ["-g", "-g0", "-g1", "-g2", "-g3", "-m32", "-m64", "-pipe", "-pthread", "-static", "-w"];
+    if WITH_ARGUMENT.contains(&option) {
+        words.value(option)?;
+    }
+    Ok(WHOLE.contains(&option) || WITH_ARGUMENT.iter().chain(&PREFIXES).any(|prefix| option.starts_with(prefix)))
+}
+
+fn run_program(program: Option<&Path>, model: &Model, words: Words) -> Result<()> {
+    let program = program.ok_or_else(|| words.misuse("the program to run on the model is missing"))?;
+    // Scripts may name CADP's library or source for a program, such as `evaluator.a`.
+    let is_c_file = program.extension().is_some_and(|extension| ["a", "c", "o"].iter().any(|c| extension == *c));
+    let name = if is_c_file { program.file_stem() } else { program.file_name() }.unwrap_or_default().to_string_lossy();
+    let (usage, body): (_, fn(&Model, Words) -> Result<()>) = match &*name {
+        "generator" => (generate::GENERATOR_USAGE, generate::generator),
+        "reductor" => (generate::REDUCTOR_USAGE, generate::reductor),
+        "evaluator" | "evaluator3" => (evaluator::USAGE, |model, words| evaluator::run(Version::Three, model, words)),
+        "evaluator4" => (evaluator::USAGE, |model, words| evaluator::run(Version::Four, model, words)),
+        _ => return Err(words.misuse(format_args!("the program {} is not supported", program.display()))),
+    };
+    words.hand_to(&name, usage, |words| body(model, words))
+}
+
+impl Model {
+    /// Reads `option` if it says how to read a network.
+    fn take(&mut self, option: &str, words: &mut Words) -> Result<bool> {
+        let options = &mut self.options;
+        match option {
+            "-case" => options.keep_case = true,
+            "-hidden" => options.hidden = Some(words.text(option)?.to_owned()),
+            "-termination" => options.termination = Some(words.text(option)?.to_owned()),
+            "-coaction" => options.coaction = Some(words.text(option)?.to_owned()),
+            "-nocheck" => options.nocheck = true,
+            "-unparse" => options.unparse = true,
+            "-prob" => options.prob = true,
+            "-rate" => options.rate = true,
+            "-strong" | "-branching" | "-deadpreserving" | "-weaktrace" => self.may_reduce = option != "-strong",
+            // Progress is shown on a terminal alone, so a script sees none either way.
+            "-silent" | "-verbose" => {}
+            _ => {
+                let named = Language::ALL.into_iter().find(|language| language.keyword() == &option[1..]);
+                let Some(language) = named else { return Ok(false) };
+                if let Some(other) = options.language.replace(language).filter(|&other| other != language) {
+                    return Err(words.misuse(format_args!("-{} and {option} exclude each other", other.keyword())));
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// The network, with the warnings shown.
+    pub fn load(&self) -> Result<Network> {
+        runtime::with_warnings(|warnings| self.load_with(warnings))
+    }
+
+    pub fn load_with(&self, warnings: &mut Warnings) -> Result<Network> {
+        runtime::set_step("read the model");
+        load::load(&self.path, &self.options, warnings)
+    }
+
+    /// The reachable product, or a smaller one if the options allow it.
+    ///
+    /// Hidden steps always interleave, so divergence-preserving branching bisimulation is a congruence for networks.
+    /// It preserves all that the options name: branching bisimulation, deadlocks and weak traces. It does not preserve
+    /// rates or probabilities.
+    pub fn product(&self) -> Result<Lts> {
+        let mut network = self.load()?;
+        if self.may_reduce && !self.options.rate && !self.options.prob {
+            runtime::set_step("minimise the components");
+            for component in &mut network.components {
+                let minimal = reduce::minimise((*component.lts).clone(), Equivalence::DivBranching);
+                component.replace(Arc::new(minimal));
+            }
+        }
+        runtime::set_step("generate the product");
+        network::product(&network)
+    }
+
+    /// The options with which `pmc` reads the same network.
+    pub fn arguments(&self) -> Vec<String> {
+        let Options { language, keep_case, hidden, termination, coaction, rate, prob, unparse, nocheck } =
+            self.options.clone();
+        let language = language.map(|language| language.keyword().to_owned());
+        let values = [("language", language), ("hidden", hidden), ("termination", termination), ("coaction", coaction)];
+        let values = values.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+        let flags = [("case", keep_case), ("rate", rate), ("prob", prob), ("unparse", unparse), ("nocheck", nocheck)];
+        values.chain(flags.into_iter().filter(|&(_, given)| given).map(|(name, _)| format!("--{name}"))).collect()
+    }
+}

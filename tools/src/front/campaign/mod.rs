@@ -1,0 +1,145 @@
+//! Campaigns: every property on every model, under Make.
+//!
+//! [`plan`] writes a job for each pair that has no valid result, and a Makefile that starts those jobs. [`check`]
+//! does one job, on whatever machine it is started. [`report`] sums up the results.
+//!
+//! A result is one file, written atomically, that quotes its job with the size and time of every input. So it is
+//! valid exactly if it reads back and quotes the present job, and nothing needs mending after a kill.
+
+pub mod check;
+mod expect;
+mod files;
+mod job;
+pub mod plan;
+pub mod report;
+pub mod rules;
+
+pub use job::{Diagnose, PairLimits};
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use itertools::{Itertools, iproduct};
+use pmc_formats::{Error, Result, Warnings};
+
+use crate::problems::property::Property;
+use expect::Expectations;
+use job::{Job, Outcome, Question, Stamp, Status};
+
+/// The folder, within the results, that has a folder for each pair. `campaign.mk` knows this name too.
+const PAIRS_FOLDER: &str = "pmc-pairs";
+const MAX_STEM_CHARS: usize = 40;
+
+/// What the user's Makefile says.
+pub struct Settings<'a> {
+    /// Lists of files, as [`files::list`] reads them.
+    pub models: &'a str,
+    pub properties: &'a str,
+    pub options: Vec<String>,
+    pub limits: PairLimits,
+    pub diagnose: Diagnose,
+    pub expect: Option<&'a str>,
+    pub results: &'a Path,
+}
+
+pub struct Campaign {
+    models: Vec<String>,
+    properties: Vec<String>,
+    /// Model by model.
+    pairs: Vec<Pair>,
+    results: PathBuf,
+}
+
+struct Pair {
+    /// The name of its folder, which needs no quoting in Make, the shell or a URL.
+    name: String,
+    job: Job,
+    expected: Option<Status>,
+    /// The result of `job`, if there is one.
+    outcome: Option<Outcome>,
+}
+
+impl Campaign {
+    /// Looks at the inputs and the results as they are now. `model_files` lists the files that a model reads.
+    pub fn survey(settings: &Settings, model_files: impl Fn(&Path) -> Result<Vec<PathBuf>>) -> Result<Self> {
+        let models = files::list(settings.models, "MODELS")?;
+        let properties = files::list(settings.properties, "PROPERTIES")?;
+        let expectations = Expectations::read(settings.expect, &models, &properties)?;
+        let directory = std::env::current_dir().map_err(|cause| Error::io(".", &cause))?;
+        let property_files = |path: &Path| Ok(Property::read(path, &mut Warnings::default())?.files().to_vec());
+        let stamped_models = models.iter().map(|model| (model, stamps(model, &model_files))).collect_vec();
+        let stamped_properties = properties.iter().map(|file| (file, stamps(file, property_files))).collect_vec();
+        let pairs = iproduct!(&stamped_models, &stamped_properties).map(|((model, leaves), (property, libraries))| {
+            let question = Question {
+                version: env!("CARGO_PKG_VERSION").to_owned(),
+                model: (*model).clone(),
+                property: (*property).clone(),
+                options: settings.options.clone(),
+                diagnose: settings.diagnose,
+                inputs: [&leaves[..], libraries].concat(),
+            };
+            let job = Job { question, limits: settings.limits, directory: directory.clone() };
+            let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest((model, property)));
+            let outcome = Outcome::read(&settings.results.join(PAIRS_FOLDER).join(&name));
+            let outcome = outcome.filter(|outcome| outcome.answers(&job));
+            Pair { name, job, expected: expectations.of(model, property), outcome }
+        });
+        let pairs = pairs.collect();
+        Ok(Self { models, properties, pairs, results: settings.results.to_owned() })
+    }
+
+    fn pairs_folder(&self) -> PathBuf {
+        self.results.join(PAIRS_FOLDER)
+    }
+}
+
+/// The state of the files that `file` reads. If it is faulty, its pairs will say why and be tried again next time.
+fn stamps(file: &str, files_read: impl Fn(&Path) -> Result<Vec<PathBuf>>) -> Vec<Stamp> {
+    let mut files = files_read(Path::new(file)).unwrap_or_else(|_| vec![file.into()]);
+    // Without CADP, the AUT file beside a BCG file is read in its place.
+    let binaries = files.iter().filter(|path| path.extension() == Some("bcg".as_ref()));
+    files.extend(binaries.map(|path| path.with_extension("aut")).collect_vec());
+    let stamp = |path: &PathBuf| {
+        let metadata = path.metadata().ok()?;
+        let modified = (metadata.mtime(), metadata.mtime_nsec());
+        Some(Stamp { file: path.to_string_lossy().into_owned(), bytes: metadata.len(), modified })
+    };
+    files.iter().filter_map(stamp).collect()
+}
+
+fn plain_stem(file: &str) -> String {
+    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
+    stem.chars().take(MAX_STEM_CHARS).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+}
+
+/// Tells files apart by name. Their content is always checked too, so a collision gives no wrong answer.
+fn digest(value: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    format!("{:012x}", hasher.finish() >> 16)
+}
+
+fn create_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, &cause))
+}
+
+fn write_text(path: &Path, text: &str) -> Result<()> {
+    pmc_formats::output::write_atomically(Some(path), |out| out.write_all(text.as_bytes()))
+}
+
+fn own_program() -> Result<PathBuf> {
+    std::env::current_exe().map_err(|cause| Error::io("pmc-campaign", &cause))
+}
+
+/// `path` as one word for the shell, on one line.
+fn shell_word(path: &Path) -> Result<String> {
+    let text = path.to_str().filter(|text| !text.contains('\n'));
+    let word = text.and_then(|text| shlex::try_quote(text).ok()).map(String::from);
+    word.ok_or_else(|| Error::input("a campaign needs this path to be UTF-8, on one line").at(path.display()))
+}
+
+/// Text that Make reads back as it is, within a recipe.
+fn make_text(text: &str) -> String {
+    text.replace('$', "$$")
+}

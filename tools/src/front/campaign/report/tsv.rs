@@ -1,0 +1,45 @@
+//! One line of tab-separated values for each pair.
+
+use itertools::Itertools;
+
+use crate::front::campaign::{Campaign, Pair};
+
+pub const COLUMNS: [&str; 11] = [
+    "model",
+    "property",
+    "verdict",
+    "expected",
+    "result",
+    "route",
+    "seconds",
+    "peak_memory_bytes",
+    "largest_states",
+    "largest_transitions",
+    "messages",
+];
+
+pub(super) fn render(campaign: &Campaign) -> String {
+    let lines = [COLUMNS.join("\t")].into_iter().chain(campaign.pairs.iter().map(line));
+    lines.map(|line| line + "\n").collect()
+}
+
+fn line(pair: &Pair) -> String {
+    let question = &pair.job.question;
+    let result = if pair.has_passed() { "pass" } else { "fail" };
+    let judgement = [&question.model, &question.property, &pair.verdict(), &pair.expected_verdict(), result].map(field);
+    let figures = pair.run().map(|run| {
+        [
+            run.route.clone().unwrap_or_default(),
+            format!("{:.3}", run.seconds),
+            run.peak_memory_bytes.to_string(),
+            run.largest_graph.states.to_string(),
+            run.largest_graph.transitions.to_string(),
+        ]
+    });
+    judgement.into_iter().chain(figures.unwrap_or_default()).chain([field(pair.messages())]).join("\t")
+}
+
+/// `text` with the usual backslash escapes for what would end a field.
+pub fn field(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('\t', "\\t").replace('\n', "\\n").replace('\r', "\\r")
+}

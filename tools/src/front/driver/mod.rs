@@ -1,0 +1,3 @@
+//! The parts of `pmc` that are not the script.
+
+pub mod stats;

@@ -1,0 +1,94 @@
+//! The statistics of a run, as a table and as JSON.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::methods::fly;
+use crate::runtime::journal::{self, Step};
+use crate::runtime::verdict_text;
+
+const MEGABYTE: f64 = (1 << 20) as f64;
+
+pub struct Run {
+    verdict: Option<bool>,
+    steps: Vec<Step>,
+    seconds: f64,
+}
+
+impl Run {
+    pub fn read(folder: &Path, verdict: Option<bool>) -> Self {
+        Self { verdict, steps: journal::read(folder), seconds: journal::age(folder).unwrap_or_default().as_secs_f64() }
+    }
+
+    /// The steps that end with a graph, or with a search.
+    fn sized_steps(&self) -> impl DoubleEndedIterator<Item = &Step> {
+        self.steps.iter().filter(|step| step.states > 0)
+    }
+
+    fn quotients(&self) -> usize {
+        self.steps.iter().filter(|step| step.name.starts_with("quotient by ")).count()
+    }
+
+    fn route(&self) -> &'static str {
+        match (self.sized_steps().next_back().is_some_and(|step| step.name == fly::STEP), self.quotients()) {
+            (false, _) => "partial",
+            (true, 0) => "fly",
+            (true, _) => "partial, then fly",
+        }
+    }
+
+    /// The states and transitions of the formula graph with the most transitions.
+    fn largest_graph(&self) -> (u64, u64) {
+        let graphs = self.sized_steps().filter(|step| step.name != fly::STEP);
+        graphs.max_by_key(|step| step.transitions).map_or((0, 0), |step| (step.states, step.transitions))
+    }
+
+    fn peak_memory(&self) -> u64 {
+        self.steps.iter().map(|step| step.memory).max().unwrap_or(0)
+    }
+
+    pub fn table(&self) -> String {
+        let width = self.steps.iter().map(|step| step.name.chars().count()).max().unwrap_or(0).max(4);
+        let mut text = format!(
+            "{:width$} {:>11} {:>12} {:>9} {:>11}\n",
+            "step", "states", "transitions", "time (s)", "memory (MB)"
+        );
+        for Step { name, states, transitions, seconds, memory } in &self.steps {
+            let size = |count: &u64| if *states == 0 { String::new() } else { count.to_string() };
+            let (states, transitions, memory) = (size(states), size(transitions), *memory as f64 / MEGABYTE);
+            let _ = writeln!(text, "{name:width$} {states:>11} {transitions:>12} {seconds:>9.3} {memory:>11.1}");
+        }
+        if let (states @ 1.., transitions) = self.largest_graph() {
+            let _ = writeln!(text, "largest formula graph: {states} states, {transitions} transitions");
+        }
+        let _ =
+            writeln!(text, "total: {:.3} s, peak memory {:.1} MB", self.seconds, self.peak_memory() as f64 / MEGABYTE);
+        if self.verdict.is_some() {
+            let _ = writeln!(text, "route: {}", self.route());
+        }
+        text
+    }
+
+    pub fn json(&self) -> Value {
+        let step = |step: &Step| {
+            json!({
+                "step": step.name,
+                "states": step.states,
+                "transitions": step.transitions,
+                "seconds": step.seconds,
+                "memory_bytes": step.memory,
+            })
+        };
+        let (states, transitions) = self.largest_graph();
+        json!({
+            "verdict": self.verdict.map(|verdict| verdict_text(Some(verdict))),
+            "route": self.verdict.map(|_| self.route()),
+            "seconds": self.seconds,
+            "peak_memory_bytes": self.peak_memory(),
+            "largest_graph": { "states": states, "transitions": transitions },
+            "steps": self.steps.iter().map(step).collect::<Value>(),
+        })
+    }
+}

@@ -1,0 +1,66 @@
+//! Finding the edges of a state that carry a given label.
+
+use std::borrow::Cow;
+
+use pmc_formats::{Edge, Label, Lts, State};
+
+use crate::runtime::tuning::threshold;
+
+/// A table with a cell per state and label is kept only while it stays in the processor's cache.
+const MAX_DENSE_CELLS: usize = threshold(1 << 18, 20);
+
+#[derive(Debug)]
+pub struct LabelIndex<'a> {
+    offsets: &'a [u64],
+    /// Sorted by label within each state.
+    edges: Cow<'a, [Edge]>,
+    label_count: usize,
+    /// Where the edges of each (state, label) begin. Empty for a large system.
+    dense: Vec<u32>,
+}
+
+impl<'a> LabelIndex<'a> {
+    pub fn new(lts: &'a Lts) -> Self {
+        let offsets = lts.offsets();
+        let mut edges = Cow::Borrowed(lts.edges());
+        for bounds in offsets.windows(2) {
+            let own = bounds[0] as usize..bounds[1] as usize;
+            if !edges[own.clone()].is_sorted_by_key(|edge| edge.label) {
+                edges.to_mut()[own].sort_unstable();
+            }
+        }
+        let label_count = lts.labels().texts().len();
+        let cells = lts.state_count() * label_count;
+        let mut dense = Vec::new();
+        if cells <= MAX_DENSE_CELLS && u32::try_from(edges.len()).is_ok() {
+            dense.resize(cells + 1, 0);
+            for (state, edge) in lts.transitions() {
+                dense[state as usize * label_count + edge.label as usize + 1] += 1;
+            }
+            for cell in 0..cells {
+                dense[cell + 1] += dense[cell];
+            }
+        }
+        Self { offsets, edges, label_count, dense }
+    }
+
+    /// All edges of `state`, sorted by label.
+    #[inline]
+    pub fn successors(&self, state: State) -> &[Edge] {
+        &self.edges[self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize]
+    }
+
+    #[inline(always)]
+    pub fn with_label(&self, state: State, label: Label) -> &[Edge] {
+        if self.dense.is_empty() {
+            return search(self.successors(state), label);
+        }
+        let cell = state as usize * self.label_count + label as usize;
+        &self.edges[self.dense[cell] as usize..self.dense[cell + 1] as usize]
+    }
+}
+
+fn search(edges: &[Edge], label: Label) -> &[Edge] {
+    let rest = &edges[edges.partition_point(|edge| edge.label < label)..];
+    &rest[..rest.iter().take_while(|edge| edge.label == label).count()]
+}

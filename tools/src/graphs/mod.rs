@@ -1,0 +1,23 @@
+//! Algorithms on plain graphs, which know nothing of networks or formulas.
+
+pub mod compare;
+pub mod explore;
+pub mod parallel_labels;
+pub mod reduce;
+pub mod scc;
+
+use pmc_formats::{Edge, Lts, State};
+
+/// Each state with its edges. Of a system that is mapped from a file, only a window stays in memory.
+pub fn stream(lts: &Lts) -> impl Iterator<Item = (State, &[Edge])> {
+    const WINDOW_EDGES: usize = 1 << 20;
+    let mut passed = 0;
+    lts.states().map(move |state| {
+        if passed > WINDOW_EDGES {
+            lts.release_pages();
+            passed = 0;
+        }
+        passed += lts.successors(state).len();
+        (state, lts.successors(state))
+    })
+}

@@ -1,0 +1,191 @@
+//! The positions and moves of the game between a formula graph and a network.
+
+use pmc_formats::{Edge, Label, Result, State};
+
+use crate::graphs::explore::{Field, Successors};
+use crate::problems::formula::{Connective, FormulaGraph, Lookup, Operator};
+use crate::problems::network::{Network, Stepper};
+use crate::problems::solve::{Cycles, Outlook};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shape {
+    Literal(bool),
+    /// `<a> true or <b> true ...`: a look at the enabled actions decides it.
+    Test,
+    General,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Traits {
+    shape: Shape,
+    needs_steps: bool,
+    /// The state is reached from the top by one player alone, who loses every cycle on the way.
+    outermost: bool,
+}
+
+/// One move, before anything is known of its target.
+#[derive(Clone, Copy, Debug)]
+pub struct Move<'a> {
+    pub edge: Edge,
+    /// The network's label, if the move is modal.
+    pub action: Option<Label>,
+    /// The network state that it leads to. The formula field is still that of the source.
+    pub words: &'a [u64],
+}
+
+#[derive(Debug)]
+pub struct Arena<'a> {
+    pub network: &'a Network,
+    pub stepper: Stepper<'a>,
+    pub(super) graph: &'a FormulaGraph,
+    pub(super) cycles: Cycles,
+    pub(super) formula: Field,
+    /// Only the unfolding tells the two polarities apart. The other searches leave this field zero.
+    pub(super) negated: Field,
+    lookup: Lookup<'a>,
+    traits: Vec<Traits>,
+    /// The root without its leading negation, and whether it has one.
+    pub(super) top: (State, bool),
+}
+
+impl<'a> Arena<'a> {
+    pub fn new(graph: &'a FormulaGraph, network: &'a Network) -> Result<Self> {
+        let mut stepper = Stepper::new(network);
+        let (formula, negated) = (stepper.add_field(graph.lts().state_count()), stepper.add_field(2));
+        let cycles = Cycles::of(graph)?;
+        let top = match *graph.lts().successors(0) {
+            [edge] if graph.alphabet().connective(edge.label).operator == Operator::Not => (edge.target, true),
+            _ => (0, false),
+        };
+        let traits = traits(graph, &cycles, top.0);
+        let lookup = Lookup::new(graph, &network.labels);
+        Ok(Self { graph, network, stepper, cycles, formula, negated, lookup, traits, top })
+    }
+
+    /// Formula state `state` in the initial state of the network.
+    pub(super) fn initial(&self, state: State) -> Vec<u64> {
+        let mut position = vec![0; self.stepper.width()];
+        self.formula.set(&mut position, state);
+        position
+    }
+
+    /// `position` without its formula state.
+    pub fn network_state(&self, position: &[u64]) -> Vec<u64> {
+        let mut state = position.to_vec();
+        self.formula.set(&mut state, 0);
+        self.negated.set(&mut state, 0);
+        state
+    }
+
+    #[inline]
+    pub fn connective(&self, label: Label) -> Connective {
+        self.graph.alphabet().connective(label)
+    }
+
+    #[inline]
+    pub(super) fn is_negation(&self, label: Label) -> bool {
+        self.connective(label).operator == Operator::Not
+    }
+
+    /// Whether a look at the enabled actions is all it takes to decide `state`.
+    pub(super) fn is_shallow(&self, state: State) -> bool {
+        self.traits[state as usize].shape != Shape::General
+    }
+
+    #[inline]
+    pub(super) fn is_outermost(&self, state: State) -> bool {
+        self.traits[state as usize].outermost
+    }
+
+    /// Whether `edge`, taken in the outermost part, leaves it.
+    #[inline]
+    pub(super) fn is_exit(&self, edge: Edge) -> bool {
+        !self.is_outermost(edge.target) || self.is_negation(edge.label)
+    }
+
+    /// Whether the formula only asks for a path to a state that passes a test.
+    pub(super) fn is_reachability(&self) -> bool {
+        let simple = |(state, edge): (State, Edge)| {
+            !self.is_outermost(state) || !self.is_exit(edge) || self.is_shallow(edge.target)
+        };
+        self.is_outermost(self.top.0) && self.graph.lts().transitions().all(simple)
+    }
+
+    /// Passes every move of `position` to `take`. `steps` is left with the network's transitions, if needed.
+    #[inline]
+    pub fn moves(&self, position: &[u64], steps: &mut Successors, mut take: impl FnMut(Move)) {
+        let state = self.find_steps(position, steps);
+        self.lookup.local(state).for_each(|edge| take(Move { edge, action: None, words: position }));
+        for (action, words) in steps.iter(position.len()) {
+            self.lookup.modal(state, action).for_each(|edge| take(Move { edge, action: Some(action), words }));
+        }
+    }
+
+    /// Passes to `take` the moves whose value takes a search to know. Returns true, perhaps early, if one of the
+    /// others wins.
+    #[inline]
+    pub(super) fn undecided_moves(
+        &self,
+        position: &[u64],
+        steps: &mut Successors,
+        mut take: impl FnMut(Edge, &[u64]),
+    ) -> bool {
+        let state = self.find_steps(position, steps);
+        for edge in self.lookup.local(state) {
+            let passes = |&action: &Label| self.lookup.modal(edge.target, action).next().is_some();
+            let holds = match self.traits[edge.target as usize].shape {
+                Shape::Literal(value) => value,
+                Shape::Test => steps.labels.iter().any(passes),
+                Shape::General => {
+                    take(edge, position);
+                    continue;
+                }
+            };
+            if holds != self.is_negation(edge.label) {
+                return true;
+            }
+        }
+        for (action, words) in steps.iter(position.len()) {
+            for &label in self.lookup.modal_labels(action) {
+                for &edge in self.lookup.with_label(state, label) {
+                    match self.traits[edge.target as usize].shape {
+                        Shape::Literal(true) => return true,
+                        Shape::Literal(false) => {}
+                        _ => take(edge, words),
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    #[inline]
+    fn find_steps(&self, position: &[u64], steps: &mut Successors) -> State {
+        let state = self.formula.get(position);
+        steps.clear();
+        if self.traits[state as usize].needs_steps {
+            self.stepper.successors(position, steps);
+        }
+        state
+    }
+}
+
+fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State) -> Vec<Traits> {
+    let is_probe = |(edge, target): (Connective, State)| edge.action().is_some() && graph.literal(target) == Some(true);
+    let shape = |state| match graph.literal(state) {
+        Some(value) => Shape::Literal(value),
+        None if graph.disjuncts(state).all(is_probe) => Shape::Test,
+        None => Shape::General,
+    };
+    let shapes: Vec<Shape> = graph.lts().states().map(shape).collect();
+    let looks = |(edge, target): (Connective, State)| edge.action().is_some() || shapes[target as usize] == Shape::Test;
+    let of = |(state, &shape)| Traits { shape, needs_steps: graph.disjuncts(state).any(looks), outermost: false };
+    let mut traits: Vec<Traits> = (0..).zip(&shapes).map(of).collect();
+    let mut stack = vec![top];
+    while let Some(state) = stack.pop() {
+        if cycles.outlook(state) == Outlook::Losing && !std::mem::replace(&mut traits[state as usize].outermost, true) {
+            stack.extend(graph.disjuncts(state).filter(|(edge, _)| edge.operator != Operator::Not).map(|(_, to)| to));
+        }
+    }
+    traits
+}

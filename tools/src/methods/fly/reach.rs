@@ -1,0 +1,145 @@
+//! The outermost part of a formula, where its owner wins exactly by reaching a winning way out.
+
+use std::ops::ControlFlow;
+
+use pmc_formats::{Result, State};
+use rustc_hash::FxHashSet;
+
+use super::local::LocalSolver;
+use super::{Arena, Outcome};
+use crate::graphs::explore::{Search, Space, Successors};
+use crate::problems::solve::Player;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Finding {
+    #[default]
+    Nothing,
+    /// Some moves leave the outermost part, for positions of unknown value.
+    Exits,
+    Win,
+}
+
+struct Outermost<'a>(&'a Arena<'a>);
+
+impl Outermost<'_> {
+    /// Whether an exit of `position` wins, or `None` if the solver's budget runs out.
+    fn try_exits(
+        &self,
+        position: &[u64],
+        solver: &mut LocalSolver,
+        scratch: &mut [Successors; 2],
+    ) -> Result<Option<bool>> {
+        let (arena, [steps, exits]) = (self.0, scratch);
+        exits.clear();
+        arena.undecided_moves(position, steps, |edge, words| {
+            if arena.is_exit(edge) {
+                arena.formula.set(exits.push(edge.label, words), edge.target);
+            }
+        });
+        for (label, target) in exits.iter(position.len()) {
+            match solver.value(target)? {
+                Some(value) if value == arena.is_negation(label) => {}
+                outcome => return Ok(outcome.map(|_| true)),
+            }
+        }
+        Ok(Some(false))
+    }
+}
+
+impl Space for Outermost<'_> {
+    type Note = Finding;
+    type Scratch = Successors;
+
+    #[inline]
+    fn expand(&self, position: &[u64], steps: &mut Successors, out: &mut Successors) -> Finding {
+        let mut finding = Finding::Nothing;
+        let wins = self.0.undecided_moves(position, steps, |edge, words| {
+            if self.0.is_exit(edge) {
+                finding = Finding::Exits;
+            } else {
+                self.0.formula.set(out.push(edge.label, words), edge.target);
+            }
+        });
+        if wins { Finding::Win } else { finding }
+    }
+}
+
+/// The moves of the outermost part, counted up to just over `limit`, if its owner is the one who loses by `verdict`.
+/// Any evidence must then cover them all. Zero if the owner wins.
+pub fn moves_to_cover(arena: &Arena, verdict: bool, limit: usize) -> Result<usize> {
+    let ((top, negated), mut moves) = (arena.top, 0);
+    if verdict == negated && arena.is_outermost(top) {
+        let _ = Search::new(&Outermost(arena), &arena.initial(top)).run(|_, _, _, edges| {
+            moves += edges.len();
+            if moves > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+    }
+    Ok(moves)
+}
+
+/// What a finished search knows: enough for the winner never to leave the positions known to be won.
+pub struct Knowledge<'a> {
+    arena: &'a Arena<'a>,
+    solver: LocalSolver<'a>,
+    /// The top, and a shortest path from there to a winning way out of the outermost part, if there is one.
+    path: FxHashSet<Vec<u64>>,
+}
+
+impl Knowledge<'_> {
+    /// Whether a strategy of `winner` may need `position`, a position of an unfolding.
+    pub fn supports(&self, position: &[u64], winner: Player) -> bool {
+        let owner_wins = self.arena.owner(position) == winner;
+        let mut position = position.to_vec();
+        self.arena.negated.set(&mut position, 0);
+        self.arena.is_shallow(self.arena.formula.get(&position))
+            || self.solver.known(&position) == Some(owner_wins)
+            || self.path.contains(&position)
+    }
+}
+
+/// Runs both searches within `budget` moves. The path is kept only if `remember` is set.
+pub(super) fn search<'a>(arena: &'a Arena, budget: usize, remember: bool) -> Result<(Outcome, Knowledge<'a>)> {
+    let (top, negated) = arena.top;
+    let mut position = arena.initial(top);
+    let (mut solver, mut path) = (LocalSolver::new(arena, budget), FxHashSet::from_iter([position.clone()]));
+    let mut positions = 0;
+    let value = if arena.is_outermost(top) {
+        let space = Outermost(arena);
+        let mut search = Search::new(&space, &position);
+        let (mut parents, mut scratch): (Vec<State>, _) = (vec![0], Default::default());
+        let end = search.run(|table, source, finding, edges| {
+            positions += 1;
+            for edge in edges.iter().filter(|_| remember) {
+                if edge.target as usize == parents.len() {
+                    parents.push(source);
+                }
+            }
+            let wins = match finding {
+                Finding::Win => Ok(Some(true)),
+                _ if !solver.spend(edges.len()) => Ok(None),
+                Finding::Nothing => Ok(Some(false)),
+                Finding::Exits => {
+                    table.read(source, &mut position);
+                    space.try_exits(&position, &mut solver, &mut scratch)
+                }
+            };
+            if let Ok(Some(false)) = wins { ControlFlow::Continue(()) } else { ControlFlow::Break((source, wins)) }
+        })?;
+        match end {
+            ControlFlow::Continue(()) => Some(false),
+            ControlFlow::Break((last, wins)) => {
+                if remember {
+                    let back =
+                        std::iter::successors(Some(last), |&state| (state != 0).then(|| parents[state as usize]));
+                    path.extend(back.map(|state| search.table().state(state)));
+                }
+                wins?
+            }
+        }
+    } else {
+        solver.value(&position)?
+    };
+    let verdict = value.map(|value| value != negated);
+    let outcome = Outcome { verdict, positions: positions + solver.positions(), moves: solver.moves() };
+    Ok((outcome, Knowledge { arena, solver, path }))
+}

@@ -1,0 +1,5 @@
+//! The ways to decide a problem, and the reductions that come before them.
+
+pub mod fly;
+pub mod partial;
+pub mod prepare;

@@ -1,0 +1,127 @@
+//! Formula graphs: mu-calculus formulas in disjunctive form, as LTSs.
+//!
+//! A state is the disjunction of its edges, so a state without edges is false. Read as a game, the player
+//! who claims a state picks an edge, and a negation hands the claim to the other player. An endless play is
+//! decided by the binder of the lowest priority that it passes for ever: whoever takes that binder loses,
+//! unless it is marked. A play that ends up passing no binder is lost by the player who keeps moving.
+
+mod builder;
+mod connective;
+mod lookup;
+
+pub use builder::GraphBuilder;
+pub use connective::{Alphabet, Binder, Connective, Operator};
+pub use lookup::Lookup;
+
+use pmc_formats::{Edge, Label, LabelTable, Lts, Result, State};
+
+use crate::problems::network::Network;
+
+/// An LTS whose labels are known to be connectives.
+#[derive(Clone, Debug)]
+pub struct FormulaGraph {
+    lts: Lts,
+    alphabet: Alphabet,
+}
+
+impl FormulaGraph {
+    /// Reads the labels of `lts` as connectives.
+    pub fn from_lts(lts: Lts) -> Result<Self> {
+        let alphabet = Alphabet::parse(lts.labels())?;
+        Ok(Self { lts, alphabet })
+    }
+
+    /// `lts` must have been built over the labels of `alphabet`.
+    pub fn new(lts: Lts, alphabet: Alphabet) -> Self {
+        let lts = lts.with_labels(alphabet.spellings().clone());
+        Self { lts, alphabet }
+    }
+
+    /// The graph of `true` or of `false`.
+    pub fn constant(value: bool) -> Self {
+        let mut builder = GraphBuilder::new(LabelTable::default());
+        let root = builder.add_state();
+        if value {
+            let nothing = builder.add_state();
+            builder.add_edge(root, Connective::NOT, nothing);
+        }
+        builder.finish()
+    }
+
+    pub fn lts(&self) -> &Lts {
+        &self.lts
+    }
+
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    pub fn into_parts(self) -> (Lts, Alphabet) {
+        (self.lts, self.alphabet)
+    }
+
+    /// The disjuncts of `state`.
+    #[inline]
+    pub fn disjuncts(&self, state: State) -> impl Iterator<Item = (Connective, State)> + Clone + '_ {
+        let read = |edge: &Edge| (self.alphabet.connective(edge.label), edge.target);
+        self.lts.successors(state).iter().map(read)
+    }
+
+    /// The value of `state` if it is written as a constant: no edge at all, or the negation of that.
+    #[inline]
+    pub fn literal(&self, state: State) -> Option<bool> {
+        let is_false = |state| self.lts.successors(state).is_empty();
+        match *self.lts.successors(state) {
+            [] => Some(false),
+            [edge] if self.alphabet.connective(edge.label).operator == Operator::Not && is_false(edge.target) => {
+                Some(true)
+            }
+            _ => None,
+        }
+    }
+
+    /// The connectives that some edge carries.
+    pub fn used_connectives(&self) -> impl Iterator<Item = Connective> + '_ {
+        let counts = self.lts.label_counts();
+        self.alphabet.connectives().iter().zip(counts).filter(|&(_, count)| count > 0).map(|(&used, _)| used)
+    }
+
+    /// For each result of `network`, the lowest one that the formula treats exactly alike, or `None` if no
+    /// modality names it.
+    pub fn action_classes(&self, network: &Network) -> Vec<Option<Label>> {
+        let (labels, results) = (&network.labels, network.results());
+        crate::graphs::parallel_labels::representatives(&self.lts, labels.texts().len(), |label| {
+            let connective = self.alphabet.connective(label);
+            let tag = connective.binder.map_or(0, |binder| 1 + 2 * binder.block + u32::from(binder.marked));
+            let action = labels.find(self.alphabet.actions().text(connective.action()?))?;
+            results.binary_search(&action).is_ok().then_some((action, tag))
+        })
+    }
+
+    /// Applies a reduction of LTSs that keeps the label numbers.
+    pub fn map_lts(self, reduce: impl FnOnce(Lts) -> Lts) -> Self {
+        Self { lts: reduce(self.lts), alphabet: self.alphabet }
+    }
+
+    /// Replaces or drops each edge in place. `change` gets its source, its connective and its target.
+    pub fn rewrite(self, mut change: impl FnMut(State, Connective, State) -> Option<(Connective, State)>) -> Self {
+        let (mut alphabet, (labels, mut offsets, mut edges)) = (self.alphabet, self.lts.into_parts());
+        let (mut read, mut written) = (0, 0);
+        for (state, end) in (0..).zip(&mut offsets[1..]) {
+            while read < *end as usize {
+                let old = edges[read];
+                let connective = alphabet.connective(old.label);
+                if let Some((new, target)) = change(state, connective, old.target) {
+                    let label = if new == connective { old.label } else { alphabet.label(new) };
+                    edges[written] = Edge { label, target };
+                    written += 1;
+                }
+                read += 1;
+            }
+            *end = written as u64;
+        }
+        edges.truncate(written);
+        edges.shrink_to_fit();
+        Self::new(Lts::from_parts(labels, offsets, edges), alphabet)
+    }
+}

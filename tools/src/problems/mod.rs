@@ -1,0 +1,17 @@
+//! What is to be decided: a network, a property and its formula graph, and what can be done to a graph alone.
+
+pub mod formula;
+pub mod network;
+pub mod property;
+pub mod simplify;
+pub mod solve;
+
+use formula::FormulaGraph;
+use network::Network;
+
+/// The question whether a formula holds in the initial state of a network.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub graph: FormulaGraph,
+    pub network: Network,
+}

@@ -1,0 +1,228 @@
+//! Finds, reads and names the LTSs of a network.
+
+use std::collections::hash_map::Entry;
+use std::ffi::OsString;
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use pmc_formats::exp::{Composition, Operator, Texts, Word};
+use pmc_formats::graph::{self, ReadOptions};
+use pmc_formats::{HIDDEN, HIDDEN_TEXT, Label, LabelTable, Lts, Result, Warnings};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conventions::Conventions;
+use crate::problems::network::{Component, Move, Network, Rule};
+
+const EXTENSIONS: [&str; 6] = ["aut", "bcg", "blts", "fc2", "gz", "seq"];
+/// A larger text is not worth parsing at every step, so its component forgets it and gets written as a binary graph.
+const SMALL_FILE_BYTES: u64 = 64 << 10;
+/// A network of so many files is likely to hold copies. Those are parsed once, and written back as one file.
+const MANY_FILES: usize = 32;
+/// Leaves room for a suffix and an extension in a file name.
+const MAX_NAME_BYTES: usize = 200;
+
+#[derive(Clone)]
+pub(super) struct Leaf {
+    pub component: Component,
+    /// The labels that its edges use.
+    pub used: Arc<[Label]>,
+}
+
+impl Leaf {
+    pub fn new(name: String, lts: Lts, file: Option<PathBuf>) -> Self {
+        let used = (0..).zip(lts.label_counts()).filter(|&(_, count)| count > 0).map(|(label, _)| label).collect();
+        Self { component: Component { name, lts: Arc::new(lts), file }, used }
+    }
+
+    fn read(
+        path: &Path,
+        metadata: Option<&Metadata>,
+        conventions: &Conventions,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let is_binary = has_extension(path, "blts");
+        // A binary graph is never rewritten: there, rules alone hide the other spelling of the hidden label.
+        let hidden = Some(conventions.hidden).filter(|&hidden| hidden != HIDDEN_TEXT && !is_binary);
+        let options =
+            ReadOptions { normalise: !is_binary && !conventions.options.unparse, hidden: hidden.map(str::to_owned) };
+        let warnings_before = warnings.messages().len();
+        let lts = graph::read(Some(path), &options, warnings)?;
+        let is_plain = options.normalise && hidden.is_none() && warnings.messages().len() == warnings_before;
+        let can_be_reread = metadata.is_some_and(|metadata| {
+            let is_small_aut = has_extension(path, "aut") && metadata.len() <= SMALL_FILE_BYTES;
+            metadata.is_file() && (is_binary || is_plain && is_small_aut)
+        });
+        let file = can_be_reread.then(|| std::path::absolute(path).ok()).flatten();
+        Ok(Self::new(default_name(path), lts, file))
+    }
+
+    fn uses(&self, text: &str) -> bool {
+        self.component.lts.labels().find(text).is_some_and(|label| self.used.binary_search(&label).is_ok())
+    }
+}
+
+/// Whether `component` is a `.blts` file, which may be too large to copy.
+pub(super) fn is_binary(component: &Component) -> bool {
+    component.file.as_ref().is_some_and(|file| has_extension(file, "blts"))
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own == extension)
+}
+
+/// The file that a leaf names.
+pub(super) fn find(texts: &Texts, file: Word) -> Result<(PathBuf, Metadata)> {
+    let name = texts.word(file);
+    match name.rsplit_once('.') {
+        Some((stem, "bcg")) => texts.find_file(file.place, &[name, &format!("{stem}.aut")]),
+        Some((_, extension)) if EXTENSIONS.contains(&extension) => texts.find_file(file.place, &[name]),
+        _ => texts.find_file(file.place, &[".bcg", ".aut", ".blts", ""].map(|extension| format!("{name}{extension}"))),
+    }
+}
+
+/// A file that some leaves name.
+struct File {
+    /// Its first mention.
+    word: Word,
+    path: PathBuf,
+    metadata: Metadata,
+}
+
+/// Files of equal identity and equal extension give the same LTS.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Content(Vec<u8>),
+    Inode(u64, u64),
+}
+
+impl File {
+    fn identity(&self, by_content: bool) -> (Identity, Option<OsString>) {
+        // A `.bcg` file may be read through the `.aut` file of its name.
+        let is_self_contained = has_extension(&self.path, "aut") || has_extension(&self.path, "blts");
+        let is_small = self.metadata.is_file() && self.metadata.len() <= SMALL_FILE_BYTES;
+        let content = (by_content && is_self_contained && is_small).then(|| std::fs::read(&self.path).ok()).flatten();
+        let identity = content.map_or(Identity::Inode(self.metadata.dev(), self.metadata.ino()), Identity::Content);
+        (identity, self.path.extension().map(ToOwned::to_owned))
+    }
+
+    fn read(&self, texts: &Texts, conventions: &Conventions) -> (Result<Leaf>, Warnings) {
+        let mut warnings = Warnings::default();
+        if texts.word(self.word).ends_with(".bcg") && has_extension(&self.path, "aut") {
+            let (named, found) = (texts.word(self.word), self.path.display());
+            warnings.push(format_args!("{named} does not exist; reading {found} instead"));
+        }
+        let leaf = Leaf::read(&self.path, Some(&self.metadata), conventions, &mut warnings);
+        let place = || format!("in the leaf named at {}", texts.position(self.word.place));
+        (leaf.map_err(|error| error.note(place())), warnings)
+    }
+}
+
+/// The leaves of `composition`, from left to right. Each file is read once.
+pub(super) fn read_all(
+    composition: &Composition,
+    conventions: &Conventions,
+    warnings: &mut Warnings,
+) -> Result<Vec<Leaf>> {
+    let texts = &composition.texts;
+    let (mut files, mut numbers, mut mentions) = (Vec::new(), FxHashMap::default(), Vec::new());
+    for (_, operator) in &composition.operators {
+        let &Operator::Leaf { file: word, name } = operator else { continue };
+        let number = *numbers.entry((word.number, word.place.file())).or_insert(files.len());
+        if number == files.len() {
+            let (path, metadata) = find(texts, word)?;
+            files.push(File { word, path, metadata });
+        }
+        mentions.push((number, name));
+    }
+
+    let by_content = files.len() >= MANY_FILES;
+    let identities: Vec<_> = files.par_iter().with_min_len(MANY_FILES).map(|file| file.identity(by_content)).collect();
+    let (mut distinct, mut numbers) = (Vec::new(), FxHashMap::default());
+    let number_of = |(file, identity)| {
+        *numbers.entry(identity).or_insert_with(|| {
+            distinct.push(file);
+            distinct.len() - 1
+        })
+    };
+    let leaf_of_file: Vec<usize> = files.iter().zip(identities).map(number_of).collect();
+
+    let outcomes: Vec<_> =
+        distinct.par_iter().with_min_len(MANY_FILES).map(|file| file.read(texts, conventions)).collect();
+    let mut leaves = Vec::with_capacity(outcomes.len());
+    for (leaf, own_warnings) in outcomes {
+        own_warnings.messages().iter().for_each(|message| warnings.push(message));
+        leaves.push(leaf?);
+    }
+    hint_at_tau(&leaves, conventions, warnings);
+    let named = |(number, name): (usize, Option<Word>)| {
+        let mut leaf = leaves[leaf_of_file[number]].clone();
+        leaf.component.name = name.map_or_else(|| default_name(&files[number].path), |name| fit_name(texts.word(name)));
+        leaf
+    };
+    Ok(mentions.into_iter().map(named).collect())
+}
+
+/// The network of the one LTS at `path`.
+pub(super) fn single(path: &Path, conventions: &Conventions, warnings: &mut Warnings) -> Result<Network> {
+    let leaf = Leaf::read(path, path.metadata().ok().as_ref(), conventions, warnings)?;
+    hint_at_tau(std::slice::from_ref(&leaf), conventions, warnings);
+    let mut labels = LabelTable::default();
+    let rule = |&label: &Label| {
+        let text = leaf.component.lts.labels().text(label);
+        let result = if conventions.is_hidden(text) { HIDDEN } else { labels.intern(text) };
+        Rule { moves: vec![Move { component: 0, label }], result }
+    };
+    let rules = leaf.used.iter().map(rule).collect();
+    Ok(Network { components: vec![leaf.component], labels, rules })
+}
+
+/// Only when neither a language nor an option has said how the hidden label is spelt.
+fn hint_at_tau(leaves: &[Leaf], conventions: &Conventions, warnings: &mut Warnings) {
+    let is_used = |text| leaves.iter().any(|leaf| leaf.uses(text));
+    if conventions.language.is_none() && conventions.options.hidden.is_none() && is_used("tau") && !is_used(HIDDEN_TEXT)
+    {
+        warnings.push("the model has the label \"tau\" and no \"i\"; if that is its hidden label, give --hidden tau");
+    }
+}
+
+fn default_name(path: &Path) -> String {
+    let file_name =
+        if path == Path::new("-") { "stdin".into() } else { path.file_name().unwrap_or_default().to_string_lossy() };
+    let file_name = file_name.strip_suffix(".gz").unwrap_or(&file_name);
+    fit_name(file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem))
+}
+
+/// `text`, changed as far as needed to be a file name and to fit on a line.
+fn fit_name(text: &str) -> String {
+    let mut name = String::new();
+    for c in text.chars() {
+        name.push(if c == '/' || c.is_control() { '_' } else { c });
+        if name.len() >= MAX_NAME_BYTES {
+            break;
+        }
+    }
+    if matches!(name.as_str(), "" | "." | "..") { "_".to_owned() } else { name }
+}
+
+/// The second component called `p` becomes `p_2`, or the next such name that no other has.
+pub(super) fn make_names_unique(components: &mut [Component]) {
+    let mut taken: FxHashSet<String> = components.iter().map(|component| component.name.clone()).collect();
+    if taken.len() == components.len() {
+        return;
+    }
+    let mut last_suffix = FxHashMap::default();
+    for component in components {
+        match last_suffix.entry(component.name.clone()) {
+            Entry::Vacant(first) => _ = first.insert(1),
+            Entry::Occupied(mut repeated) => {
+                while !taken.insert(component.name.clone()) {
+                    *repeated.get_mut() += 1;
+                    component.name = format!("{}_{}", repeated.key(), repeated.get());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! The successor function of a network's product.
+
+use pmc_formats::{Edge, Label, Lts, Result, State};
+use rustc_hash::FxHashMap;
+
+use super::{Move, Network};
+use crate::graphs::explore::{self, Field, LabelIndex, Layout, Space, Successors};
+use crate::runtime::tuning::threshold;
+
+/// The answers that are no target: a move is refused, or it takes the index to tell.
+const REFUSED: State = State::MAX;
+const ASK_INDEX: State = State::MAX - 1;
+/// Answers are tabulated for components up to this size, and while they all fit in a few megabytes.
+const MAX_TABULATED_STATES: usize = threshold(1 << 14, 3);
+const MAX_ANSWERS: usize = 1 << 20;
+
+/// The reachable product of `network`, its states numbered breadth first.
+pub fn product(network: &Network) -> Result<Lts> {
+    let stepper = Stepper::new(network);
+    explore::build(&stepper, &vec![0; stepper.width()], network.labels.clone())
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Partner {
+    step: Move,
+    field: Field,
+    /// Where the answers to this move begin, one for each state of the component.
+    answers: Option<u32>,
+}
+
+/// A rule as its leading component sees it.
+#[derive(Clone, Debug)]
+struct LedRule {
+    result: Label,
+    /// The other moves: first those with tabulated answers, and among them the one most likely to be refused.
+    partners: Box<[Partner]>,
+}
+
+#[derive(Debug)]
+struct Leader {
+    component: usize,
+    rules_by_label: Vec<Vec<LedRule>>,
+    /// The offsets and edges of a small component, without the edges that lead no rule.
+    leading: Option<(Vec<u64>, Vec<Edge>)>,
+}
+
+/// Each rule is led by its rarest move, and is only looked at in the states that offer that move.
+#[derive(Debug)]
+pub struct Stepper<'a> {
+    layout: Layout,
+    components: Vec<(Field, LabelIndex<'a>)>,
+    leaders: Vec<Leader>,
+    answers: Vec<State>,
+}
+
+impl<'a> Stepper<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let mut layout = Layout::default();
+        let systems = || network.components.iter().map(|component| &*component.lts);
+        let components: Vec<_> = systems().map(|lts| (layout.field(lts.state_count()), LabelIndex::new(lts))).collect();
+        let counts: Vec<Vec<u64>> = systems().map(|lts| lts.label_counts()).collect();
+        let states = |step: &Move| network.components[step.component as usize].lts.state_count();
+        let frequency = |step: &Move| counts[step.component as usize][step.label as usize] as f64 / states(step) as f64;
+        let (mut answers, mut tabulated) = (Vec::new(), FxHashMap::default());
+        let mut partner = |step: Move| {
+            let (field, index) = &components[step.component as usize];
+            let tabulate = || {
+                let start = answers.len() as u32;
+                (states(&step) <= MAX_TABULATED_STATES && answers.len() <= MAX_ANSWERS).then(|| {
+                    answers
+                        .extend((0..states(&step) as State).map(|state| answer(index.with_label(state, step.label))));
+                    start
+                })
+            };
+            Partner { step, field: *field, answers: *tabulated.entry(step).or_insert_with(tabulate) }
+        };
+        let mut leaders: Vec<Leader> = (0..counts.len())
+            .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None })
+            .collect();
+        for rule in &network.rules {
+            let mut moves = rule.moves.clone();
+            moves.sort_by(|left, right| frequency(left).total_cmp(&frequency(right)));
+            let lead = moves.remove(0);
+            // A component of one state takes part in whatever it has an edge for, and stays as it is.
+            let mut partners: Box<[Partner]> =
+                moves.into_iter().filter(|step| states(step) > 1).map(&mut partner).collect();
+            partners.sort_by_key(|partner| partner.answers.is_none());
+            let rules = &mut leaders[lead.component as usize].rules_by_label;
+            rules.resize(counts[lead.component as usize].len(), Vec::new());
+            rules[lead.label as usize].push(LedRule { result: rule.result, partners });
+        }
+        leaders.retain(|leader| !leader.rules_by_label.is_empty());
+        for Leader { component, rules_by_label, leading } in &mut leaders {
+            let mut small = network.components[*component].clone();
+            if small.lts.state_count() <= MAX_TABULATED_STATES {
+                small.rebuild(|_, edge| Some(edge.label).filter(|&label| !rules_by_label[label as usize].is_empty()));
+                *leading = Some((small.lts.offsets().to_vec(), small.lts.edges().to_vec()));
+            }
+        }
+        Self { layout, components, leaders, answers }
+    }
+
+    /// One more field in every state, which steps leave as it is.
+    pub fn add_field(&mut self, bound: usize) -> Field {
+        self.layout.field(bound)
+    }
+
+    /// The number of words in a state. The initial state is all zeros.
+    pub fn width(&self) -> usize {
+        self.layout.width()
+    }
+
+    /// Where the state of `component` lives.
+    pub fn field(&self, component: usize) -> Field {
+        self.components[component].0
+    }
+
+    /// The state of each component.
+    pub fn unpack<'s>(&'s self, state: &'s [u64]) -> impl Iterator<Item = State> + 's {
+        self.components.iter().map(|(field, _)| field.get(state))
+    }
+
+    /// Appends the transitions of `state` to `out`, perhaps some of them twice.
+    pub fn successors(&self, state: &[u64], out: &mut Successors) {
+        // The same code twice, so that the compiler can keep the common one-word state in a register.
+        match *state {
+            [word] => self.fire_all(&[word], out),
+            _ => self.fire_all(state, out),
+        }
+    }
+
+    #[inline(always)]
+    fn fire_all(&self, state: &[u64], out: &mut Successors) {
+        for leader in &self.leaders {
+            let (field, index) = &self.components[leader.component];
+            let here = field.get(state);
+            let edges = match &leader.leading {
+                Some((offsets, edges)) => &edges[offsets[here as usize] as usize..offsets[here as usize + 1] as usize],
+                None => index.successors(here),
+            };
+            for edge in edges {
+                for rule in &leader.rules_by_label[edge.label as usize] {
+                    if rule.partners.iter().all(|partner| self.answer(state, partner) != REFUSED) {
+                        self.fire(state, rule, *field, edge.target, out);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fire(&self, state: &[u64], rule: &LedRule, leader: Field, target: State, out: &mut Successors) {
+        let (first, mut has_choice) = (out.len(), false);
+        let next = out.push(rule.result, state);
+        leader.set(next, target);
+        for partner in &rule.partners {
+            match self.answer(state, partner) {
+                ASK_INDEX => has_choice = true,
+                target => partner.field.set(next, target),
+            }
+        }
+        if has_choice {
+            let choosers = rule.partners.iter().filter(|partner| self.answer(state, partner) == ASK_INDEX);
+            choosers.for_each(|partner| self.multiply(state, partner, first, out));
+        }
+    }
+
+    #[inline(always)]
+    fn answer(&self, state: &[u64], partner: &Partner) -> State {
+        match partner.answers {
+            Some(start) => self.answers[(start + partner.field.get(state)) as usize],
+            None => answer(self.offers(state, partner)),
+        }
+    }
+
+    fn offers(&self, state: &[u64], partner: &Partner) -> &[Edge] {
+        self.components[partner.step.component as usize].1.with_label(partner.field.get(state), partner.step.label)
+    }
+
+    /// Multiplies the successors from `first` on by the choices that `partner` has.
+    fn multiply(&self, state: &[u64], partner: &Partner, first: usize, out: &mut Successors) {
+        let (width, choices) = (state.len(), self.offers(state, partner));
+        for successor in first..out.len() {
+            let words = successor * width..(successor + 1) * width;
+            partner.field.set(&mut out.words[words.clone()], choices[0].target);
+            for choice in &choices[1..] {
+                let copy = out.words.len();
+                out.labels.push(out.labels[successor]);
+                out.words.extend_from_within(words.clone());
+                partner.field.set(&mut out.words[copy..], choice.target);
+            }
+        }
+    }
+}
+
+fn answer(offers: &[Edge]) -> State {
+    match offers {
+        [] => REFUSED,
+        [only] => only.target,
+        _ => ASK_INDEX,
+    }
+}
+
+impl Space for Stepper<'_> {
+    type Note = ();
+    type Scratch = ();
+
+    #[inline]
+    fn expand(&self, state: &[u64], (): &mut (), out: &mut Successors) {
+        self.successors(state, out);
+    }
+}

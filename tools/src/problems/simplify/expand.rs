@@ -1,0 +1,170 @@
+//! Rule 1 of the paper (tau*.a reduction), within a budget and without the edges that a sibling implies.
+//!
+//! If disjunctions lead from `t` to `u`, then `u` implies `t`. So `<a> u` adds nothing to `<a> t`, and `not t`
+//! nothing to `not u`: the player who would take the one edge can take the other and go on as before.
+
+use pmc_formats::{Edge, HIDDEN, Lts, LtsBuilder, State};
+
+use super::weight;
+use crate::graphs::reduce::{self, Equivalence};
+use crate::problems::formula::{FormulaGraph, Operator};
+use crate::runtime::tuning::threshold;
+
+/// Edges that may be looked at for free, and then for each edge of the states expanded so far.
+const FREE_WORK: usize = threshold(4_000_000, 100);
+const WORK_PER_EDGE: usize = 32;
+/// An expansion that multiplies the edges of the states so far by more than this is given up early.
+const MAX_SWELLING: usize = 3;
+/// However large the graph, a state is expanded if that means looking at no more edges than this.
+const MIN_REACH: usize = threshold(400, 6);
+const UNNUMBERED: State = State::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    WhatIsSmaller,
+    NoDisjunction,
+}
+
+/// Needs sorted edges and no cycle of disjunctions, as branching minimisation leaves them.
+pub fn disjunctions(graph: FormulaGraph, keep: Keep) -> FormulaGraph {
+    if !graph.lts().edges().iter().any(|edge| edge.label == HIDDEN) {
+        return graph;
+    }
+    let room = if keep == Keep::NoDisjunction { FREE_WORK / 4 } else { super::SMALL };
+    let Some(lts) = Expander::new(&graph).run(room) else { return graph };
+    let expanded = FormulaGraph::new(reduce::minimise(lts, Equivalence::Strong), graph.alphabet().clone());
+    let expanded = super::simulation::reduce(expanded);
+    if keep == Keep::NoDisjunction || weight(&expanded) <= weight(&graph) { expanded } else { graph }
+}
+
+struct Expander<'a> {
+    graph: &'a FormulaGraph,
+    /// The walk that last came by each state.
+    seen: Vec<u32>,
+    walk: u32,
+    stack: Vec<State>,
+    /// The most edges that one walk looks at.
+    reach: usize,
+    work: usize,
+}
+
+impl<'a> Expander<'a> {
+    fn new(graph: &'a FormulaGraph) -> Self {
+        let states = graph.lts().state_count();
+        let reach = MIN_REACH.max(FREE_WORK / states);
+        Self { graph, seen: vec![0; states], walk: 0, stack: Vec::new(), reach, work: 0 }
+    }
+
+    /// The reachable part of the expanded graph, unless it takes too much work, or too many edges beyond `room`.
+    fn run(mut self, room: usize) -> Option<Lts> {
+        let lts = self.graph.lts();
+        let (budget, mut replaced) = (lts.transition_count() + lts.transition_count() / 4, 0);
+        let mut numbers = vec![UNNUMBERED; lts.state_count()];
+        let (mut queue, mut builder, mut edges) = (vec![0], LtsBuilder::default(), Vec::new());
+        numbers[0] = 0;
+        while let Some(&state) = queue.get(builder.state_count()) {
+            self.gather(state, &mut edges);
+            for siblings in edges.chunk_by_mut(|left, right| left.label == right.label) {
+                let kept = self.drop_implied(siblings);
+                for edge in &siblings[..kept] {
+                    let number = &mut numbers[edge.target as usize];
+                    if *number == UNNUMBERED {
+                        *number = queue.len() as State;
+                        queue.push(edge.target);
+                    }
+                    builder.push(edge.label, *number);
+                }
+            }
+            builder.end_state();
+            replaced += lts.successors(state).len();
+            let too_large = builder.transition_count() > room + budget.min(MAX_SWELLING * replaced);
+            if too_large || self.work > 2 * FREE_WORK + WORK_PER_EDGE * replaced {
+                return None;
+            }
+        }
+        Some(builder.finish(lts.labels().clone()))
+    }
+
+    /// The sorted edges that `state` has after expansion: its own, if too many lie behind its disjunctions.
+    fn gather(&mut self, state: State, edges: &mut Vec<Edge>) {
+        let lts = self.graph.lts();
+        edges.clear();
+        self.begin_walk();
+        self.stack.push(state);
+        let mut looked_at = 0;
+        while let Some(next) = self.stack.pop().filter(|_| looked_at <= self.reach) {
+            let hidden = self.follow(next);
+            edges.extend_from_slice(&lts.successors(next)[hidden..]);
+            looked_at += lts.successors(next).len();
+        }
+        self.work += looked_at;
+        if looked_at > self.reach {
+            edges.clear();
+            edges.extend_from_slice(lts.successors(state));
+        }
+        edges.sort_unstable_by_key(|edge| u64::from(edge.label) << 32 | u64::from(edge.target));
+        edges.dedup();
+    }
+
+    /// Moves the edges worth keeping to the front of `siblings`, which share a label, and counts them.
+    fn drop_implied(&mut self, siblings: &mut [Edge]) -> usize {
+        if siblings.len() == 1 {
+            return 1;
+        }
+        let mut kept = 0;
+        if self.graph.alphabet().connective(siblings[0].label).operator == Operator::Not {
+            for next in 0..siblings.len() {
+                self.mark_below(&siblings[next..=next]);
+                self.work += siblings.len();
+                if !siblings.iter().any(|other| self.is_marked(other.target)) {
+                    siblings.swap(kept, next);
+                    kept += 1;
+                }
+            }
+        } else {
+            self.mark_below(siblings);
+            for next in 0..siblings.len() {
+                if !self.is_marked(siblings[next].target) {
+                    siblings.swap(kept, next);
+                    kept += 1;
+                }
+            }
+        }
+        kept
+    }
+
+    /// Marks states that lie one or more disjunctions behind the targets of `edges`: all, if they are few.
+    fn mark_below(&mut self, edges: &[Edge]) {
+        self.begin_walk();
+        let mut looked_at: usize = edges.iter().map(|edge| self.follow(edge.target)).sum();
+        while let Some(next) = self.stack.pop().filter(|_| looked_at <= self.reach) {
+            looked_at += self.follow(next);
+        }
+        self.work += looked_at;
+    }
+
+    fn begin_walk(&mut self) {
+        self.stack.clear();
+        if self.walk == u32::MAX {
+            self.seen.fill(0);
+            self.walk = 0;
+        }
+        self.walk += 1;
+    }
+
+    fn is_marked(&self, state: State) -> bool {
+        self.seen[state as usize] == self.walk
+    }
+
+    /// Marks and stacks the targets of the disjunctions of `state`, and counts those.
+    fn follow(&mut self, state: State) -> usize {
+        let mut count = 0;
+        for edge in self.graph.lts().successors(state).iter().take_while(|edge| edge.label == HIDDEN) {
+            if std::mem::replace(&mut self.seen[edge.target as usize], self.walk) != self.walk {
+                self.stack.push(edge.target);
+            }
+            count += 1;
+        }
+        count
+    }
+}
