@@ -9,7 +9,7 @@ CARGO_TARGET_DIR ?= target
 export PREFIX DESTDIR CARGO_TARGET_DIR
 with_release = PATH="$$(cd "$$CARGO_TARGET_DIR/release" && pwd):$$PATH"
 
-.PHONY: build example test bench bench-large install uninstall dist test-install test-slurm clean
+.PHONY: build example test test-large bench bench-large install uninstall dist test-install test-slurm clean
 
 build:
 	$(CARGO) build --workspace --release --locked
@@ -19,6 +19,10 @@ example: build
 
 test:
 	$(CARGO) test --workspace --locked
+
+test-large: build
+	PMC_TEST_COMMANDS="$$(cd "$$CARGO_TARGET_DIR/release" && pwd)" PMC_TEST_SEEDS="$${PMC_TEST_SEEDS:-0..60}" \
+	    $(CARGO) test --locked --test large
 
 bench: build
 	@$(with_release) scripts/bench

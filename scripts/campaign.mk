@@ -7,9 +7,9 @@
 # `make -j` checks the pairs whose files or options have changed, and writes the reports.
 
 # The limits of each pair.
-MEMORY ?= 2G
-TIMEOUT ?= 600
-THREADS ?= 1
+MEMORY ?= $(or $(PMC_MEMORY),2G)
+TIMEOUT ?= $(or $(PMC_TIMEOUT),600)
+THREADS ?= $(or $(PMC_THREADS),1)
 # Further options for pmc, as the shell would split them.
 PMC_FLAGS ?=
 # TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT.
@@ -35,6 +35,8 @@ pmc_settings = --models=$(call pmc_quote,$(MODELS)) --properties=$(call pmc_quot
     $(call pmc_option,expect,$(EXPECT)) $(call pmc_option,diag,$(DIAG)) $(call pmc_option,memory,$(MEMORY)) \
     $(call pmc_option,timeout,$(TIMEOUT)) $(call pmc_option,threads,$(THREADS))
 pmc_always_make = $(findstring B,$(firstword -$(MAKEFLAGS)))
+# Under -n, -q and -t, Make still runs the lines that have a + or call Make.
+pmc_dry_run = $(strip $(foreach flag,n q t,$(findstring $(flag),$(firstword -$(MAKEFLAGS)))))
 
 .PHONY: campaign campaign-report campaign-clean
 
@@ -43,8 +45,8 @@ pmc_always_make = $(findstring B,$(firstword -$(MAKEFLAGS)))
 campaign:
 	@rm -f -- $(pmc_reports)
 	+@$(PMC_CAMPAIGN) plan $(pmc_settings) $(call pmc_option,runner,$(RUNNER)) \
-	    --runner-flags=$(call pmc_quote,$(RUNNER_FLAGS)) $(if $(pmc_always_make),--all)
-	-@exec $(MAKE) --no-print-directory --keep-going -f $(call pmc_result,pmc-pairs/pending.mk)
+	    --runner-flags=$(call pmc_quote,$(RUNNER_FLAGS)) $(if $(pmc_always_make),--all) $(if $(pmc_dry_run),--dry-run)
+	-@$(if $(pmc_dry_run),:,exec $(MAKE) --no-print-directory --keep-going -f $(call pmc_result,pmc-pairs/pending.mk))
 	@$(PMC_CAMPAIGN) report $(pmc_settings)
 
 campaign-report:

@@ -9,17 +9,18 @@ pub enum Field<'a> {
     Gate(&'a str),
     /// `true` or `false`, in any case.
     Bool(bool),
-    /// Digits without a sign.
+    /// Digits without a sign, up to 32 bits.
     Nat(u32),
-    /// Digits behind `+` or `-`.
+    /// Digits behind `+` or `-`, up to 32 bits.
     Int(i32),
-    /// A decimal number that is none of the above.
+    /// A decimal number with a point or an exponent.
     Real(f64),
     /// A character between single quotes.
     Char(char),
     /// Characters between double quotes, with their escapes decoded.
     String(String),
-    /// Anything else, such as an enumeration constant or `CONS (1, NIL)`.
+    /// Anything else, such as an enumeration constant, `CONS (1, NIL)`, or an integer of more bits. No real
+    /// could hold every such integer, so it stays exact as text; [`is_integer`] tells it from the others.
     Raw(&'a str),
 }
 
@@ -41,9 +42,38 @@ pub fn normalise(label: &str) -> String {
     let mut text = String::with_capacity(label.len());
     for (place, field) in fields(label).enumerate() {
         let separator = if place == 0 { "" } else { " !" };
-        write!(text, "{separator}{field}").expect("a string takes any text");
+        let written = match field {
+            Field::Raw(long) if is_integer(long) => {
+                let (sign, digits) = long.split_at(usize::from(long.starts_with(['+', '-'])));
+                write!(text, "{separator}{sign}{}", digits.trim_start_matches('0'))
+            }
+            _ => write!(text, "{separator}{field}"),
+        };
+        written.expect("a string takes any text");
     }
     text
+}
+
+/// Whether `text` is digits, with or without a sign.
+pub fn is_integer(text: &str) -> bool {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A warning if [`normalise`] changes the value of a number in one of `labels`. Reals keep six decimals, so two
+/// different ones may become one, within a graph or between the graphs of a network.
+pub fn rounding_warning<'a>(labels: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let significant = |number: &str| {
+        let mantissa = number.split(['e', 'E']).next().unwrap_or(number);
+        mantissa.replace(|c: char| !c.is_ascii_digit(), "").trim_matches('0').to_owned()
+    };
+    let is_rounded = |(written, field): (&str, Field)| {
+        matches!(field, Field::Real(_)) && significant(written) != significant(&field.to_string())
+    };
+    let mut suspects = labels.into_iter().filter(|label| label.contains(['.', 'e', 'E']));
+    let label = suspects.find(|label| split(label).into_iter().zip(fields(label)).any(is_rounded))?;
+    let normal = normalise(label);
+    Some(format!("\"{label:.120}\" is rounded to \"{normal:.120}\", so labels with different numbers may become one"))
 }
 
 /// Decodes the C escapes in the inside of a character or string literal.
@@ -114,7 +144,7 @@ fn is_gate(text: &str) -> bool {
 }
 
 fn typed(text: &str) -> Option<Field<'static>> {
-    let real = || text.parse().ok().filter(|real: &f64| real.is_finite()).map(Field::Real);
+    let real = || text.parse().ok().filter(|real: &f64| real.is_finite() && !is_integer(text)).map(Field::Real);
     let inside = || {
         let whole = string_length(text.as_bytes())? == text.len();
         whole.then(|| unescape(&text[1..text.len() - 1]))?
@@ -165,7 +195,8 @@ mod tests {
     fn labels_are_printed_back_in_normal_form() {
         for (written, normal) in [
             ("ACK!007! false", "ACK !7 !FALSE"),
-            ("G !+01 !-02 !2.5 !1e2 !4294967296", "G !+1 !-2 !2.500000 !100.000000 !4294967296.000000"),
+            ("G !+01 !-02 !2.5 !1e2 !4294967296", "G !+1 !-2 !2.500000 !100.000000 !4294967296"),
+            ("G!018446744073709551615!-0099999999999999999999", "G !18446744073709551615 !-99999999999999999999"),
             (r#"G!'\x41'!'\n'!'!'!"a!\142""#, r#"G !'A' !'\012' !'!' !"a!b""#),
             (r#"G!F ('!', "!")!a\!b"#, r#"G !F ('!', "!") !a\!b"#),
             ("G!x'!y'!\"z!INF", "G !x' !y' !\"z !INF"),
@@ -194,6 +225,16 @@ mod tests {
             Raw("'ab'"),
         ];
         assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn only_a_real_that_loses_digits_draws_a_warning() {
+        for exact in ["V !0.25 !1e2 !-0.0 !002.500 !99999999999999999999", "rate 0.1234567"] {
+            assert_eq!(rounding_warning([exact]), None);
+        }
+        for rounded in ["V !0.0000001", "V !1e-400", "V !9007199254740993.0", "V !1 !0.3333333"] {
+            assert!(rounding_warning(["A", rounded]).unwrap().contains(rounded));
+        }
     }
 
     #[test]

@@ -3,9 +3,9 @@
 //! A regular file is written under a temporary name in its own folder and then renamed. It is not synced: the
 //! promise is against a failed or killed command, not against a power cut.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{FileTypeExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -33,6 +33,16 @@ pub fn write_atomically(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) 
     }
 }
 
+/// Fails as [`write_atomically`] would, where that can be told beforehand. Nothing is changed, and no FIFO is opened.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let check = || match replaceable(path)? {
+        Some((target, _)) => Entry::register(|| temporary_beside(&target)).map(drop),
+        None if path.metadata()?.file_type().is_fifo() => Ok(()),
+        None => File::options().append(true).open(path).map(drop),
+    };
+    if is_standard_output(path) { Ok(()) } else { check().map_err(|cause| Error::io(path, &cause)) }
+}
+
 /// Removes the temporary files of all writes in progress, and refuses new ones. For a process that is about to end.
 pub fn discard_unfinished() {
     // The caller may be the allocator, failing in a thread that holds the lock, so it is not waited for without end.
@@ -47,7 +57,8 @@ pub fn discard_unfinished() {
     }
 }
 
-fn is_standard_output(path: &Path) -> bool {
+/// Whether `path` is `-` or another name of standard output.
+pub fn is_standard_output(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path.as_os_str() == *name)
 }
 
@@ -57,20 +68,29 @@ fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<(
     out.flush()
 }
 
-fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+/// The file that a write to `path` replaces or creates, and what it is now. `None` if `path` is written in place.
+fn replaceable(path: &Path) -> io::Result<Option<(PathBuf, Option<Metadata>)>> {
     let existing = match path.metadata() {
         Ok(metadata) => Some(metadata),
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
         Err(cause) => return Err(cause),
     };
     let is_replaceable = existing.as_ref().is_none_or(|metadata| metadata.is_file());
-    let Some(target) = follow_links(path).filter(|_| is_replaceable) else {
-        return buffered(File::options().append(true).open(path)?, write);
-    };
+    let Some(target) = follow_links(path).filter(|_| is_replaceable) else { return Ok(None) };
+    if existing.is_none() && target.as_os_str().as_encoded_bytes().last().is_none_or(|&last| last == b'/') {
+        return Err(io::Error::other("this is no name for a file"));
+    }
     if existing.is_some() {
         // Renaming would replace a file that the user may not write.
         File::options().write(true).open(&target)?;
     }
+    Ok(Some((target, existing)))
+}
+
+fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let Some((target, existing)) = replaceable(path)? else {
+        return buffered(File::options().append(true).open(path)?, write);
+    };
     let (temporary, _entry) = Entry::register(|| temporary_beside(&target))?;
     if let Some(metadata) = existing {
         // Some file systems have no permissions to set.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::label::gate;
 use crate::regex::{Regex, Replacement};
@@ -52,8 +52,12 @@ impl Patterns {
         self.regexes.push(regex);
     }
 
+    fn subject<'a>(&self, label: &'a str) -> &'a str {
+        if self.mode == Mode::Gate { gate(label) } else { label }
+    }
+
     fn first_match(&self, label: &str) -> Result<Option<usize>> {
-        let subject = if self.mode == Mode::Gate { gate(label) } else { label };
+        let subject = self.subject(label);
         let plain = self.first_with_text.get(subject).copied();
         let matches = if self.is_anchored() { Regex::matches_whole } else { Regex::matches_part };
         for &index in self.tried_in_turn.iter().take_while(|&&index| plain.is_none_or(|plain| index < plain)) {
@@ -188,6 +192,20 @@ impl Relabelling {
             Self::Rename(renaming) => &renaming.patterns,
         };
         patterns.tried_in_turn.is_empty().then(|| patterns.first_with_text.keys().map(String::as_str))
+    }
+
+    /// The patterns that match none of `labels`, in their order.
+    pub fn unmatched<'a>(&self, labels: impl IntoIterator<Item = &'a str>) -> Vec<&str> {
+        let (Self::Hide(Selection { patterns, .. })
+        | Self::Cut(Selection { patterns, .. })
+        | Self::Rename(Renaming { patterns, .. })) = self;
+        let subjects: FxHashSet<&str> = labels.into_iter().map(|label| patterns.subject(label)).collect();
+        let matches = if patterns.is_anchored() { Regex::matches_whole } else { Regex::matches_part };
+        let is_unmatched = |regex: &&Regex| match regex.literal().filter(|_| patterns.is_anchored()) {
+            Some(name) => !subjects.contains(name),
+            None => subjects.iter().all(|subject| matches(regex, subject) == Ok(false)),
+        };
+        patterns.regexes.iter().filter(is_unmatched).map(Regex::pattern).collect()
     }
 
     /// What `label` becomes; `None` if it is cut.

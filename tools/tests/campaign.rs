@@ -4,9 +4,8 @@ mod common;
 
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
-use std::time::Duration;
 
-use common::{Outcome, Scratch};
+use common::{Outcome, Scratch, wait_until};
 
 const MAKE: &str = r#"MAKEFLAGS= XDG_CACHE_HOME="$PWD/cache" exec make"#;
 const INCLUDE: &str = "include $(shell pmc --campaign-mk)\n";
@@ -176,17 +175,6 @@ fn wrong_settings_are_refused_before_any_pair_is_checked() {
     }
 }
 
-/// Waits for a state that is sure to come. The bound only keeps a failure from hanging.
-fn wait_until(is_reached: impl Fn() -> bool) {
-    for _ in 0..6000 {
-        if is_reached() {
-            return;
-        }
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    panic!("the campaign never got that far");
-}
-
 /// Starts Make in a process group of its own, and returns when it hangs in the last model, whose leaf is a pipe.
 fn start_and_hang(scratch: &Scratch) -> Child {
     scratch.write("two/m.exp", r#""pipe.aut""#).ok("mkfifo two/pipe.aut && mkdir tmp");
@@ -196,7 +184,7 @@ fn start_and_hang(scratch: &Scratch) -> Child {
     shell.stdout(Stdio::piped()).stderr(Stdio::null());
     let child = shell.process_group(0).spawn().unwrap();
     let count = |pattern: &str| scratch.ok(&format!("ls {pattern} 2>/dev/null | wc -l")).trim().to_owned();
-    wait_until(|| count("results/pmc-pairs/*/result.json") == "2" && count("tmp/*/run.answers") == "1");
+    wait_until(|| count("results/pmc-pairs/*/result.json") == "2" && count("tmp/*/run.begun") == "1");
     child
 }
 
@@ -238,7 +226,8 @@ fn a_limit_fails_unless_it_is_expected_and_is_tried_again_when_raised() {
     let outcome = fails(&scratch, &format!("{stuck} TIMEOUT=0.1"), "the time limit of 0.1 s was reached");
     assert!(outcome.stdout.contains("FAILED: no verdict within the limits"));
     assert_eq!(checked(&passes(&scratch, &format!("{stuck} TIMEOUT=0.1 EXPECT=LIMIT"))).len(), 0);
-    assert!(scratch.read("results/results.xml").contains("<skipped"));
+    let junit = scratch.read("results/results.xml");
+    assert!(junit.contains("<skipped") && junit.matches(r#"errors="0" skipped="1""#).count() == 2, "{junit}");
     assert_eq!(checked(&passes(&scratch, &format!("{stuck} TIMEOUT=0.2 EXPECT=LIMIT"))).len(), 1);
     assert_eq!(verdicts(&scratch), "LIMIT");
 }
@@ -262,7 +251,7 @@ fn odd_names_and_labels_stay_text() {
     let scratch = odd_campaign();
     let outcome = fails(&scratch, "EXPECT=TRUE", "1 of 1 pairs failed");
     assert!(outcome.stdout.contains(&format!("{ODD_MODEL}  {ODD_PROPERTY}  FALSE")), "{}", outcome.stdout);
-    assert_eq!([column(&scratch, 0), column(&scratch, 1)], [[ODD_MODEL], [ODD_PROPERTY]]);
+    assert_eq!([column(&scratch, 0), column(&scratch, 1)], [[format!("./{ODD_MODEL}")], [ODD_PROPERTY.to_owned()]]);
     for report in ["results/results.xml", "results/results.html"] {
         let text = scratch.read(report);
         for raw in ["<b>", "<i>", "<script>", "]]>", "&#%", "\"$(", "\u{1}"] {
@@ -324,4 +313,62 @@ fn the_rules_are_found_without_a_cache_and_without_path() {
         assert!(scratch.read(&path).contains(&text) && !path.contains(' '));
         scratch.ok(&format!("MAKEFLAGS= PATH=/usr/bin:/bin make -f {path} MODELS=shared.aut PROPERTIES=p/live.mcl"));
     }
+}
+
+#[test]
+fn a_dry_run_lists_the_pairs_with_their_real_limits_and_changes_nothing() {
+    let scratch = campaign();
+    assert_eq!(passes(&scratch, "-n").stdout.matches("pmc-campaign check ").count(), 4);
+    assert!(!scratch.path("results").exists());
+    passes(&scratch, "");
+    let contents = || scratch.ok("find results -type f | sort | xargs cksum");
+    let before = contents();
+    let listed = passes(&scratch, "-n -B RUNNER=slurm 'PMC_FLAGS=--memory 8G --timeout 7200 --threads 3'").stdout;
+    assert_eq!(listed.matches(" --cpus-per-task=3 --mem=8256M --time=241 ").count(), 4, "{listed}");
+    for flag in ["-q", "-t"] {
+        make(&scratch, &format!("{flag} PMC_FLAGS=--paper"));
+    }
+    assert_eq!(contents(), before);
+}
+
+#[test]
+fn the_variables_of_pmc_hold_in_a_campaign() {
+    let scratch = campaign();
+    let variables = "export PMC_QUIET=1 PMC_MEMORY=1G PMC_TIMEOUT=60 PMC_THREADS=2";
+    assert!(scratch.ok(&format!("{variables}; {MAKE} -n RUNNER=slurm")).contains("task=2 --mem=1088M --time=3 "));
+    let outcome = scratch.sh(&format!("{variables}; {MAKE}"));
+    assert_eq!((outcome.status, outcome.stderr.as_str(), verdicts(&scratch).as_str()), (0, "", "TRUE FALSE TRUE TRUE"));
+}
+
+#[test]
+fn a_forced_pair_that_the_runner_refuses_has_no_result() {
+    let scratch = campaign();
+    passes(&scratch, "");
+    scratch.write("bin/srun", "#!/bin/sh\nexit 1").ok("chmod +x bin/srun");
+    assert_ne!(scratch.sh(&format!(r#"PATH="$PWD/bin:$PATH" {MAKE} -B RUNNER=slurm"#)).status, 0);
+    assert_eq!(verdicts(&scratch), "PENDING PENDING PENDING PENDING");
+}
+
+#[test]
+fn names_stay_text_in_a_spreadsheet_and_in_a_baseline() {
+    let scratch = Scratch::new();
+    scratch.write("Makefile", format!("MODELS = *.aut\nPROPERTIES = p.mcl\n{INCLUDE}"));
+    let names = ["\"q.aut", "#1.aut", "+1.aut", "=1+1.aut", "@a.aut"];
+    names.iter().for_each(|name| _ = scratch.write(name, loop_on("A")));
+    scratch.write("p.mcl", "< \"A\" > true");
+    passes(&scratch, "");
+    assert_eq!(column(&scratch, 0), names.map(|name| format!("./{name}")));
+    scratch.ok("cp results/results.tsv baseline && sed 's,^[.]/,,' baseline >first-release");
+    scratch.write("p.mcl", "[ \"A\" ] false");
+    fails(&scratch, "EXPECT=baseline", "5 of 5 pairs failed");
+    fails(&scratch, "EXPECT=first-release", "5 of 5 pairs failed");
+}
+
+#[test]
+fn results_of_version_1_still_open() {
+    let scratch = Scratch::new();
+    scratch.ok(r#"cp -R "$TESTDATA"/campaign-results-1/* . && TZ=UTC0 touch -t 202001010000 *.aut *.mcl"#);
+    assert!(checked(&passes(&scratch, "")).is_empty());
+    assert_eq!(verdicts(&scratch), "FALSE TRUE");
+    assert!(scratch.read("results/results.html").contains("deadlock: no step is possible here"));
 }

@@ -1,55 +1,11 @@
 //! The contract of `pmc`: output, exit statuses, limits, files, and networks too large to explore.
 
 mod common;
+mod models;
 mod oracle;
 
-use std::time::Duration;
-
 use common::Scratch;
-use oracle::systems::{Model, System};
-
-const DEADLOCK_FREE: &str = "[ true* ] < true > true";
-const METHODS: [&str; 4] = ["", "--method partial", "--method fly", "--paper"];
-
-fn mutex() -> Scratch {
-    let scratch = Scratch::new();
-    scratch.ok("cp \"$TESTDATA\"/mutex/* . && mkdir tmp");
-    scratch
-}
-
-fn cycle(labels: &[&str]) -> System {
-    let edge = |(state, label): (usize, &&str)| (state, (*label).to_owned(), (state + 1) % labels.len());
-    System { size: labels.len(), edges: labels.iter().enumerate().map(edge).collect() }
-}
-
-/// Philosophers who take their left fork first, but for the last one if `mended`.
-fn table(count: usize, mended: bool) -> Model {
-    let (mut components, mut vectors) = (Vec::new(), Vec::new());
-    for seat in 0..count {
-        let takes = if mended && seat == count - 1 { ["right", "left"] } else { ["left", "right"] };
-        components.extend([cycle(&[takes[0], takes[1], "eat", "unleft", "unright"]), cycle(&["take", "drop"])]);
-        for (own, fork) in [("left", 0), ("right", 1), ("unleft", 0), ("unright", 1), ("eat", 0)] {
-            let mut entries = vec![None; 2 * count];
-            entries[2 * seat] = Some(own.to_owned());
-            let use_of_fork = if own.starts_with("un") { "drop" } else { "take" };
-            entries[2 * ((seat + fork) % count) + 1] = (own != "eat").then(|| use_of_fork.to_owned());
-            vectors.push((entries, format!("{own}_{seat}")));
-        }
-    }
-    Model { components, vectors }
-}
-
-fn with_model(model: &Model, property: &str) -> Scratch {
-    let scratch = Scratch::new();
-    model.write(&scratch.path(""));
-    scratch.write("property.mcl", property).ok("mkdir tmp");
-    scratch
-}
-
-#[track_caller]
-fn assert_no_temporary_files(scratch: &Scratch) {
-    assert_eq!(scratch.ok("ls -A tmp"), "");
-}
+use models::{DEADLOCK_FREE, METHODS, assert_no_temporary_files, mutex, table, with_model};
 
 #[test]
 fn the_examples_have_their_verdicts_under_every_method() {
@@ -154,21 +110,6 @@ fn a_limit_is_status_3_and_names_the_step() {
         scratch.fails("ulimit -v 500000; TMPDIR=tmp pmc --method fly --threads 1 network.exp property.mcl", 3);
     assert!(refused.contains("refused more memory"), "{refused}");
     assert_no_temporary_files(&scratch);
-}
-
-#[test]
-fn a_signal_stops_the_step_and_removes_the_temporary_files() {
-    let scratch = with_model(&table(30, true), DEADLOCK_FREE);
-    for (signal, status) in [("TERM", 143), ("HUP", 129)] {
-        let arguments = ["--method", "fly", "--timeout", "60", "network.exp", "property.mcl"];
-        let mut driver = scratch.command("pmc").args(arguments).env("TMPDIR", "tmp").spawn().unwrap();
-        while !scratch.ok("ls -R tmp").contains("run.started") {
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        scratch.ok(&format!("kill -{signal} {}", driver.id()));
-        assert_eq!(driver.wait().unwrap().code(), Some(status));
-        assert_no_temporary_files(&scratch);
-    }
 }
 
 #[test]

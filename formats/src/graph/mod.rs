@@ -99,6 +99,10 @@ pub fn read(path: Option<&Path>, options: &ReadOptions, warnings: &mut Warnings)
     if !options.normalise && options.hidden.is_none() {
         return Ok(lts);
     }
+    let texts = lts.labels().texts().iter().map(String::as_str);
+    if let Some(warning) = options.normalise.then(|| label::rounding_warning(texts)).flatten() {
+        warnings.push(format_args!("{}: {warning}", path.unwrap_or(Path::new("standard input")).display()));
+    }
     lts.relabel(|written| {
         let text = if options.normalise { label::normalise(written).into() } else { Cow::from(written) };
         let is_hidden = options.hidden.as_ref().is_some_and(|hidden| *hidden == written || *hidden == text);
@@ -128,7 +132,7 @@ fn read_stream(path: &Path, input: impl Read, file: Option<&File>, warnings: &mu
         }
         .map_err(|error| error.at(path.display())),
         Some(Format::Bcg) => bcg::read(path, &mut content.into_reader(), warnings),
-        Some(Format::Seq) => seq::read(&decode(path, content)?, Format::of_path(path) == Some(Format::Seq)),
+        Some(Format::Seq) => seq::read(&decode(path, content)?, Format::of_path(path) == Some(Format::Seq), warnings),
         Some(Format::Fc2) => fc2::read(&decode(path, content)?),
         None if content.is_blank() => refuse("expected a graph, but the input is empty"),
         None if content.is_binary() => refuse("expected a graph, but this is binary data of an unknown format"),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::{Edge, Error, LabelTable, Lts, Result, Source, State};
+use crate::{Edge, Error, LabelTable, Lts, Result, Source, State, Warnings};
 
 const SEPARATOR: &str = "[]";
 const DEADLOCK: &str = "<deadlock>";
@@ -23,10 +23,11 @@ fn is_banner(line: &str) -> bool {
 }
 
 /// Nearly any text is SEQ with comments, so a file whose name does not say SEQ may have none but the usual banners.
-pub(super) fn read(source: &Source, is_named_seq: bool) -> Result<Lts> {
+pub(super) fn read(source: &Source, is_named_seq: bool, warnings: &mut Warnings) -> Result<Lts> {
     let text = blank_comments(source)?;
     let (mut labels, mut transitions) = (LabelTable::default(), Vec::new());
     let (mut state, mut has_ended, mut offset) = (0, false, 0);
+    let mut first_pattern = None;
     for whole_line in text.split_inclusive('\n') {
         let (line, start) = (whole_line.trim(), offset + whole_line.len() - whole_line.trim_start().len());
         offset += whole_line.len();
@@ -35,6 +36,7 @@ pub(super) fn read(source: &Source, is_named_seq: bool) -> Result<Lts> {
             if has_ended {
                 return Err(source.error(start, "expected `[]`, since no step can follow `<deadlock>`"));
             }
+            first_pattern = first_pattern.or(seems_a_pattern(label).then_some(start));
             let target = transitions.len() as State + 1;
             transitions.push((state, Edge { label: labels.intern(label), target }));
             state = target;
@@ -49,7 +51,16 @@ pub(super) fn read(source: &Source, is_named_seq: bool) -> Result<Lts> {
     if transitions.is_empty() && !has_ended && !is_named_seq {
         return Err(source.error(0, "expected a graph, but this text has neither an AUT header nor a SEQ step"));
     }
+    if let Some(start) = first_pattern {
+        let remark = "this seems to be a search pattern, which is not supported; the line is read as one label";
+        warnings.push(format_args!("{}: {remark}", source.position(start)));
+    }
     Ok(Lts::from_transitions(labels, transitions.len() + 1, &transitions))
+}
+
+/// In a label, a quote opens an offer or an argument. In `"A" | "B"`, it ends the first label.
+fn seems_a_pattern(label: &str) -> bool {
+    label.split_once('"').is_some_and(|(before, _)| !before.trim_end().ends_with(['!', '?', '(', ',', '\'', '\\']))
 }
 
 /// The text with blanks for its bracketed comments, so that offsets and lines stay as they are.

@@ -56,7 +56,15 @@ impl Text {
 
     /// Parses the text as one state formula.
     pub fn parse(&self, warnings: &mut Warnings) -> Result<Parsed> {
-        parser::parse(&self.tokens, &self.sources, warnings)
+        parser::parse(&self.tokens, &self.sources, warnings).map_err(|error| self.probabilistic().unwrap_or(error))
+    }
+
+    /// The error for `prob ... end prob`, of which the parser sees only some symptom.
+    fn probabilistic(&self) -> Option<crate::Error> {
+        let is = |token: &Token, word| token.text(&self.sources) == word;
+        self.tokens.windows(2).find(|pair| is(&pair[0], "end") && is(&pair[1], "prob"))?;
+        let first = self.tokens.iter().find(|token| is(token, "prob"))?;
+        Some(self.sources.error(first.span, "the `prob` operator of MCL version 5 is not supported"))
     }
 
     /// What is needed to report on a [`Span`] of this text.

@@ -61,6 +61,10 @@ impl Regex {
         Ok(self.find(text, Extent::From(0))?.is_some())
     }
 
+    pub(crate) fn pattern(&self) -> &str {
+        &self.pattern
+    }
+
     /// The only text that matches, if the pattern has no operator.
     pub(crate) fn literal(&self) -> Option<&str> {
         self.literal.as_deref()

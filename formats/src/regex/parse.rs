@@ -133,6 +133,12 @@ impl Parser<'_> {
                     }
                     Node::BackReference(group)
                 }
+                // POSIX leaves these undefined, and other dialects read them as classes or anchors.
+                letter if letter.is_ascii_alphanumeric() => {
+                    return Err(Error::input(format_args!(
+                        r"`\{letter}` has no meaning in a basic regular expression; a class is written like `[[:digit:]]`"
+                    )));
+                }
                 other => Node::Char(other),
             },
             other => Node::Char(other),
@@ -166,7 +172,9 @@ impl Parser<'_> {
         self.rest = rest;
         let wrong =
             || Error::input(format_args!(r"expected `\{{m\}}`, `\{{m,\}}` or `\{{m,n\}}`, with m <= n <= {MAX_BOUND}"));
-        let bound = |text: &str| text.parse().ok().filter(|&bound| bound <= MAX_BOUND).ok_or_else(wrong);
+        let bound = |text: &str| {
+            text.parse().ok().filter(|&bound| bound <= MAX_BOUND && !text.starts_with('+')).ok_or_else(wrong)
+        };
         let (least, most) = match bounds.split_once(',').unwrap_or((bounds, bounds)) {
             (least, "") => (bound(least)?, None),
             ("", most) => (0, Some(bound(most)?)),
@@ -176,17 +184,22 @@ impl Parser<'_> {
     }
 
     fn bracket(&mut self) -> Result<CharSet> {
-        let unclosed = || Error::input(r"`[` is never closed; write `\[` for the character");
         let negated = self.eat("^");
         let mut ranges = Vec::new();
         while ranges.is_empty() || !self.eat("]") {
-            if let Some(name) = self.class_name() {
-                ranges.extend(class(name)?);
+            let first = self.element()?;
+            let is_range = |parser: &Self| parser.rest.starts_with('-') && !parser.rest.starts_with("-]");
+            if !is_range(self) {
+                match first {
+                    Element::Char(only) | Element::Equivalent(only) => ranges.push((only, only)),
+                    Element::Class(class) => ranges.extend(class),
+                }
                 continue;
             }
-            let low = self.next_char().ok_or_else(unclosed)?;
-            let is_range = !self.rest.starts_with("-]") && self.eat("-");
-            let high = if is_range { self.next_char().ok_or_else(unclosed)? } else { low };
+            self.eat("-");
+            let (Element::Char(low), Element::Char(high), false) = (first, self.element()?, is_range(self)) else {
+                return Err(Error::input("a range needs one character at each end; put a `-` of its own last"));
+            };
             if high < low {
                 return Err(Error::input(format_args!("the range `{low}-{high}` runs backwards")));
             }
@@ -194,16 +207,31 @@ impl Parser<'_> {
         }
         Ok(CharSet { negated, ranges: ranges.into() })
     }
+
+    fn element(&mut self) -> Result<Element> {
+        let Some(mark) = [':', '.', '='].into_iter().find(|mark| self.eat(&format!("[{mark}"))) else {
+            let unclosed = || Error::input(r"`[` is never closed; write `\[` for the character");
+            return self.next_char().map(Element::Char).ok_or_else(unclosed);
+        };
+        let unclosed = || Error::input(format_args!("`[{mark}` is never closed by `{mark}]`"));
+        let (name, rest) = self.rest.split_once(&format!("{mark}]")).ok_or_else(unclosed)?;
+        self.rest = rest;
+        match (mark, name.parse()) {
+            (':', _) => class(name).map(Element::Class),
+            ('.', Ok(only)) => Ok(Element::Char(only)),
+            (_, Ok(only)) => Ok(Element::Equivalent(only)),
+            _ => Err(Error::input(format_args!("`[{mark}{name}{mark}]` must hold one character"))),
+        }
+    }
 }
 
-impl<'a> Parser<'a> {
-    /// Consumes `[:name:]`.
-    fn class_name(&mut self) -> Option<&'a str> {
-        let inside = self.rest.strip_prefix("[:")?;
-        let (name, rest) = inside.split_at(inside.find(|c: char| !c.is_ascii_alphabetic())?);
-        self.rest = rest.strip_prefix(":]")?;
-        Some(name)
-    }
+/// An item between brackets, in the POSIX locale.
+enum Element {
+    /// `c` or `[.c.]`.
+    Char(char),
+    /// `[=c=]`, which is `c` alone but cannot end a range.
+    Equivalent(char),
+    Class(&'static [(char, char)]),
 }
 
 fn class(name: &str) -> Result<&'static [(char, char)]> {

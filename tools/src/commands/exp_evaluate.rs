@@ -11,7 +11,7 @@ use super::network_args::NetworkOptions;
 use crate::evidence;
 use crate::methods::fly::{self, Arena};
 use crate::problems::property::Property;
-use crate::problems::simplify::simplify_for_search;
+use crate::problems::simplify::{SMALL, simplify_for_search};
 use crate::runtime;
 
 /// Decide a property on the fly, exploring the product only as far as the verdict needs
@@ -29,7 +29,7 @@ pub(super) struct Args {
     /// Write a witness or counterexample to FILE: .aut, .seq or .dot
     #[arg(long, value_name = "FILE")]
     diag: Option<PathBuf>,
-    /// Print UNKNOWN if the verdict takes more than about this many transitions
+    /// Print UNKNOWN if the verdict takes more than about this many transitions. Between wide states, one counts for several
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
     #[command(flatten)]
@@ -45,16 +45,21 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(&args.diag)?;
     runtime::set_step("read the model");
     let is_graph = args.property.is_file() && graph::is_graph(&args.property)?;
     let read = || runtime::with_warnings(|warnings| Property::read(&args.property, warnings));
-    let property = (!is_graph).then(read).transpose()?;
-    let network = args.network.load(&args.model)?;
+    let (property, network) =
+        args.network.load_beside(&args.model, &args.property, || (!is_graph).then(read).transpose())?;
     let formula = match property {
         Some(property) => simplify_for_search(runtime::with_warnings(|out| {
             property.compile(&network.labels, &network.results(), out)
         })?)?,
-        None => formula_args::read(Some(&args.property))?,
+        None => match formula_args::read(Some(&args.property))? {
+            // A large graph comes from a quotient, and has been simplified.
+            large if large.lts().transition_count() > SMALL => large,
+            small => simplify_for_search(small).map_err(|error| error.at(args.property.display()))?,
+        },
     };
     runtime::set_step(fly::STEP);
     let arena = Arena::new(&formula, &network).map_err(|error| error.at(args.property.display()))?;

@@ -59,6 +59,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs([&args.part, &args.rest])?;
     runtime::set_step("choose a component");
     let network = args.network.load(&args.model)?;
     let graph = args.formula.as_deref().map(|path| formula_args::read(Some(path))).transpose()?;

@@ -7,7 +7,7 @@ use clap::Parser;
 use pmc_formats::Result;
 
 use super::network_args::NetworkOptions;
-use crate::problems::network::write::write;
+use crate::problems::network::write::write_snapshot;
 use crate::runtime;
 
 /// Write a network as one set of synchronisation vectors over .blts leaves, which reads back fast and without options
@@ -33,11 +33,8 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::set_step("read the model");
-    let mut network = args.network.load(&args.model)?;
-    for component in &mut network.components {
-        component.file.take_if(|file| file.extension().is_none_or(|extension| extension != "blts"));
-    }
-    write(&network, &args.output)?;
+    runtime::check_outputs([&args.output])?;
+    write_snapshot(&mut args.network.load(&args.model)?, &args.output)?;
     runtime::journal::record(0, 0);
     Ok(())
 }

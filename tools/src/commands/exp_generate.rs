@@ -32,6 +32,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(&args.output.output)?;
     let network = args.network.load(&args.model)?;
     runtime::set_step("generate the product");
     args.output.write(&network::product(&network)?)

@@ -45,6 +45,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(args.output.output.iter().chain([&args.rest]))?;
     runtime::set_step("reduce the network");
     let (network, graph) = (args.network.load(&args.model)?, formula_args::read(Some(&args.formula))?);
     let (reduced, _) = prepare(Problem { graph, network })?;

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 
-use super::graph_args::{GraphInput, GraphOutput, RelationChoice, hint_at_tau};
+use super::graph_args::{GraphInput, GraphOutput, RelationChoice};
 use crate::graphs::compare;
+use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce::{self, Equivalence};
 use crate::runtime;
 
@@ -33,6 +34,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(&args.output.output)?;
     runtime::set_step("minimise");
     let lts = args.input.read()?;
     runtime::report_progress(lts.state_count(), lts.transition_count());

@@ -42,6 +42,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(&args.output.output)?;
     let (part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
     runtime::set_step(format!("quotient by {}", part.components[0].name));
     let graph = formula_args::read(args.input.as_deref())?;

@@ -5,7 +5,8 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 
-use super::graph_args::{GraphInput, GraphOutput, hint_at_tau};
+use super::graph_args::{GraphInput, GraphOutput};
+use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce;
 use crate::runtime;
 
@@ -42,6 +43,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(&args.output.output)?;
     runtime::set_step("reduce tau");
     let lts = args.input.read()?;
     runtime::report_progress(lts.state_count(), lts.transition_count());

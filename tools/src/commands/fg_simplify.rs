@@ -42,6 +42,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs(&args.output.output)?;
     runtime::set_step("simplify");
     let input = args.input.as_deref();
     let reduce = if args.paper { simplify::apply_paper_rules } else { simplify::simplify };

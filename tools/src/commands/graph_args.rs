@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use pmc_formats::graph::{self, ReadOptions};
 use pmc_formats::rules::{Mode, Selection};
-use pmc_formats::{HIDDEN, Lts, Result};
+use pmc_formats::{Lts, Result};
 
 use crate::graphs::reduce::{Bisimulation, Equivalence};
 use crate::runtime;
@@ -45,17 +45,6 @@ impl LabelOptions {
 
 fn read(path: Option<&Path>, options: &ReadOptions) -> Result<Lts> {
     runtime::with_warnings(|warnings| graph::read(path, options, warnings))
-}
-
-/// Warns, before work that depends on hidden steps, of a graph that seems to spell them as mCRL2 does.
-pub(super) fn hint_at_tau(lts: &Lts) {
-    let Some(tau) = lts.labels().find("tau").filter(|_| !runtime::is_quiet()) else { return };
-    let counts = lts.label_counts();
-    if counts[tau as usize] > 0 && counts[HIDDEN as usize] == 0 {
-        runtime::say(
-            "warning: the graph has the label \"tau\" and no \"i\"; if that is its hidden label, give --hidden tau",
-        );
-    }
 }
 
 #[derive(Clone, Debug, clap::Args)]

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::{Error, Result, graph};
 
-use super::graph_args::{LabelOptions, RelationChoice, hint_at_tau};
+use super::graph_args::{LabelOptions, RelationChoice};
 use crate::graphs::compare::{Relation, compare};
+use crate::graphs::hints::hint_at_tau;
 use crate::runtime;
 
 /// Compare two LTSs, and print TRUE or FALSE
@@ -44,6 +45,7 @@ fn run(args: &Args) -> Result<()> {
     if args.first.as_os_str() == "-" && args.second.as_os_str() == "-" {
         return Err(Error::usage("only one of the two graphs can come from standard input"));
     }
+    runtime::check_outputs(&args.diag)?;
     runtime::set_step("compare");
     let (first, second) = (args.labels.read(Some(&args.first))?, args.labels.read(Some(&args.second))?);
     if args.taustar || args.relation.is_weak() {

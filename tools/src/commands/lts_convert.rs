@@ -10,7 +10,7 @@ use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
 use pmc_formats::{Error, Result};
 
 use super::graph_args::{GraphOutput, LabelOptions};
-use crate::graphs::reduce;
+use crate::graphs::{hints, reduce};
 use crate::runtime;
 
 const EXAMPLES: &str = "Example:
@@ -110,11 +110,13 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args, matches: &ArgMatches) -> Result<()> {
+    runtime::check_outputs(&args.output.output)?;
     let relabellings = relabellings(&args.operations.in_order(matches))?;
     runtime::set_step("convert");
     let mut lts = args.reading.read(args.input.as_deref())?;
     runtime::report_progress(lts.state_count(), lts.transition_count());
     for relabelling in &relabellings {
+        hints::warn_of_unmatched(relabelling, lts.labels().texts());
         lts = lts.relabel(|label| relabelling.apply(label))?;
     }
     if args.reachable {

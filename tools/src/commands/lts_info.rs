@@ -9,7 +9,8 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{HIDDEN_TEXT, Lts, Result, State};
 use serde_json::json;
 
-use super::graph_args::{LabelOptions, hint_at_tau};
+use super::graph_args::LabelOptions;
+use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce;
 use crate::runtime;
 

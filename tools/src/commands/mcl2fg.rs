@@ -9,8 +9,11 @@ use pmc_formats::mcl::Text;
 
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
+use crate::problems::network::write::write_snapshot;
 use crate::problems::property::{self, Property};
 use crate::runtime;
+
+const TRANSLATE: &str = "translate the property";
 
 /// Translate an MCL property into a formula graph, over the labels that a model may perform
 #[derive(Parser)]
@@ -25,6 +28,9 @@ pub(super) struct Args {
     /// The model: an EXP network, or one LTS
     #[arg(long, value_name = "MODEL", required_unless_present = "expand")]
     network: Option<PathBuf>,
+    /// Also write the model as it was read, as exp-flatten does
+    #[arg(long, value_name = "FILE", requires = "network")]
+    flat: Option<PathBuf>,
     /// Print the property with its libraries and macros expanded, and stop
     #[arg(long, conflicts_with_all = ["network", "output"])]
     expand: bool,
@@ -46,9 +52,15 @@ pub fn main() -> ExitCode {
 }
 
 fn translate(args: &Args, model: &Path) -> Result<()> {
-    runtime::set_step("translate the property");
-    let property = runtime::with_warnings(|warnings| Property::read(&args.property, warnings))?;
-    let network = args.options.load(model)?;
+    runtime::check_outputs(args.flat.iter().chain(&args.output.output))?;
+    runtime::set_step(if args.flat.is_some() { "read the model" } else { TRANSLATE });
+    let read = || runtime::with_warnings(|warnings| Property::read(&args.property, warnings));
+    let (property, mut network) = args.options.load_beside(model, &args.property, read)?;
+    if let Some(path) = &args.flat {
+        write_snapshot(&mut network, path)?;
+        runtime::journal::record(0, 0);
+        runtime::set_step(TRANSLATE);
+    }
     let graph = runtime::with_warnings(|warnings| property.compile(&network.labels, &network.results(), warnings))?;
     args.output.write(graph.lts())?;
     runtime::journal::record(graph.lts().state_count(), graph.lts().transition_count());

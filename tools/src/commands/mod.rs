@@ -18,9 +18,11 @@ pub mod mcl2fg;
 pub mod pmc;
 pub mod pmc_campaign;
 pub mod pmc_explain;
+pub mod pmc_launch;
 pub mod pmc_manual;
 pub mod pmc_options;
 pub mod pmc_report;
+pub mod pmc_schedule;
 
 mod formula_args;
 mod graph_args;

@@ -53,6 +53,21 @@ impl NetworkOptions {
         runtime::with_warnings(|warnings| load::load(path, &self.options(), warnings))
     }
 
+    /// Reads the model at `path` and, by `read`, the property at `property`. A property in a file goes first, since
+    /// it takes no time; one from a pipe goes last, since it may take any. So neither has time to be replaced.
+    pub fn load_beside<T>(
+        &self,
+        path: &Path,
+        property: &Path,
+        read: impl FnOnce() -> Result<T>,
+    ) -> Result<(T, Network)> {
+        if property.is_file() {
+            return Ok((read()?, self.load(path)?));
+        }
+        let network = self.load(path)?;
+        Ok((read()?, network))
+    }
+
     /// The files that the model at `path` is made of, itself included.
     pub fn dependencies(&self, path: &Path) -> Result<Vec<PathBuf>> {
         runtime::with_warnings(|warnings| load::dependencies(path, &self.options(), warnings))

@@ -9,7 +9,7 @@ use pmc_formats::{Error, Result};
 
 use super::network_args::NetworkOptions;
 use super::pmc_options;
-use crate::front::campaign::plan::{self, Runner};
+use crate::front::campaign::plan::{Plan, Runner};
 use crate::front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules};
 use crate::runtime;
 
@@ -57,6 +57,9 @@ enum Action {
         /// Plan every pair, even those that have a result
         #[arg(long)]
         all: bool,
+        /// Print the command line of each pair, and write nothing
+        #[arg(long)]
+        dry_run: bool,
         #[command(flatten)]
         campaign: CampaignArgs,
     },
@@ -113,8 +116,10 @@ fn run(action: &Action) -> Result<()> {
     match action {
         Action::Rules { text: true } => runtime::print_line(rules::TEXT.trim_end()),
         Action::Rules { text: false } => runtime::print_line(rules::cached_copy()?.display()),
-        Action::Plan { runner, runner_flags, all, campaign } => {
-            plan::write(&campaign.survey()?, *runner, runner_flags, *all)
+        Action::Plan { runner, runner_flags, all, dry_run, campaign } => {
+            let campaign = campaign.survey()?;
+            let plan = Plan::new(&campaign, *runner, runner_flags, *all)?;
+            if *dry_run { plan.show() } else { plan.write() }
         }
         Action::Check { folder, .. } => check::run(folder),
         Action::Report(campaign) => report::publish(&campaign.survey()?),
@@ -123,13 +128,13 @@ fn run(action: &Action) -> Result<()> {
 
 impl CampaignArgs {
     fn survey(&self) -> Result<Campaign> {
-        let (options, network) = driver_options(&self.flags).map_err(|error| error.at("PMC_FLAGS"))?;
-        let runtime::Limits { memory, timeout, threads, .. } = self.limits;
+        let (options, network, limits) =
+            driver_options(&self.flags, &self.limits).map_err(|error| error.at("PMC_FLAGS"))?;
         let settings = Settings {
             models: &self.models,
             properties: &self.properties,
             options,
-            limits: PairLimits { memory, timeout, threads },
+            limits,
             diagnose: self.diag,
             expect: self.expect.as_deref(),
             results: &self.results,
@@ -138,8 +143,9 @@ impl CampaignArgs {
     }
 }
 
-/// The words of `flags`, and what they say about reading a model. A fault is told once here, and not by every pair.
-fn driver_options(flags: &str) -> Result<(Vec<String>, NetworkOptions)> {
+/// The words of `flags`, what they say about reading a model, and the limits that a pair gets with them. A fault is
+/// told once here, and not by every pair.
+fn driver_options(flags: &str, limits: &runtime::Limits) -> Result<(Vec<String>, NetworkOptions, PairLimits)> {
     let words = shlex::split(flags).ok_or_else(|| Error::usage("a quote is not closed"))?;
     let refusal = |error: clap::Error| {
         let text = error.to_string();
@@ -152,5 +158,11 @@ fn driver_options(flags: &str) -> Result<(Vec<String>, NetworkOptions)> {
         return Err(Error::usage(format_args!("--{name} does not go with a campaign; {advice}")));
     }
     let network = NetworkOptions::from_arg_matches(&matches).map_err(refusal)?;
-    Ok((words, network))
+    let own = runtime::Limits::from_arg_matches(&matches).map_err(refusal)?;
+    let limits = PairLimits {
+        memory: if is_given("memory") { own.memory } else { limits.memory },
+        timeout: if is_given("timeout") { own.timeout } else { limits.timeout },
+        threads: if is_given("threads") { own.threads } else { limits.threads },
+    };
+    Ok((words, network, limits))
 }

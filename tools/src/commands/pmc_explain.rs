@@ -10,7 +10,9 @@ use super::formula_args;
 use super::network_args::NetworkOptions;
 use super::pmc_options::Verdict;
 use crate::evidence;
+use crate::methods::fly::Arena;
 use crate::problems::Problem;
+use crate::problems::simplify::simplify_for_search;
 use crate::runtime;
 
 /// Write a witness or counterexample from the files that a run of pmc has kept
@@ -23,9 +25,9 @@ use crate::runtime;
 pub(super) struct Args {
     /// The work folder
     folder: PathBuf,
-    /// The number of the last formula graph in the folder
+    /// The number of the last formula graph in the folder [default: the run only searched its input]
     #[arg(long, value_name = "N")]
-    step: usize,
+    step: Option<usize>,
     /// The verdict of the run
     #[arg(long)]
     verdict: Verdict,
@@ -46,13 +48,18 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
+    runtime::check_outputs([&args.diag])?;
     let read = |graph: &str, network: &str| {
         let network = NetworkOptions::default().load(&args.folder.join(network))?;
         Ok(Problem { graph: formula_args::read(Some(&args.folder.join(graph)))?, network })
     };
     let (original, verdict) = (read("input-formula.blts", "input-network.exp")?, args.verdict == Verdict::True);
     let step = |step: usize| read(&format!("{step}-graph.blts"), &format!("{step}-rest.exp"));
-    evidence::write(&original.network, verdict, &args.diag, || {
-        evidence::from_steps(&original, verdict, !args.paper, args.step, step)
+    evidence::write(&original.network, verdict, &args.diag, || match args.step {
+        Some(last) => evidence::from_steps(&original, verdict, !args.paper, last, step),
+        None => {
+            let graph = simplify_for_search(original.graph.clone())?;
+            evidence::on_the_fly(&Arena::new(&graph, &original.network)?, verdict)
+        }
     })
 }

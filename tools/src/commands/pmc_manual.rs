@@ -55,6 +55,8 @@ fn commands() -> Vec<Command> {
         pmc_campaign,
         pmc_explain,
         pmc_manual,
+        pmc_launch,
+        pmc_schedule,
         pmc_report,
     ]
 }

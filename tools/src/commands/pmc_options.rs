@@ -1,7 +1,6 @@
-//! `pmc-options`: the command line of the driver, parsed for the shell.
+//! The command line of the driver, and `pmc-options`, which parses it for a script that supervises itself.
 //!
-//! The driver is a script, but its options are described here, so that its help, its manual page and its
-//! completions come from the same place as those of the other commands.
+//! Copies of the first release's script are such scripts, so the variables that it sets must stay as they are.
 
 use std::ffi::{OsStr, OsString};
 use std::io::Write;
@@ -13,17 +12,10 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
 
 use super::network_args::NetworkOptions;
+use crate::front::campaign::rules;
+use crate::front::driver::{self, Request};
+use crate::methods::schedule::Strategy;
 use crate::runtime;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Method {
-    /// Both methods by turns, each within a budget of work
-    Auto,
-    /// Quotient the formula by one component at a time
-    Partial,
-    /// Explore the product on the fly
-    Fly,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "UPPER")]
@@ -51,7 +43,7 @@ pub(super) struct Args {
     property: Option<PathBuf>,
     /// How to decide [default: auto]
     #[arg(long)]
-    method: Option<Method>,
+    method: Option<Strategy>,
     /// The partial method, with the paper's rules and heuristic only
     #[arg(long)]
     paper: bool,
@@ -74,12 +66,52 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     /// Print the path of the rules that run a campaign under Make
-    #[arg(long, exclusive = true)]
+    #[arg(long, conflicts_with = "model")]
     campaign_mk: bool,
     #[command(flatten)]
     network: NetworkOptions,
     #[command(flatten)]
     limits: runtime::Limits,
+}
+
+impl Args {
+    fn strategy(&self) -> Result<Strategy, clap::Error> {
+        match self.method.unwrap_or(Strategy::Auto) {
+            method if !self.paper && self.order.is_none() => Ok(method),
+            Strategy::Auto | Strategy::Partial => Ok(Strategy::Partial),
+            other => {
+                let message = format!("--paper and --order do not go with --method {}", name_of(&other).display());
+                Err(Self::command().error(ErrorKind::ArgumentConflict, message))
+            }
+        }
+    }
+
+    /// Does what the command line asks, with the embedded script unless `script` names another.
+    pub(super) fn launch(self, script: Option<PathBuf>) -> ExitCode {
+        let path = |path: &Option<PathBuf>| path.as_deref().map(|path| PathBuf::from(unlike_an_option(path)));
+        let Some((model, property)) = path(&self.model).zip(path(&self.property)) else {
+            let print = || runtime::print_line(rules::cached_copy()?.display());
+            return runtime::run("pmc", &runtime::Limits::default(), print);
+        };
+        let request = Request {
+            script,
+            model,
+            property,
+            reading: self.network.to_arguments(),
+            method: name_of(&self.strategy().unwrap_or_else(|error| error.exit())),
+            paper: self.paper,
+            diagnostic: path(&self.diag),
+            expected: self.expect.map(|verdict| verdict == Verdict::True),
+            keep: self.keep.map(|folder| {
+                if folder.as_os_str().as_bytes().starts_with(b"-") { Path::new(".").join(folder) } else { folder }
+            }),
+            order: self.order,
+            stats: self.stats,
+            json: self.json,
+            limits: self.limits,
+        };
+        driver::launch(&request).into()
+    }
 }
 
 /// Prints shell commands that set the driver's variables, or that show the help and exit.
@@ -96,19 +128,9 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
     if args.campaign_mk {
         return Ok(b"exec pmc-campaign rules\n".to_vec());
     }
-    let needs_partial = args.paper || args.order.is_some();
-    let method = match args.method {
-        Some(Method::Fly) if needs_partial => {
-            return Err(
-                Args::command().error(ErrorKind::ArgumentConflict, "--paper and --order do not go with --method fly")
-            );
-        }
-        _ if needs_partial => Method::Partial,
-        method => method.unwrap_or(Method::Auto),
-    };
+    let method = args.strategy()?;
     let flag = |given: bool, text: &str| given.then(|| OsString::from(text));
     let path = |path: &Option<PathBuf>| path.as_deref().map(unlike_an_option);
-    let limits = &args.limits;
     let variables = [
         ("model", path(&args.model)),
         ("property", path(&args.property)),
@@ -120,13 +142,11 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
         ("keep", path(&args.keep)),
         ("stats", flag(args.stats, "--stats")),
         ("json", flag(args.json, "--json")),
-        ("export PMC_MEMORY", limits.memory.map(|bytes| bytes.to_string().into())),
-        ("export PMC_TIMEOUT", limits.timeout.map(|time| time.as_secs_f64().to_string().into())),
-        ("export PMC_THREADS", limits.threads.map(|count| count.to_string().into())),
-        ("export PMC_QUIET", flag(limits.quiet, "1")),
     ];
+    let variables = variables.into_iter().map(|(name, value)| (name.to_owned(), value));
+    let exports = args.limits.variables().map(|(name, value)| (format!("export {name}"), Some(value.into())));
     let mut script = Vec::new();
-    for (name, value) in variables.into_iter().filter(|(name, value)| value.is_some() || !name.starts_with("export")) {
+    for (name, value) in variables.chain(exports) {
         script.extend([name.as_bytes(), b"=", &quote(&value.unwrap_or_default()), b"\n"].concat());
     }
     script.extend(b"set --");

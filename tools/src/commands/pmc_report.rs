@@ -1,11 +1,10 @@
 //! `pmc-report`: the statistics of a run, from its work folder.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use pmc_formats::Result;
+use pmc_formats::{Error, Result};
 
 use super::pmc_options::Verdict;
 use crate::front::driver::stats::Run;
@@ -20,7 +19,7 @@ pub(super) struct Args {
     /// The verdict of the run, if it has one
     #[arg(long)]
     verdict: Option<Verdict>,
-    /// Write a table to standard error
+    /// Write a table to standard error [default, unless --json is given]
     #[arg(long)]
     stats: bool,
     /// Write one JSON object to standard output
@@ -36,9 +35,9 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    let run = Run::read(&args.folder, args.verdict.map(|verdict| verdict == Verdict::True));
-    if args.stats {
-        let _ = std::io::stderr().write_all(run.table().as_bytes());
+    if !runtime::journal::Note::Started.is_in(&args.folder) {
+        return Err(Error::input("this is no work folder of pmc; --keep leaves one").at(args.folder.display()));
     }
-    if args.json { runtime::print_line(run.json()) } else { Ok(()) }
+    let run = Run::read(&args.folder, args.verdict.map(|verdict| verdict == Verdict::True), None);
+    run.show(args.stats || !args.json, args.json)
 }

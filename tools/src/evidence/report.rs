@@ -9,7 +9,7 @@ use pmc_formats::{Edge, Result, State};
 
 use super::Evidence;
 use crate::problems::network::{Move, Network, Rule};
-use crate::runtime;
+use crate::runtime::{self, journal};
 
 /// A longer label does not push the other lines' components to the right.
 const MAX_LABEL_COLUMN: usize = 40;
@@ -22,16 +22,15 @@ pub fn publish(evidence: &Evidence, network: &Network, verdict: bool, path: &Pat
     let last = lts.state_count() as State - 1;
     let deadlock = is_path && !network.rules.iter().any(|rule| is_enabled(network, rule, evidence.vector(last)));
     let noun = if verdict { "witness" } else { "counterexample" };
-    if !runtime::is_quiet() {
-        runtime::say(if is_linear {
-            format!("{noun}:\n{}", narrate(evidence, network, deadlock))
-        } else {
-            format!("the {noun} is a graph of {} states and {} transitions", lts.state_count(), lts.transition_count())
-        });
-    }
+    let tell = if runtime::is_quiet() { journal::explain_silently } else { journal::explain };
+    tell(if is_linear {
+        format!("{noun}:\n{}", narrate(evidence, network, deadlock))
+    } else {
+        format!("the {noun} is a graph of {} states and {} transitions", lts.state_count(), lts.transition_count())
+    });
     match Format::of_path(path) {
         Some(Format::Seq) if !is_path => {
-            runtime::say(format_args!(
+            journal::explain(format_args!(
                 "no diagnostic was written: SEQ holds only paths, and this {noun} is none; name an .aut or .dot file"
             ));
             Ok(())

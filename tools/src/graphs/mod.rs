@@ -2,6 +2,7 @@
 
 pub mod compare;
 pub mod explore;
+pub mod hints;
 pub mod parallel_labels;
 pub mod reduce;
 pub mod scc;

@@ -3,3 +3,4 @@
 pub mod fly;
 pub mod partial;
 pub mod prepare;
+pub mod schedule;

@@ -51,7 +51,7 @@ fn padded(layout: Layout) -> Layout {
 #[inline]
 fn granted(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
-        super::watchdog::out_of_memory();
+        super::exit::out_of_memory();
     }
     if size >= HUGE_FROM {
         advise_huge_pages(block, padded_size(size));

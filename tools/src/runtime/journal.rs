@@ -1,32 +1,113 @@
-//! The journal of a run: one line per step, in the driver's work folder.
+//! What the commands of a run note in its work folder: a line for each step, and a few remarks for the launcher.
 
-use std::io::Write;
-use std::path::Path;
-use std::time::Duration;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::{memory, run_folder, watchdog};
+use super::messages::{masked, say};
+use super::{memory, progress};
 
-const JOURNAL: &str = "run.steps.tsv";
-/// The driver creates this file first.
-const START_MARK: &str = "run.started";
-const OUT_OF_TIME_MARK: &str = "run.out-of-time";
+/// Names the work folder to the commands of a run.
+pub const FOLDER_VARIABLE: &str = "PMC_RUN";
+
+static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| std::env::var_os(FOLDER_VARIABLE).map(PathBuf::from));
+/// When the step in hand began.
+static STEP_START: Mutex<Option<Instant>> = Mutex::new(None);
+
+/// The work folder of the driver, if it started this command.
+pub fn folder() -> Option<&'static Path> {
+    FOLDER.as_deref()
+}
+
+/// The files `run.*` of a work folder. Each only grows, by whole lines.
+#[derive(Clone, Copy, Debug)]
+pub enum Note {
+    /// Written first. The time limit counts from it.
+    Started,
+    /// The folder is to be removed with the run.
+    Temporary,
+    /// The names of the steps that have begun.
+    Begun,
+    /// The figures of the steps that have ended.
+    Steps,
+    /// The message of a limit that has not been shown.
+    Limit,
+    /// No other method is worth trying.
+    OutOfTime,
+    /// The script's standard output.
+    Verdict,
+    /// What was said of the diagnostic.
+    Explanation,
+}
+
+impl Note {
+    pub const ALL: [Self; 8] = {
+        use Note::*;
+        [Started, Temporary, Begun, Steps, Limit, OutOfTime, Verdict, Explanation]
+    };
+
+    pub fn path(self, folder: &Path) -> PathBuf {
+        folder.join(match self {
+            Self::Started => "run.started",
+            Self::Temporary => "run.temporary",
+            Self::Begun => "run.begun",
+            Self::Steps => "run.steps.tsv",
+            Self::Limit => "run.limit",
+            Self::OutOfTime => "run.out-of-time",
+            Self::Verdict => "run.verdict",
+            Self::Explanation => "run.explanation",
+        })
+    }
+
+    pub fn add_in(self, folder: &Path, line: &str) -> io::Result<()> {
+        let mut file = std::fs::File::options().append(true).create(true).open(self.path(folder))?;
+        file.write_all(format!("{line}\n").as_bytes())
+    }
+
+    /// Adds a line in the folder of this command's run, and tells whether it could. A note is not worth failing a
+    /// step for; a full disk will stop the step's own output.
+    pub(super) fn add(self, line: &str) -> bool {
+        folder().is_some_and(|folder| self.add_in(folder, line).is_ok())
+    }
+
+    pub fn is_in(self, folder: &Path) -> bool {
+        self.path(folder).exists()
+    }
+
+    pub fn read(self, folder: &Path) -> Option<String> {
+        Some(String::from_utf8_lossy(&std::fs::read(self.path(folder)).ok()?).trim_end().to_owned())
+    }
+
+    /// Reads the note and removes it.
+    pub fn take(self, folder: &Path) -> Option<String> {
+        self.read(folder).inspect(|_| _ = std::fs::remove_file(self.path(folder)))
+    }
+}
+
+pub(super) fn start_clock() -> Option<Instant> {
+    STEP_START.try_lock().ok()?.replace(Instant::now())
+}
 
 /// Notes that the current step ended with a graph of this size. Does nothing outside the driver.
 pub fn record(states: usize, transitions: usize) {
-    let Some(folder) = run_folder() else { return };
-    let step = watchdog::step().replace(char::is_control, " ");
-    let seconds = watchdog::elapsed().as_secs_f64();
-    let line = format!("{step}\t{states}\t{transitions}\t{seconds:.4}\t{}\n", memory::peak());
-    let journal = std::fs::File::options().append(true).create(true).open(folder.join(JOURNAL));
-    // Statistics are not worth failing a step for; a full disk will stop the step's own output.
-    let _ = journal.and_then(|mut file| file.write_all(line.as_bytes()));
+    if folder().is_some() {
+        let seconds = start_clock().map_or(0.0, |start| start.elapsed().as_secs_f64());
+        Note::Steps.add(&format!("{}\t{states}\t{transitions}\t{seconds:.4}\t{}", progress::step(), memory::peak()));
+    }
 }
 
-/// Tells the driver that no other route is worth trying.
-pub(super) fn mark_out_of_time() {
-    let _ = run_folder().map(|folder| std::fs::File::create(folder.join(OUT_OF_TIME_MARK)));
+/// Says what came of a diagnostic, and notes it for `--json`.
+pub fn explain(text: impl Display) {
+    say(&text);
+    explain_silently(text);
+}
+
+pub fn explain_silently(text: impl Display) {
+    Note::Explanation.add(&masked(text));
 }
 
 /// One line of the journal.
@@ -52,10 +133,10 @@ pub fn read(folder: &Path) -> Vec<Step> {
             memory: memory.parse().ok()?,
         })
     };
-    std::fs::read_to_string(folder.join(JOURNAL)).unwrap_or_default().lines().filter_map(parse).collect()
+    Note::Steps.read(folder).unwrap_or_default().lines().filter_map(parse).collect()
 }
 
 /// How long ago the run in `folder` began.
 pub fn age(folder: &Path) -> Option<Duration> {
-    folder.join(START_MARK).metadata().ok()?.modified().ok()?.elapsed().ok()
+    Note::Started.path(folder).metadata().ok()?.modified().ok()?.elapsed().ok()
 }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::fs::{File, read_to_string};
 use std::io::Read;
+use std::path::Path;
 
 /// Below this much, it is not worth asking the system what is free.
 const ALWAYS_AVAILABLE: u64 = 16 << 20;
@@ -46,10 +47,20 @@ fn peak_by_rusage() -> u64 {
     usage.ru_maxrss as u64 * unit
 }
 
-/// Nine tenths of what the machine has free or our control group allows, whichever is less.
+pub fn in_words(bytes: u64) -> String {
+    match bytes >> 20 {
+        0 => format!("{bytes} bytes (a size takes a unit, as in 500M)"),
+        megabytes => format!("{megabytes} MB"),
+    }
+}
+
+/// Nine tenths of what is free in the machine or in our control group, whichever is less.
 fn default_limit() -> Option<u64> {
     let free = kilobyte_field("/proc/meminfo", "MemAvailable:").or_else(physical);
-    free.into_iter().chain(control_group_limit()).min().map(|bytes| bytes / 10 * 9)
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    // What this process holds already is counted as used there.
+    let in_group = room_in_groups(Path::new("/sys/fs/cgroup"), &groups).map(|room| room.saturating_add(peak()));
+    free.into_iter().chain(in_group).min().map(|bytes| bytes / 10 * 9)
 }
 
 #[allow(unsafe_code)]
@@ -59,21 +70,30 @@ fn physical() -> Option<u64> {
     Some(read(libc::_SC_PHYS_PAGES)? * read(libc::_SC_PAGESIZE)?)
 }
 
-/// Containers and batch schedulers kill at the lowest limit on the way from our group to the root.
-fn control_group_limit() -> Option<u64> {
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
-    let limits = groups.lines().filter_map(|line| {
+/// Containers and batch schedulers kill when any group on the way from ours to the root is full. Cached files take
+/// no room, since the kernel drops them first.
+fn room_in_groups(root: &Path, groups: &str) -> Option<u64> {
+    let rooms = groups.lines().filter_map(|line| {
         let (controller, group) = line.split_once(':')?.1.split_once(':')?;
-        let file = match controller {
-            "" => "memory.max",
-            "memory" => "memory.limit_in_bytes",
+        let (limit, usage, caches) = match controller {
+            "" => ("memory.max", "memory.current", ["active_file", "inactive_file"]),
+            "memory" => {
+                ("memory.limit_in_bytes", "memory.usage_in_bytes", ["total_active_file", "total_inactive_file"])
+            }
             _ => return None,
         };
-        let own = std::path::PathBuf::from(format!("/sys/fs/cgroup/{controller}{group}"));
-        let read = |folder: &std::path::Path| read_to_string(folder.join(file)).ok()?.trim().parse().ok();
-        own.ancestors().filter_map(read).min()
+        let room = |folder: &Path| {
+            let number = |file| read_to_string(folder.join(file)).ok()?.trim().parse::<u64>().ok();
+            let (limit, statistics) = (number(limit)?, read_to_string(folder.join("memory.stat")).unwrap_or_default());
+            let fields = statistics.lines().filter_map(|line| line.split_once(' '));
+            let cached =
+                fields.filter(|(name, _)| caches.contains(name)).filter_map(|(_, bytes)| bytes.parse::<u64>().ok());
+            Some(limit.saturating_sub(number(usage).unwrap_or(0).saturating_sub(cached.sum())))
+        };
+        let own = root.join(controller).join(group.trim_start_matches('/'));
+        own.ancestors().take_while(|folder| folder.starts_with(root)).filter_map(room).min()
     });
-    limits.min()
+    rooms.min()
 }
 
 fn kilobyte_field(file: &str, name: &str) -> Option<u64> {
@@ -82,4 +102,26 @@ fn kilobyte_field(file: &str, name: &str) -> Option<u64> {
     File::open(file).ok()?.read_to_string(&mut text).ok()?;
     let value = text.lines().find_map(|line| line.strip_prefix(name))?;
     Some(value.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_room_in_a_container_is_its_limit_less_what_others_use() {
+        let root = tempfile::tempdir().unwrap();
+        for (file, text) in [
+            ("job/memory.max", "1000\n"),
+            ("job/memory.current", "900\n"),
+            ("job/memory.stat", "anon 600\nactive_file 100\ninactive_file 200\n"),
+            ("job/step/memory.max", "max\n"),
+            ("memory/old/memory.limit_in_bytes", "500\n"),
+            ("memory/old/memory.usage_in_bytes", "300\n"),
+        ] {
+            let path = root.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        let room = |groups| super::room_in_groups(root.path(), groups);
+        assert_eq!([room("0::/job/step"), room("3:cpu:/\n4:memory:/old"), room("0::/")], [Some(400), Some(200), None]);
+    }
 }

@@ -14,8 +14,11 @@ pub struct Outcome {
     pub stderr: String,
 }
 
-/// The folder that holds the built commands.
+/// The folder that holds the built commands, unless `PMC_TEST_COMMANDS` names another.
 pub fn commands_folder() -> PathBuf {
+    if let Some(folder) = std::env::var_os("PMC_TEST_COMMANDS") {
+        return folder.into();
+    }
     let test_program = std::env::current_exe().unwrap();
     test_program.ancestors().nth(2).unwrap().to_owned()
 }
@@ -86,4 +89,16 @@ impl Scratch {
         assert_eq!((outcome.status, outcome.stdout.as_str()), (status, ""), "{line}\n{}", outcome.stderr);
         outcome.stderr
     }
+}
+
+/// Waits for a state that is sure to come. The bound only keeps a failure from hanging.
+#[track_caller]
+pub fn wait_until(is_reached: impl Fn() -> bool) {
+    for _ in 0..6000 {
+        if is_reached() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    panic!("that state never came");
 }

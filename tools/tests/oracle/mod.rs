@@ -1,6 +1,7 @@
 //! A slow model checker that follows the definitions, and random cases for it. It uses nothing of the product.
 #![allow(dead_code)] // Each test program uses its own part of this module.
 
+pub mod game;
 pub mod logic;
 pub mod systems;
 

@@ -8,6 +8,7 @@ use pmc_formats::{Error, Lts, Result};
 use super::files;
 use super::labels::{LabelOperations, label_operations_usage};
 use super::words::{Word, Words};
+use crate::runtime;
 
 pub const IO_USAGE: &str = "bcg_io [FORMAT] IN [FORMAT] [-parse|-unparse] OUT
   FORMAT: -bcg, -aldebaran (.aut), -sequence (.seq), -fc2, or for OUT -graphviz (.dot); by default, the extension
@@ -84,7 +85,8 @@ pub fn bcg_io(mut words: Words) -> Result<()> {
     let output = to.as_output(&input)?;
     let (input_format, output_format) = (from.format(&input, &words)?, to.format(&output, &words)?);
     let is_binary = files::is_binary(&input) || from.is_stream() && input_format == Format::Bcg;
-    let lts = files::read_labels_as(&input, parses.unwrap_or(!is_binary))?;
+    runtime::check_outputs([&output])?;
+    let lts = files::read_labels_as(&input, parses.unwrap_or(!is_binary), words.hidden)?;
     if parses == Some(false) {
         files::check_unparse(&lts, output_format)?;
     }
@@ -106,7 +108,8 @@ pub fn bcg_labels(mut words: Words) -> Result<()> {
     if scrambling.is_some() && !operations.is_empty() {
         return Err(words.misuse("-scramble does not go with -hide or -rename"));
     }
-    let mut lts = files::read_labels_as(&input, !operations.unparse && !files::is_binary(&input))?;
+    runtime::check_outputs([&output])?;
+    let mut lts = files::read_labels_as(&input, !operations.unparse && !files::is_binary(&input), words.hidden)?;
     if let Some(around) = scrambling {
         lts = scramble(lts, around)?;
     }

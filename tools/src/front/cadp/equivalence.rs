@@ -10,6 +10,7 @@ use pmc_formats::{Lts, Result, Source};
 use super::words::Words;
 use super::{files, labels, trace};
 use crate::graphs::compare::{Relation, compare};
+use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce::{self, Bisimulation, Equivalence};
 use crate::runtime;
 
@@ -65,6 +66,9 @@ impl<'a> Request<'a> {
     }
 
     fn bisimulation(&self, graphs: &[&Lts]) -> Result<Bisimulation> {
+        if !matches!(self.choice, Choice::Fixed(Bisimulation::Plain(Equivalence::Strong))) {
+            graphs.iter().find(|lts| lts.labels().find("tau").is_some()).into_iter().for_each(|lts| hint_at_tau(lts));
+        }
         match &self.choice {
             Choice::Fixed(bisimulation) => Ok(bisimulation.clone()),
             Choice::Sharp { strong, preserves_divergence } => {
@@ -98,7 +102,8 @@ pub fn bcg_min(mut words: Words) -> Result<()> {
         request.take(option, &mut words)?;
     }
     let (input, output) = files::in_place(words.input_and_output()?);
-    let lts = files::read(&input)?;
+    runtime::check_outputs(request.class_file.into_iter().chain([&*output]))?;
+    let lts = files::read_hiding(&input, words.hidden)?;
     let bisimulation = request.bisimulation(&[&lts])?;
     files::write(&minimise(lts, &bisimulation, request.class_file)?, &output)
 }
@@ -122,11 +127,11 @@ fn write_classes<T: Ord, Shown: std::fmt::Display>(
     show: impl Fn(&T) -> Shown,
 ) -> Result<()> {
     members.sort_unstable();
-    write_atomically(Some(path), |out| {
+    runtime::unless_closed(write_atomically(Some(path), |out| {
         members.chunk_by(|left, right| left.0 == right.0).try_for_each(|class| {
             writeln!(out, "class {}: {}", class[0].0, class.iter().map(|(_, member)| show(member)).format(" "))
         })
-    })
+    }))
 }
 
 pub fn bcg_cmp(mut words: Words) -> Result<()> {
@@ -138,7 +143,8 @@ pub fn bcg_cmp(mut words: Words) -> Result<()> {
         }
     }
     let paths = words.operands::<2>()?.map(|name| files::graph_input(&name));
-    let (first, second) = (files::read(&paths[0])?, files::read(&paths[1])?);
+    runtime::check_outputs(request.class_file.into_iter().chain(diagnostic_file.as_deref()))?;
+    let (first, second) = (files::read_hiding(&paths[0], words.hidden)?, files::read_hiding(&paths[1], words.hidden)?);
     runtime::set_step("compare");
     let relation = Relation::Bisimilar(request.bisimulation(&[&first, &second])?);
     let comparison = compare(first, second, relation)?;

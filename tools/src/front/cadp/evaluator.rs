@@ -72,7 +72,10 @@ pub fn run(version: Version, model: &Model, words: Words) -> Result<()> {
             let text = request.warn(|warnings| request.text(warnings))?;
             text.libraries().iter().try_for_each(|library| runtime::print_line(library.display()))
         }
-        Job::Evaluate => Evaluation::prepare(&request, version, model, Driver::new(limits)?)?.run(),
+        Job::Evaluate => {
+            runtime::check_outputs(&request.diagnostic_file)?;
+            Evaluation::prepare(&request, version, model, Driver::new(limits)?)?.run()
+        }
     }
 }
 
@@ -216,7 +219,7 @@ impl<'a> Evaluation<'a> {
             _ if !file.exists() => Ok(None),
             _ => {
                 let is_deadlock = Source::read(&file)?.text().trim_end().ends_with(trace::DEADLOCK_MARK);
-                Ok(Some((files::read_labels_as(&file, false)?, is_deadlock)))
+                Ok(Some((files::read_labels_as(&file, false, None)?, is_deadlock)))
             }
         }
     }

@@ -44,12 +44,19 @@ pub fn is_binary(path: &Path) -> bool {
 }
 
 pub fn read(path: &Path) -> Result<Lts> {
-    read_labels_as(path, !is_binary(path))
+    read_labels_as(path, !is_binary(path), None)
 }
 
-pub fn read_labels_as(path: &Path, normalise: bool) -> Result<Lts> {
+/// As [`read`], but the label `hidden` is read as `i`.
+pub fn read_hiding(path: &Path, hidden: Option<&str>) -> Result<Lts> {
+    read_labels_as(path, !is_binary(path), hidden)
+}
+
+pub fn read_labels_as(path: &Path, normalise: bool, hidden: Option<&str>) -> Result<Lts> {
     runtime::set_step(format!("read {}", path.display()));
-    runtime::with_warnings(|warnings| graph::read(Some(path), &ReadOptions { normalise, hidden: None }, warnings))
+    runtime::with_warnings(|warnings| {
+        graph::read(Some(path), &ReadOptions { normalise, hidden: hidden.map(str::to_owned) }, warnings)
+    })
 }
 
 /// BCG, unless the name asks for another format.

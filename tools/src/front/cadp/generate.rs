@@ -40,6 +40,7 @@ pub fn generator(model: &Model, mut words: Words) -> Result<()> {
         operations.take(option, &mut words)?;
     }
     let [output] = words.operands()?;
+    runtime::check_outputs([&files::graph_output(&output)])?;
     operations.apply_and_write(model.product()?, &files::graph_output(&output))
 }
 
@@ -55,6 +56,7 @@ pub fn reductor(model: &Model, mut words: Words) -> Result<()> {
         }
     }
     let [output] = words.operands()?;
+    runtime::check_outputs([&files::graph_output(&output)])?;
     if shows_classes && !is_total {
         return Err(words.misuse("-class needs -total"));
     }

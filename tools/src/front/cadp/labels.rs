@@ -8,7 +8,9 @@ use pmc_formats::{LabelTable, Lts, Result, label};
 
 use super::files;
 use super::words::Words;
+use crate::graphs::hints;
 use crate::problems::network::Network;
+use crate::runtime;
 
 const SELECTION_MODES: [(&str, Mode); 3] =
     [("-total", Mode::Total), ("-partial", Mode::Partial), ("-gate", Mode::Gate)];
@@ -59,9 +61,14 @@ impl LabelOperations {
     }
 
     pub fn apply_and_write(&self, lts: Lts, path: &Path) -> Result<()> {
-        let lts = lts.relabel(|text| {
-            let text = self.new_text(text)?;
-            Ok(Some(if self.unparse { text } else { label::normalise(&text) }.into()))
+        let texts = self.new_texts(lts.labels())?;
+        if !self.unparse {
+            label::rounding_warning(texts.iter().map(String::as_str)).into_iter().for_each(runtime::warn);
+        }
+        let old_labels = lts.labels().clone();
+        let lts = lts.relabel(|old| {
+            let text = old_labels.find(old).map_or(old, |label| &texts[label as usize]);
+            Ok(Some(if self.unparse { text.to_owned() } else { label::normalise(text) }.into()))
         })?;
         if self.unparse {
             files::check_unparse(&lts, files::output_format(path))?;
@@ -72,17 +79,18 @@ impl LabelOperations {
     /// Relabels the product of `network` without building it.
     pub fn apply_to_network(&self, network: &mut Network) -> Result<()> {
         let mut labels = LabelTable::default();
-        let numbers = network.labels.texts().iter().map(|text| Ok(labels.intern(&self.new_text(text)?)));
-        let numbers = numbers.collect::<Result<Vec<_>>>()?;
+        let numbers: Vec<_> = self.new_texts(&network.labels)?.iter().map(|text| labels.intern(text)).collect();
         network.rules.iter_mut().for_each(|rule| rule.result = numbers[rule.result as usize]);
         network.labels = labels;
         network.sort_rules();
         Ok(())
     }
 
-    fn new_text(&self, text: &str) -> Result<String> {
-        self.steps.iter().try_fold(text.to_owned(), |text, step| {
-            Ok(step.apply(&text)?.map(Cow::into_owned).expect("no step cuts a label"))
+    /// What each of `labels` becomes.
+    fn new_texts(&self, labels: &LabelTable) -> Result<Vec<String>> {
+        self.steps.iter().try_fold(labels.texts().to_vec(), |texts, step| {
+            hints::warn_of_unmatched(step, &texts);
+            texts.iter().map(|text| Ok(step.apply(text)?.map(Cow::into_owned).expect("no step cuts a label"))).collect()
         })
     }
 }

@@ -56,7 +56,11 @@ impl Tool {
     }
 
     pub fn run(&self, arguments: &[OsString], limits: &Limits) -> Result<()> {
-        Words::new(arguments, limits).hand_to(self.name, self.usage, self.body)
+        let place = arguments.windows(2).position(|pair| pair[0] == "--hidden" && pair[1].to_str().is_some());
+        let hidden = place.and_then(|place| arguments[place + 1].to_str());
+        let others =
+            place.map_or_else(|| arguments.to_vec(), |place| [&arguments[..place], &arguments[place + 2..]].concat());
+        Words::new(&others, hidden, limits).hand_to(self.name, self.usage, self.body)
     }
 }
 

@@ -34,6 +34,7 @@ pub struct Model {
 
 pub fn exp_open(mut words: Words) -> Result<()> {
     let (mut model, mut name, mut query) = (Model::default(), None, None);
+    model.options.hidden = words.hidden.map(str::to_owned);
     let program = loop {
         match words.next_word()? {
             Some(Word::Option(option @ ("-labels" | "-info" | "-depend"))) => query = Some(option),
@@ -77,7 +78,8 @@ pub fn bcg_open(mut words: Words) -> Result<()> {
         }
     };
     let path = files::graph_input(name.ok_or_else(|| words.misuse("the graph is missing"))?);
-    let options = Options { unparse: files::is_binary(&path), ..Options::default() };
+    let options =
+        Options { unparse: files::is_binary(&path), hidden: words.hidden.map(str::to_owned), ..Options::default() };
     run_program(program, &Model { path, options, may_reduce: false }, words)
 }
 

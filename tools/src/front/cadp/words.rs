@@ -31,6 +31,8 @@ pub(super) struct Words<'a> {
     operands: Vec<PathBuf>,
     usage: &'static str,
     pub limits: &'a Limits,
+    /// The value of `--hidden`, which is our own option and may stand anywhere.
+    pub hidden: Option<&'a str>,
 }
 
 fn is_option(word: &OsStr) -> bool {
@@ -38,8 +40,8 @@ fn is_option(word: &OsStr) -> bool {
 }
 
 impl<'a> Words<'a> {
-    pub fn new(rest: &'a [OsString], limits: &'a Limits) -> Self {
-        Self { rest, operands: Vec::new(), usage: "", limits }
+    pub fn new(rest: &'a [OsString], hidden: Option<&'a str>, limits: &'a Limits) -> Self {
+        Self { rest, operands: Vec::new(), usage: "", limits, hidden }
     }
 
     /// Gives the remaining words to the tool `name`, unless they ask for its version or its usage.

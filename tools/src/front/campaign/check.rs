@@ -8,13 +8,10 @@ use itertools::Itertools;
 use pmc_formats::{Error, Result};
 
 use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Run, Status};
-use super::own_program;
 use super::report::printable;
+use super::{own_program, remove};
+use crate::front::driver::stats::Stop;
 use crate::runtime;
-
-const EXIT_LIMIT: i32 = 3;
-/// The driver's words for a step that ended by SIGKILL.
-const KILLED: &str = " was killed";
 
 /// One run of the driver.
 struct Attempt {
@@ -57,13 +54,6 @@ pub fn run(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-fn remove(path: &Path) -> Result<()> {
-    match std::fs::remove_file(path) {
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::io(path, &cause)),
-        _ => Ok(()),
-    }
-}
-
 impl Attempt {
     fn make(job: &Job, diagnostic: Option<&Path>) -> Result<Self> {
         let Job { question, limits, directory } = job;
@@ -88,22 +78,19 @@ impl Attempt {
     }
 
     fn status(&self) -> Status {
-        // A kill from outside says nothing about the pair, so it is an error, which the next campaign tries again.
-        let was_killed = self.messages.lines().last().is_some_and(|line| line.contains(KILLED));
-        match (self.exit.code(), self.run.as_ref().and_then(|run| run.verdict)) {
-            (Some(0), Some(verdict)) => verdict,
-            (Some(EXIT_LIMIT), _) if !was_killed => Status::Limit,
+        match self.run.as_ref().map(|run| (run.verdict, run.stopped)) {
+            Some((Some(verdict), _)) if self.exit.success() => verdict,
+            Some((_, Some(Stop::Limit))) => Status::Limit,
+            // A kill from outside says nothing about the pair, so it is an error, which the next campaign tries again.
             _ => Status::Error,
         }
     }
 
-    /// The messages on the run, and those on the diagnostic, which come last.
+    /// The messages on the run, and those on the diagnostic.
     fn split_messages(&self) -> (String, String) {
-        let openings = ["counterexample:", "witness:", "the counterexample ", "the witness ", "no diagnostic "];
-        let lines = self.messages.lines().collect_vec();
-        let start = lines.iter().position(|line| openings.iter().any(|opening| line.starts_with(opening)));
-        let (before, after) = lines.split_at(start.unwrap_or(lines.len()));
-        (before.join("\n"), after.join("\n"))
+        let explanation = self.run.as_ref().and_then(|run| run.explanation.clone()).unwrap_or_default();
+        let (before, after) = self.messages.rsplit_once(&explanation).unwrap_or((&self.messages, ""));
+        ([before, after].concat().trim_end().to_owned(), explanation)
     }
 }
 

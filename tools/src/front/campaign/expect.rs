@@ -29,7 +29,12 @@ impl Expectations {
         }
         let source = Source::read(Path::new(setting)).map_err(|error| error.at("EXPECT"))?;
         let mut lines = Vec::new();
-        for line in source.text().lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#')) {
+        // A table of the first release may begin a line with the `#` of a model's name.
+        let names_model = |line: &str| {
+            line.split_once('\t').is_some_and(|(first, _)| models.iter().any(|model| tsv::field(model) == first))
+        };
+        let is_comment = |line: &str| line.starts_with('#') && !names_model(line);
+        for line in source.text().lines().filter(|line| !line.trim().is_empty() && !is_comment(line)) {
             let fault =
                 |part: &str, cause: &str| source.error(part.as_ptr().addr() - source.text().as_ptr().addr(), cause);
             let separates = |c: char| c == '\t' || (c == ' ' && !line.contains('\t'));

@@ -9,6 +9,8 @@ use pmc_formats::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::front::driver::stats::Stop;
+
 const JOB: &str = "job.json";
 pub(super) const OUTCOME: &str = "result.json";
 /// AUT holds a diagnostic of any shape.
@@ -90,6 +92,11 @@ pub(super) struct Run {
     pub peak_memory_bytes: u64,
     pub largest_graph: Size,
     pub steps: Vec<Step>,
+    /// An outcome has fields of its own for these two.
+    #[serde(default, skip_serializing)]
+    pub stopped: Option<Stop>,
+    #[serde(default, skip_serializing)]
+    pub explanation: Option<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]

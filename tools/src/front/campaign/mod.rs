@@ -124,6 +124,13 @@ fn create_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, &cause))
 }
 
+fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(Error::io(path, &cause)),
+        _ => Ok(()),
+    }
+}
+
 fn write_text(path: &Path, text: &str) -> Result<()> {
     pmc_formats::output::write_atomically(Some(path), |out| out.write_all(text.as_bytes()))
 }

@@ -1,12 +1,12 @@
 //! The jobs that remain, and the Makefile that hands them to a runner.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::PathBuf;
 
 use pmc_formats::{Error, Result};
 
-use super::job::{Diagnose, Job, Status};
-use super::{Campaign, Pair, create_folder, make_text, own_program, shell_word, write_text};
+use super::job::{Diagnose, Job, OUTCOME, Status};
+use super::{Campaign, Pair, create_folder, make_text, own_program, remove, shell_word, write_text};
 use crate::runtime;
 
 /// `campaign.mk` knows this name too.
@@ -23,45 +23,79 @@ pub enum Runner {
     Parallel,
 }
 
-/// Plans the pairs that have no verdict or limit yet, or `all` of them. The runner's `flags` are text for the shell.
-pub fn write(campaign: &Campaign, runner: Runner, flags: &str, all: bool) -> Result<()> {
-    let root = std::path::absolute(campaign.pairs_folder()).map_err(|cause| Error::io(&campaign.results, &cause))?;
-    create_folder(&root)?;
-    // An error is tried again, since its cause may lie in no input: a full disk, a kill, a file that was missing.
-    let is_settled = |pair: &Pair| pair.outcome.as_ref().is_some_and(|outcome| outcome.status != Status::Error);
-    let check = format!("{} check{}", shell_word(&own_program()?)?, if runtime::is_quiet() { " --quiet" } else { "" });
-    let mut commands = Vec::new();
-    for pair in campaign.pairs.iter().filter(|pair| all || !is_settled(pair)) {
-        let folder = root.join(&pair.name);
-        create_folder(&folder)?;
-        pair.job.write(&folder)?;
-        commands.push((pair, format!("{check} {}", shell_word(&folder)?)));
-    }
-    if !runtime::is_quiet() {
-        runtime::say(format_args!("{} of {} pairs to check", commands.len(), campaign.pairs.len()));
-    }
-    let mut makefile = "# The pairs that remain to be checked, as pmc-campaign planned them.\n".to_owned();
-    makefile.push_str(".PHONY: pending\npending: ; @:\n");
-    for (target, recipe) in recipes(commands, runner, flags, &root)? {
-        // With `exec`, a signal from Make reaches the command and not a shell.
-        let _ = writeln!(makefile, "\n.PHONY: {target}\npending: {target}\n{target}:\n\t@exec {}", make_text(&recipe));
-    }
-    write_text(&root.join(MAKEFILE), &makefile)
+/// The pairs that have no verdict or limit yet, or all of them, and what starts them.
+pub struct Plan<'a> {
+    pair_count: usize,
+    root: PathBuf,
+    commands: Vec<(&'a Pair, String)>,
+    runner: Runner,
+    /// The runner's flags, as text for the shell.
+    flags: &'a str,
 }
 
-/// The targets, each with its command line.
-fn recipes(commands: Vec<(&Pair, String)>, runner: Runner, flags: &str, root: &Path) -> Result<Vec<(String, String)>> {
-    if runner == Runner::Parallel && !commands.is_empty() {
-        // As whole lines of input, paths are safe from parallel's replacement strings, such as {}.
-        let list = root.join(COMMAND_LIST);
-        write_text(&list, &commands.iter().map(|(_, command)| format!("{command}\n")).collect::<String>())?;
-        return Ok(vec![("parallel".to_owned(), format!("parallel {flags} <{}", shell_word(&list)?))]);
+impl<'a> Plan<'a> {
+    pub fn new(campaign: &'a Campaign, runner: Runner, flags: &'a str, all: bool) -> Result<Self> {
+        let root =
+            std::path::absolute(campaign.pairs_folder()).map_err(|cause| Error::io(&campaign.results, &cause))?;
+        // An error is tried again, since its cause may lie in no input: a full disk, a kill, a file that was missing.
+        let is_settled = |pair: &Pair| pair.outcome.as_ref().is_some_and(|outcome| outcome.status != Status::Error);
+        let quiet = if runtime::is_quiet() { " --quiet" } else { "" };
+        let check = format!("{} check{quiet}", shell_word(&own_program()?)?);
+        let command = |pair: &'a Pair| Ok((pair, format!("{check} {}", shell_word(&root.join(&pair.name))?)));
+        let pending = campaign.pairs.iter().filter(|pair| all || !is_settled(pair));
+        let commands = pending.map(command).collect::<Result<_>>()?;
+        Ok(Self { pair_count: campaign.pairs.len(), root, commands, runner, flags })
     }
-    let recipe = |(pair, command): (&Pair, String)| match runner {
-        Runner::Slurm => (pair.name.clone(), format!("{} {flags} {command}", srun(&pair.name, &pair.job))),
-        _ => (pair.name.clone(), command),
-    };
-    Ok(commands.into_iter().map(recipe).collect())
+
+    /// Prints the command line of each pair, and changes nothing.
+    pub fn show(&self) -> Result<()> {
+        self.announce();
+        self.commands.iter().try_for_each(|(pair, command)| runtime::print_line(self.line(pair, command)))
+    }
+
+    pub fn write(&self) -> Result<()> {
+        create_folder(&self.root)?;
+        for (pair, _) in &self.commands {
+            let folder = self.root.join(&pair.name);
+            create_folder(&folder)?;
+            // If the runner never starts the pair, its old result must not pass for the new one.
+            remove(&folder.join(OUTCOME))?;
+            pair.job.write(&folder)?;
+        }
+        self.announce();
+        let mut makefile = "# The pairs that remain to be checked, as pmc-campaign planned them.\n".to_owned();
+        makefile.push_str(".PHONY: pending\npending: ; @:\n");
+        for (target, recipe) in self.recipes()? {
+            // With `exec`, a signal from Make reaches the command and not a shell.
+            let recipe = make_text(&recipe);
+            let _ = writeln!(makefile, "\n.PHONY: {target}\npending: {target}\n{target}:\n\t@exec {recipe}");
+        }
+        write_text(&self.root.join(MAKEFILE), &makefile)
+    }
+
+    fn announce(&self) {
+        if !runtime::is_quiet() {
+            runtime::say(format_args!("{} of {} pairs to check", self.commands.len(), self.pair_count));
+        }
+    }
+
+    /// The targets, each with its command line.
+    fn recipes(&self) -> Result<Vec<(&str, String)>> {
+        if self.runner == Runner::Parallel && !self.commands.is_empty() {
+            // As whole lines of input, paths are safe from parallel's replacement strings, such as {}.
+            let list = self.root.join(COMMAND_LIST);
+            write_text(&list, &self.commands.iter().map(|(_, command)| format!("{command}\n")).collect::<String>())?;
+            return Ok(vec![("parallel", format!("parallel {} <{}", self.flags, shell_word(&list)?))]);
+        }
+        Ok(self.commands.iter().map(|(pair, command)| (&*pair.name, self.line(pair, command))).collect())
+    }
+
+    fn line(&self, pair: &Pair, command: &str) -> String {
+        match self.runner {
+            Runner::Slurm => format!("{} {} {command}", srun(&pair.name, &pair.job), self.flags),
+            _ => command.to_owned(),
+        }
+    }
 }
 
 /// Asks Slurm for a little more than the pair's limits, so that pmc stops by itself and says where.

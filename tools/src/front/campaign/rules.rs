@@ -10,9 +10,9 @@ pub const TEXT: &str = include_str!("../../../scripts/campaign.mk");
 /// For a user without a cache folder that will do. It lies in the current folder.
 const LAST_RESORT: &str = ".pmc-cache";
 
-/// The path of a copy of the rules that calls this very program, whatever PATH holds.
+/// The path of a copy of the rules that calls this very installation, whatever PATH holds.
 pub fn cached_copy() -> Result<PathBuf> {
-    let program = make_text(&shell_word(&own_program()?)?);
+    let program = make_text(&shell_word(&own_program()?.with_file_name("pmc-campaign"))?);
     let text = format!("ifndef PMC_CAMPAIGN\ndefine PMC_CAMPAIGN\n{program}\nendef\nendif\n\n{TEXT}");
     let copy_in = |folder: &Path| {
         let path = folder.join(format!("campaign-{}.mk", digest(&text)));

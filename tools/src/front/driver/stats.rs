@@ -3,23 +3,44 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use pmc_formats::Result;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::methods::fly;
-use crate::runtime::journal::{self, Step};
-use crate::runtime::verdict_text;
+use crate::runtime::journal::{self, Note, Step};
+use crate::runtime::{self, verdict_text};
 
 const MEGABYTE: f64 = (1 << 20) as f64;
 
+/// What has ended a run with status 3.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Stop {
+    Limit,
+    Killed,
+}
+
 pub struct Run {
     verdict: Option<bool>,
+    stop: Option<Stop>,
+    explanation: Option<String>,
     steps: Vec<Step>,
     seconds: f64,
 }
 
 impl Run {
-    pub fn read(folder: &Path, verdict: Option<bool>) -> Self {
-        Self { verdict, steps: journal::read(folder), seconds: journal::age(folder).unwrap_or_default().as_secs_f64() }
+    pub fn read(folder: &Path, verdict: Option<bool>, stop: Option<Stop>) -> Self {
+        let seconds = journal::age(folder).unwrap_or_default().as_secs_f64();
+        Self { verdict, stop, explanation: Note::Explanation.read(folder), steps: journal::read(folder), seconds }
+    }
+
+    /// Writes the table to standard error, and the JSON object to standard output.
+    pub fn show(&self, table: bool, json: bool) -> Result<()> {
+        if table {
+            let _ = std::io::Write::write_all(&mut std::io::stderr(), self.table().as_bytes());
+        }
+        if json { runtime::print_line(self.json()) } else { Ok(()) }
     }
 
     /// The steps that end with a graph, or with a search.
@@ -49,7 +70,7 @@ impl Run {
         self.steps.iter().map(|step| step.memory).max().unwrap_or(0)
     }
 
-    pub fn table(&self) -> String {
+    fn table(&self) -> String {
         let width = self.steps.iter().map(|step| step.name.chars().count()).max().unwrap_or(0).max(4);
         let mut text = format!(
             "{:width$} {:>11} {:>12} {:>9} {:>11}\n",
@@ -71,7 +92,7 @@ impl Run {
         text
     }
 
-    pub fn json(&self) -> Value {
+    fn json(&self) -> Value {
         let step = |step: &Step| {
             json!({
                 "step": step.name,
@@ -85,6 +106,8 @@ impl Run {
         json!({
             "verdict": self.verdict.map(|verdict| verdict_text(Some(verdict))),
             "route": self.verdict.map(|_| self.route()),
+            "stopped": self.stop,
+            "explanation": self.explanation,
             "seconds": self.seconds,
             "peak_memory_bytes": self.peak_memory(),
             "largest_graph": { "states": states, "transitions": transitions },

@@ -1,5 +1,8 @@
 //! Packing a vector of small numbers into 64-bit words.
 
+/// Looking further back for room would take quadratic time.
+const OPEN_WORDS: usize = 8;
+
 /// Where one number lives in a packed state. No field straddles two words.
 #[derive(Clone, Copy, Debug)]
 pub struct Field {
@@ -27,7 +30,7 @@ impl Field {
     }
 }
 
-/// Hands out fields, each in the first word that has room.
+/// Hands out fields, each in the first of the last few words that has room.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     bits_used: Vec<u32>,
@@ -37,7 +40,8 @@ impl Layout {
     /// A field for the numbers below `bound`.
     pub fn field(&mut self, bound: usize) -> Field {
         let bits = bound.next_power_of_two().trailing_zeros();
-        let word = self.bits_used.iter().position(|used| used + bits <= 64).unwrap_or_else(|| {
+        let mut recent = self.bits_used.len().saturating_sub(OPEN_WORDS)..self.bits_used.len();
+        let word = recent.find(|&word| self.bits_used[word] + bits <= 64).unwrap_or_else(|| {
             self.bits_used.push(0);
             self.bits_used.len() - 1
         });

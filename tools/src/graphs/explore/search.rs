@@ -16,8 +16,10 @@ use crate::runtime::tuning::threshold;
 /// States that one thread expands in one go.
 const CHUNK_STATES: usize = threshold(512, 4);
 const BATCH_CHUNKS: usize = 32;
-/// Below this many states, handing work to another thread costs more than it saves.
-const PARALLEL_FROM: usize = 4 * CHUNK_STATES;
+/// A batch is cut short where its successors would take more words than this.
+const BATCH_WORDS: usize = 1 << 19;
+/// Below this many chunks, handing work to another thread costs more than it saves.
+const PARALLEL_FROM: usize = 4;
 const UNNUMBERED: State = State::MAX;
 const PREFETCH_DISTANCE: usize = 12;
 
@@ -175,17 +177,21 @@ impl<'a, S: Space> Search<'a, S> {
             let waiting = &mut expanded[..expanded_count];
             self.table.reserve(waiting.iter().map(|chunk| chunk.missing.len()).sum())?;
             // Batches start small, so that a search which ends early has wasted little.
-            let end = self.table.len().min(queued + (BATCH_CHUNKS * CHUNK_STATES).min(1 + queued));
+            let affordable = (BATCH_WORDS * (1 + self.next as usize) / (width * (1 + self.transitions))).max(1);
+            let size = (BATCH_CHUNKS * CHUNK_STATES).min(affordable);
+            // Chunks shrink with the batch, so that it still spreads over the threads.
+            let chunk_states = size.div_ceil(BATCH_CHUNKS);
+            let end = self.table.len().min(queued + size.min(1 + queued));
             let batch = queued..end;
             if batch.is_empty() && waiting.is_empty() {
                 return Ok(ControlFlow::Continue(()));
             }
-            let fresh_count = batch.len().div_ceil(CHUNK_STATES);
+            let fresh_count = batch.len().div_ceil(chunk_states);
             if fresh.len() < fresh_count {
                 fresh.resize_with(fresh_count, Chunk::default);
             }
-            for (chunk, start) in fresh.iter_mut().zip(batch.clone().step_by(CHUNK_STATES)) {
-                chunk.sources = start as State..end.min(start + CHUNK_STATES) as State;
+            for (chunk, start) in fresh.iter_mut().zip(batch.clone().step_by(chunk_states)) {
+                chunk.sources = start as State..end.min(start + chunk_states) as State;
             }
             let (table, next, transitions) = (&self.table, &mut self.next, &mut self.transitions);
             let mut settle = || {
@@ -202,9 +208,11 @@ impl<'a, S: Space> Search<'a, S> {
                 ControlFlow::Continue(())
             };
             let expand = |chunk: &mut Chunk<S::Note, S::Scratch>| chunk.expand(space, table, width);
-            let flow = if batch.len() < PARALLEL_FROM {
+            let flow = if batch.len() < PARALLEL_FROM * chunk_states {
                 let flow = settle();
-                fresh[..fresh_count].iter_mut().for_each(expand);
+                if flow.is_continue() {
+                    fresh[..fresh_count].iter_mut().for_each(expand);
+                }
                 flow
             } else {
                 rayon::join(settle, || fresh[..fresh_count].par_iter_mut().with_max_len(1).for_each(expand)).0

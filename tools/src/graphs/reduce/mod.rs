@@ -15,6 +15,7 @@ mod select;
 mod sharp;
 #[cfg(test)]
 pub mod tests;
+mod weak_steps;
 
 pub use bisimulation::{Equivalence, minimise, partition, quotient};
 pub use closure::{tau_star_a, tau_star_a_within};

@@ -62,6 +62,12 @@ impl<'a> Arena<'a> {
         Ok(Self { graph, network, stepper, cycles, formula, negated, lookup, traits, top })
     }
 
+    /// The moves that cost as much time and memory as `work` moves between narrow states.
+    pub fn affordable_moves(&self, work: usize) -> usize {
+        const NARROW_WORDS: usize = 4;
+        work / self.stepper.width().div_ceil(NARROW_WORDS)
+    }
+
     /// Formula state `state` in the initial state of the network.
     pub(super) fn initial(&self, state: State) -> Vec<u64> {
         let mut position = vec![0; self.stepper.width()];

@@ -41,6 +41,12 @@ struct Root {
     marked: bool,
 }
 
+/// What the expansion of a position tells, besides its moves.
+struct Expansion {
+    formula: State,
+    wins_at_once: bool,
+}
+
 pub(super) struct LocalSolver<'a> {
     arena: &'a Arena<'a>,
     table: StateTable,
@@ -139,15 +145,15 @@ impl<'a> LocalSolver<'a> {
         Ok(self.decided(start))
     }
 
-    /// Puts the undecided moves of `node` on top of `pending`. Tells its formula state, and whether it wins at once.
-    fn expand(&mut self, node: State) -> Result<(State, bool)> {
+    /// Puts the undecided moves of `node` on top of `pending`.
+    fn expand(&mut self, node: State) -> Result<Expansion> {
         let Self { arena, table, position, steps, targets, pending, .. } = self;
         table.read(node, position);
         let state = arena.formula.get(position);
         targets.clear();
         let take = |edge: Edge, words: &[u64]| arena.formula.set(targets.push(edge.label, words), edge.target);
         if arena.undecided_moves(position, steps, take) {
-            return Ok((state, true));
+            return Ok(Expansion { formula: state, wins_at_once: true });
         }
         let first = pending.len();
         table.insert_all(&targets.words, |target| {
@@ -162,25 +168,25 @@ impl<'a> LocalSolver<'a> {
             }
         }
         self.status.resize(self.table.len(), UNSEEN);
-        Ok((state, false))
+        Ok(Expansion { formula: state, wins_at_once: false })
     }
 
     /// Begins the search of `node`, and returns false if it was won without one.
     fn enter(&mut self, node: State, via: Connective) -> Result<bool> {
         let first = self.pending.len();
-        let (state, wins) = self.expand(node)?;
+        let Expansion { formula, wins_at_once } = self.expand(node)?;
         self.entered += 1;
         self.moves += self.pending.len() - first;
         if self.entered.is_multiple_of(4096) {
             runtime::report_progress(self.table.len(), self.moves);
         }
-        if wins || self.pending[first..].iter().any(|&edge| self.is_known_to_win(edge)) {
+        if wins_at_once || self.pending[first..].iter().any(|&edge| self.is_known_to_win(edge)) {
             self.pending.truncate(first);
             self.status[node as usize] = WON;
             return Ok(false);
         }
         let (place, untried) = (self.stack.len() as u32, (self.pending.len() - first) as u32);
-        let component = self.arena.cycles.components.of[state as usize];
+        let component = self.arena.cycles.components.of[formula as usize];
         self.status[node as usize] = OPEN + place;
         self.stack.push(node);
         self.roots.push(Root { place, marked: via.binder.is_some_and(|binder| binder.marked) });
@@ -254,7 +260,7 @@ impl<'a> LocalSolver<'a> {
         for place in members.clone() {
             let (node, first) = (self.stack[place], self.pending.len());
             // A decided position may have moves that were never tried, and the game has no use for them.
-            let state = if self.decided(node).is_none() { self.expand(node)?.0 } else { 0 };
+            let state = if self.decided(node).is_none() { self.expand(node)?.formula } else { 0 };
             let owner = self.arena.cycles.owner(state);
             for &edge in &self.pending[first..] {
                 if let Some(place) = self.status[edge.target as usize].checked_sub(OPEN) {

@@ -30,10 +30,11 @@ pub struct Outcome {
     pub moves: usize,
 }
 
-/// The verdict, unless it takes more than about `budget` moves to find.
+/// The verdict, unless it takes more than about `budget` moves to find. A move between wide states counts for several.
 pub fn evaluate(arena: &Arena, budget: usize) -> Result<Outcome> {
+    let (budget, shallow) = (arena.affordable_moves(budget), arena.affordable_moves(SHALLOW));
     if !arena.is_reachability() {
-        let outcome = Unfolding::new(arena, &|_| true).solve(SHALLOW.min(budget / 8))?.outcome;
+        let outcome = Unfolding::new(arena, &|_| true).solve(shallow.min(budget / 8))?.outcome;
         if outcome.verdict.is_some() {
             return Ok(outcome);
         }

@@ -27,9 +27,10 @@ impl Outermost<'_> {
         &self,
         position: &[u64],
         solver: &mut LocalSolver,
-        scratch: &mut [Successors; 2],
+        steps: &mut Successors,
+        exits: &mut Successors,
     ) -> Result<Option<bool>> {
-        let (arena, [steps, exits]) = (self.0, scratch);
+        let arena = self.0;
         exits.clear();
         arena.undecided_moves(position, steps, |edge, words| {
             if arena.is_exit(edge) {
@@ -106,7 +107,8 @@ pub(super) fn search<'a>(arena: &'a Arena, budget: usize, remember: bool) -> Res
     let value = if arena.is_outermost(top) {
         let space = Outermost(arena);
         let mut search = Search::new(&space, &position);
-        let (mut parents, mut scratch): (Vec<State>, _) = (vec![0], Default::default());
+        let mut parents: Vec<State> = vec![0];
+        let (mut steps, mut exits) = (Successors::default(), Successors::default());
         let end = search.run(|table, source, finding, edges| {
             positions += 1;
             for edge in edges.iter().filter(|_| remember) {
@@ -120,7 +122,7 @@ pub(super) fn search<'a>(arena: &'a Arena, budget: usize, remember: bool) -> Res
                 Finding::Nothing => Ok(Some(false)),
                 Finding::Exits => {
                     table.read(source, &mut position);
-                    space.try_exits(&position, &mut solver, &mut scratch)
+                    space.try_exits(&position, &mut solver, &mut steps, &mut exits)
                 }
             };
             if let Ok(Some(false)) = wins { ControlFlow::Continue(()) } else { ControlFlow::Break((source, wins)) }

@@ -36,7 +36,7 @@ impl Space for Eager<'_> {
         let mut next = 0;
         while let Some(&pair) = pairs.get(next) {
             let proof = self.0.edges(pair, |label, target| match label {
-                HIDDEN if pairs.contains(&target) => {}
+                HIDDEN if pairs.len() > MAX_CLOSURE || pairs.contains(&target) => {}
                 HIDDEN => pairs.push(target),
                 _ => edges.push((label, target)),
             });
@@ -97,7 +97,7 @@ impl Eager<'_> {
             stack.extend((implied >> keeper & 1 == 0).then_some(start));
             while let Some(pair) = stack.pop().filter(|_| implied | 1 << keeper != everyone) {
                 self.0.disjuncts(pair, |target| {
-                    let place = siblings.iter().position(|sibling| sibling.1 == target);
+                    let place = siblings.binary_search_by_key(&target, |sibling| sibling.1).ok();
                     if let Some(place) = place.filter(|&place| place != keeper && implied >> place & 1 == 0) {
                         implied |= 1 << place;
                         stack.push(target);

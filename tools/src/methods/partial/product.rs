@@ -24,7 +24,9 @@ pub(super) fn unpair(pair: Pair) -> [State; 2] {
 struct Translations {
     /// Old and new label, where the component stays idle.
     idle: Vec<(Label, Label)>,
-    /// The same, for each label of the component.
+    /// The new labels of those pairs, for each old one.
+    idle_by_label: Vec<Vec<Label>>,
+    /// Old and new label, for each label of the component.
     active: Vec<Vec<(Label, Label)>>,
 }
 
@@ -54,7 +56,11 @@ impl<'a> Pairs<'a> {
         let mut alphabet = Alphabet::new(stand_in.labels().clone());
         let idle =
             lookup.local_labels().iter().map(|&old| (old, alphabet.label(graph.alphabet().connective(old)))).collect();
-        let mut all = Translations { idle, active: vec![Vec::new(); component.labels().texts().len()] };
+        let mut all = Translations {
+            idle,
+            idle_by_label: Vec::new(),
+            active: vec![Vec::new(); component.labels().texts().len()],
+        };
         for rule in &part.rules {
             let operator = rule.label_of(1).map_or(Operator::Or, Operator::Diamond);
             let translations = rule.label_of(0).map_or(&mut all.idle, |label| &mut all.active[label as usize]);
@@ -64,6 +70,10 @@ impl<'a> Pairs<'a> {
         }
         let mut silent = all.clone();
         silent.active.iter_mut().chain([&mut silent.idle]).for_each(|some| some.retain(|&(_, new)| new == HIDDEN));
+        for Translations { idle, idle_by_label, .. } in [&mut all, &mut silent] {
+            idle_by_label.resize(graph.alphabet().connectives().len(), Vec::new());
+            idle.iter().for_each(|&(old, new)| idle_by_label[old as usize].push(new));
+        }
         let literals = graph.lts().states().map(|state| graph.literal(state).filter(|_| !as_in_paper)).collect();
         Ok(Self { lookup, component, alphabet, all, silent, literals })
     }
@@ -102,7 +112,10 @@ impl<'a> Pairs<'a> {
     fn translate(&self, translations: &Translations, source: Pair, mut take: impl FnMut(Label, State, State)) {
         let [formula, here] = unpair(source);
         let moves = self.component.successors(here);
-        for place in 0..=moves.len() {
+        // The shorter list is gone through: a state has few of the labels of a large alphabet.
+        let own_edges = self.lookup.edges(formula);
+        let by_edges = own_edges.len() < translations.idle.len();
+        for place in 0..moves.len() + usize::from(!by_edges) {
             let (labels, there) = match moves.get(place) {
                 Some(edge) => (&translations.active[edge.label as usize], edge.target),
                 None => (&translations.idle, here),
@@ -112,6 +125,9 @@ impl<'a> Pairs<'a> {
                     take(new, edge.target, there);
                 }
             }
+        }
+        for edge in if by_edges { own_edges } else { &[] } {
+            translations.idle_by_label[edge.label as usize].iter().for_each(|&new| take(new, edge.target, here));
         }
     }
 }

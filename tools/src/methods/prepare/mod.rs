@@ -46,6 +46,9 @@ pub fn prepare(mut problem: Problem) -> Result<(Problem, Minimisation)> {
 }
 
 /// The reductions that leave every state of the product where it is.
+///
+/// Each makes work for the next. With fewer results and partners, more labels run side by side; dead rules take
+/// modalities with them, and so the rules that only those named; and the fewer the rules, the more labels are alike.
 fn tidy(problem: &mut Problem) -> Result<()> {
     labels::merge_results(problem)?;
     prune::skip_one_state_components(&mut problem.network);

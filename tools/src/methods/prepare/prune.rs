@@ -1,7 +1,10 @@
 //! Removing the rules and transitions that can never fire, and the moves that can never be refused.
 
-use pmc_formats::{HIDDEN, Lts};
+use std::collections::VecDeque;
 
+use pmc_formats::{Lts, State};
+
+use crate::graphs::stream;
 use crate::problems::network::{Move, Network};
 
 /// A component of one state agrees to every label that it has, so it can leave the rules where others take part.
@@ -19,48 +22,128 @@ pub fn skip_one_state_components(network: &mut Network) {
     network.sort_rules();
 }
 
-/// A rule is dead if a component cannot reach its label by the labels of live rules. The transitions of dead
-/// rules and of unreachable states go too.
+/// A rule is live if each of its components reaches its label by the labels of live rules alone. By induction on a
+/// run of the product, no other rule ever fires. Those go, with their transitions and those of unreached states.
 pub fn remove_dead_rules(network: &mut Network) {
-    let rules_of = network.rules_by_component();
-    let mut live = vec![true; network.rules.len()];
-    let mut is_pending = vec![true; rules_of.len()];
-    let mut pending: Vec<usize> = (0..rules_of.len()).collect();
-    while let Some(component) = pending.pop() {
-        let lts = &network.components[component].lts;
-        let own_label = |rule: usize| network.rules[rule].label_of(component).unwrap_or(HIDDEN) as usize;
-        let mut allowed = vec![false; lts.labels().texts().len()];
-        rules_of[component].iter().filter(|&&rule| live[rule]).for_each(|&rule| allowed[own_label(rule)] = true);
-        let (reached, used, edge_count) = reach(lts, &allowed);
-        for &rule in rules_of[component].iter().filter(|&&rule| !used[own_label(rule)]) {
-            if std::mem::take(&mut live[rule]) {
-                let partners = network.rules[rule].moves.iter().map(|step| step.component as usize);
-                pending.extend(partners.filter(|&partner| !std::mem::replace(&mut is_pending[partner], true)));
-            }
-        }
-        is_pending[component] = false;
-        if edge_count < lts.transition_count() {
-            let keep = |state, label| reached[state as usize] && allowed[label as usize];
-            network.components[component].rebuild(|state, edge| keep(state, edge.label).then_some(edge.label));
+    let mut liveness = Liveness::new(network);
+    while let Some((component, state)) = liveness.pending.pop_front() {
+        liveness.visit(network, component, state);
+    }
+    for (component, Progress { reached, labels }) in network.components.iter_mut().zip(&liveness.components) {
+        let keeps = |state: State, label| reached[state as usize] && labels[label as usize].is_allowed;
+        if !stream(&component.lts).all(|(state, edges)| edges.iter().all(|edge| keeps(state, edge.label))) {
+            component.rebuild(|state, edge| keeps(state, edge.label).then_some(edge.label));
         }
     }
-    let mut live = live.into_iter();
-    network.rules.retain(|_| live.next() == Some(true));
+    let mut missing = liveness.missing.into_iter();
+    network.rules.retain(|_| missing.next() == Some(0));
 }
 
-/// The states that the allowed labels reach, the labels on the way, and the number of edges.
-fn reach(lts: &Lts, allowed: &[bool]) -> (Vec<bool>, Vec<bool>, usize) {
-    let (mut reached, mut used) = (vec![false; lts.state_count()], vec![false; allowed.len()]);
-    let (mut queue, mut edge_count) = (std::collections::VecDeque::from([0]), 0);
-    reached[0] = true;
-    while let Some(state) = queue.pop_front() {
-        for edge in lts.successors(state).iter().filter(|edge| allowed[edge.label as usize]) {
-            edge_count += 1;
-            used[edge.label as usize] = true;
-            if !std::mem::replace(&mut reached[edge.target as usize], true) {
-                queue.push_back(edge.target);
+/// One search through all components, which looks at each transition and each move of a rule once.
+struct Liveness {
+    components: Vec<Progress>,
+    /// For each rule, the number of its moves that no reached state offers yet.
+    missing: Vec<usize>,
+    pending: VecDeque<(usize, State)>,
+}
+
+struct Progress {
+    reached: Vec<bool>,
+    labels: Vec<LabelProgress>,
+}
+
+#[derive(Clone, Default)]
+struct LabelProgress {
+    /// The rules that name the label, until a reached state offers it.
+    waiting_rules: Vec<usize>,
+    /// Whether a live rule names it.
+    is_allowed: bool,
+    /// Where it leads from reached states, until it is allowed.
+    waiting_targets: Vec<State>,
+}
+
+impl Liveness {
+    fn new(network: &Network) -> Self {
+        let progress = |lts: &Lts| Progress {
+            reached: vec![false; lts.state_count()],
+            labels: vec![LabelProgress::default(); lts.labels().texts().len()],
+        };
+        let mut liveness = Self {
+            components: network.components.iter().map(|component| progress(&component.lts)).collect(),
+            missing: network.rules.iter().map(|rule| rule.moves.len()).collect(),
+            pending: VecDeque::new(),
+        };
+        for (number, rule) in network.rules.iter().enumerate() {
+            rule.moves.iter().for_each(|&step| liveness.label(step).waiting_rules.push(number));
+        }
+        (0..network.components.len()).for_each(|component| liveness.reach(component, 0));
+        liveness
+    }
+
+    fn label(&mut self, step: Move) -> &mut LabelProgress {
+        &mut self.components[step.component as usize].labels[step.label as usize]
+    }
+
+    fn reach(&mut self, component: usize, state: State) {
+        if !std::mem::replace(&mut self.components[component].reached[state as usize], true) {
+            self.pending.push_back((component, state));
+        }
+    }
+
+    fn visit(&mut self, network: &Network, component: usize, state: State) {
+        for edge in network.components[component].lts.successors(state) {
+            let step = Move { component: component as u32, label: edge.label };
+            while let Some(rule) = self.label(step).waiting_rules.pop() {
+                self.missing[rule] -= 1;
+                if self.missing[rule] == 0 {
+                    network.rules[rule].moves.iter().for_each(|&step| self.allow(step));
+                }
+            }
+            if self.label(step).is_allowed {
+                self.reach(component, edge.target);
+            } else if !self.components[component].reached[edge.target as usize] {
+                self.label(step).waiting_targets.push(edge.target);
             }
         }
     }
-    (reached, used, edge_count)
+
+    fn allow(&mut self, step: Move) {
+        self.label(step).is_allowed = true;
+        for target in std::mem::take(&mut self.label(step).waiting_targets) {
+            self.reach(step.component as usize, target);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use crate::problems::network::{Move, Rule};
+    use crate::random_tests::oracle::{case, seeds};
+
+    #[test]
+    fn the_live_rules_are_the_least_set_that_supports_itself() {
+        let mut removed = 0;
+        for seed in seeds(500) {
+            let mut network = crate::random_tests::problem(&case(seed)).network;
+            let (mut live, mut reached) = (Vec::<Rule>::new(), BTreeSet::new());
+            reached.extend((0..network.components.len() as u32).map(|component| (component, 0)));
+            for _ in 0..30 {
+                let edges = reached.iter().flat_map(|&(component, state)| {
+                    let edges = network.components[component as usize].lts.successors(state).iter();
+                    edges.map(move |edge| (Move { component, label: edge.label }, edge.target))
+                });
+                let edges: Vec<_> = edges.collect();
+                let is_offered = |step: &Move| edges.iter().any(|edge| edge.0 == *step);
+                live = network.rules.iter().filter(|rule| rule.moves.iter().all(is_offered)).cloned().collect();
+                let allowed = edges.iter().filter(|edge| live.iter().any(|rule| rule.moves.contains(&edge.0)));
+                reached.extend(allowed.map(|&(step, target)| (step.component, target)));
+            }
+            removed += network.rules.len() - live.len();
+            super::remove_dead_rules(&mut network);
+            assert_eq!(network.rules, live, "seed {seed}");
+        }
+        assert!(removed > 100);
+    }
 }

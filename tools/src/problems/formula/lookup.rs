@@ -43,6 +43,12 @@ impl<'a> Lookup<'a> {
         self.with_labels(state, &self.modal_labels[action as usize])
     }
 
+    /// All edges of `state`.
+    #[inline]
+    pub fn edges(&self, state: State) -> &[Edge] {
+        self.index.successors(state)
+    }
+
     pub fn local_labels(&self) -> &[Label] {
         &self.local_labels
     }

@@ -9,7 +9,7 @@ use pmc_formats::exp::{NAME_COMMENT, Quoted};
 use pmc_formats::graph::{self, Format};
 use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, HIDDEN, LabelTable, Lts, Result};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Component, Move, Network, Rule};
 
@@ -42,6 +42,12 @@ pub fn write(network: &Network, path: &Path) -> Result<()> {
     })
 }
 
+/// Like [`write`], but every component is copied, so nothing that happens to its file later can change the network.
+pub fn write_snapshot(network: &mut Network, path: &Path) -> Result<()> {
+    network.components.iter_mut().for_each(|component| component.file = None);
+    write(network, path)
+}
+
 /// Gives each component a file, and returns the text that names it, up to the end of its line.
 fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
     let path = std::path::absolute(path).map_err(|cause| Error::io(path, &cause))?;
@@ -49,6 +55,9 @@ fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
     let own_folder = folder.join(format!("{}.leaves", path.file_stem().unwrap_or_default().to_string_lossy()));
     let mut written: FxHashMap<*const Lts, PathBuf> = FxHashMap::default();
     let mut leaves = Vec::with_capacity(components.len());
+    let in_own_folder = |file: &PathBuf| std::path::absolute(file).ok().filter(|file| file.starts_with(&own_folder));
+    let present = components.iter().filter_map(|component| in_own_folder(component.file.as_ref()?));
+    let mut stems = Stems(present.filter_map(|file| Some(Stems::key(file.file_stem()?.to_str()?))).collect());
     for Component { name, lts, file } in components {
         let has_own_name = |file: &Path| file.file_stem().is_some_and(|stem| stem == name.as_str());
         let shown =
@@ -57,9 +66,7 @@ fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
             text if has_own_name(file) => Some(text),
             text => Some(format!("{text} {NAME_COMMENT} {}", Quoted(name))),
         };
-        // In our own folder, a file under another component's name may be about to be replaced.
-        let is_safe = |file: &PathBuf| has_own_name(file) || !file.starts_with(&own_folder);
-        let existing = file.as_ref().and_then(|file| std::path::absolute(file).ok()).filter(is_safe);
+        let existing = file.as_ref().and_then(|file| std::path::absolute(file).ok());
         if let Some(text) = existing.as_ref().or(written.get(&Arc::as_ptr(lts))).and_then(|file| leaf(file)) {
             leaves.push(text);
             continue;
@@ -67,12 +74,28 @@ fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
         if written.is_empty() && !own_folder.is_dir() {
             std::fs::create_dir(&own_folder).map_err(|cause| Error::io(&own_folder, &cause))?;
         }
-        let file = own_folder.join(format!("{name}.blts"));
+        let file = own_folder.join(format!("{}.blts", stems.fresh(name)));
         graph::write_as(lts, Some(&file), Format::Blts)?;
         leaves.push(leaf(&file).expect("its name below the folder was made of text"));
         written.insert(Arc::as_ptr(lts), file);
     }
     Ok(leaves)
+}
+
+/// The stems of the files in one folder, as a file system that ignores case and composes accents may see them.
+struct Stems(FxHashSet<String>);
+
+impl Stems {
+    fn key(stem: &str) -> String {
+        stem.to_lowercase()
+    }
+
+    /// `name`, or `name~N` if that might be another file.
+    fn fresh(&mut self, name: &str) -> String {
+        let numbered = (self.0.len() + 1..).map(|number| format!("{name}~{number}"));
+        let mut candidates = name.is_ascii().then(|| name.to_owned()).into_iter().chain(numbered);
+        candidates.find(|stem| self.0.insert(Self::key(stem))).expect("the numbers have no end")
+    }
 }
 
 struct Writer<'a> {

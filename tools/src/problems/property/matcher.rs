@@ -150,6 +150,11 @@ impl<'a> Matcher<'a> {
     pub fn admits(&mut self, index: usize, offers: &Offers, label: Label, machine: &mut Machine) -> Outcome<bool> {
         for (offer, field) in self.aligned(offers, label).into_iter().flatten() {
             if let Offer::Pattern(_, Some(slot)) = offer {
+                if let Value::Oversized(_) = field {
+                    let cause =
+                        format!("the number in the label \"{:.120}\" does not fit 64 bits", self.labels.text(label));
+                    return Err(Stop::fault(self.program.predicates[index].span, cause));
+                }
                 machine.variables[*slot] = field.clone();
             }
         }

@@ -2,18 +2,17 @@
 
 use itertools::Itertools;
 use pmc_formats::mcl::Sources;
-use pmc_formats::{HIDDEN, HIDDEN_TEXT, Warnings, label};
-use rustc_hash::{FxHashMap, FxHashSet};
+use pmc_formats::{HIDDEN, HIDDEN_TEXT, Label, Warnings};
+use rustc_hash::FxHashSet;
 
 use super::expression::{Expression, Machine};
 use super::matcher::Matcher;
 use super::program::{Offer, Offers, Predicate, Program, Test};
 use super::value::Value;
+use crate::graphs::hints::{REACH, nearest};
 
 /// How other toolsets spell the hidden label.
 const FOREIGN_HIDDEN: &str = "tau";
-/// Only this many characters of a text are compared or shown.
-const REACH: usize = 120;
 
 pub fn warn(program: &Program, mut matcher: Matcher<'_>, sources: &Sources, warnings: &mut Warnings) {
     let mut machine = Machine::new(program.slot_count);
@@ -26,22 +25,34 @@ pub fn warn(program: &Program, mut matcher: Matcher<'_>, sources: &Sources, warn
     let identity = |predicate: &Predicate| (predicate.span.place(), sketch(&predicate.test));
     let mut settled: FxHashSet<_> = matching.iter().map(|pair| identity(pair.0)).collect();
     let failing = failing.iter().map(|pair| pair.0).filter(|predicate| settled.insert(identity(predicate)));
-    sources
-        .warn(failing.filter_map(|predicate| Some((predicate.span, remark(predicate, &matcher, sources)?))), warnings);
+    sources.warn(
+        failing.filter_map(|predicate| Some((predicate.span, remark(predicate, &matcher, &mut machine, sources)?))),
+        warnings,
+    );
 }
 
-/// A predicate that the expansion never needed is tried now, as far as it can be without its variables.
+/// The expansion stops once the value of a formula is known, so it may have tried a predicate with only some values
+/// of its variables, or not at all. Such a predicate is tried now, as far as it can be without them.
 fn matches(program: &Program, index: usize, matcher: &mut Matcher<'_>, machine: &mut Machine) -> bool {
-    matcher.matched[index].unwrap_or_else(|| match &program.predicates[index].test {
-        Test::Offers(offers) => {
-            let wanted = offers.fields.iter().map(|offer| constant(offer).cloned()).collect_vec();
-            !matcher.fitting_values(offers, &wanted, machine).is_ok_and(|labels| labels.is_empty())
+    let has_variable = |offer: &Offer| matches!(offer, Offer::Equal(_)) && constant(offer).is_none();
+    match (matcher.matched[index], &program.predicates[index].test) {
+        (Some(true), _) => true,
+        (tried, Test::Offers(offers)) if tried.is_none() || offers.fields.iter().any(has_variable) => {
+            !fitting(offers, matcher, machine).is_empty()
         }
-        _ => !matcher.predicate(index, machine).is_ok_and(|labels| labels.is_clear()),
-    })
+        (Some(false), _) => false,
+        (None, _) => !matcher.predicate(index, machine).is_ok_and(|labels| labels.is_clear()),
+    }
 }
 
-fn remark(predicate: &Predicate, matcher: &Matcher<'_>, sources: &Sources) -> Option<String> {
+/// The labels that fit a pattern for some values of its variables, or any one if that is too costly to tell.
+fn fitting(offers: &Offers, matcher: &Matcher<'_>, machine: &mut Machine) -> Vec<Label> {
+    let wanted = offers.fields.iter().map(|offer| constant(offer).cloned()).collect_vec();
+    let any = |_| matcher.possible.ones().take(1).map(|label| label as Label).collect();
+    matcher.fitting_values(offers, &wanted, machine).unwrap_or_else(any)
+}
+
+fn remark(predicate: &Predicate, matcher: &Matcher<'_>, machine: &mut Machine, sources: &Sources) -> Option<String> {
     let sketch = sketch(&predicate.test);
     if sketch.0 == HIDDEN_TEXT && !matcher.possible.contains(HIDDEN as usize) {
         if matcher.labels.find(FOREIGN_HIDDEN).is_some_and(|label| matcher.possible.contains(label as usize)) {
@@ -57,7 +68,14 @@ fn remark(predicate: &Predicate, matcher: &Matcher<'_>, sources: &Sources) -> Op
         Test::Regex(text, _) => format!("'{text:.REACH$}'"),
         _ => format!("the pattern for {}{}", sketch.0, if sketch.1 { " ..." } else { "" }),
     };
-    let advice = match nearest(&sketch, matcher) {
+    if let Test::Offers(offers @ Offers { guard: Some(_), .. }) = &predicate.test
+        && let Some(label) = fitting(offers, matcher, machine).first()
+    {
+        let label = matcher.labels.text(*label);
+        return Some(format!("{subject} fits \"{label:.REACH$}\", but its guard excludes every label of the model"));
+    }
+    let labels = matcher.possible.ones().map(|label| matcher.labels.texts()[label].as_str());
+    let advice = match nearest(&sketch.0, sketch.1, labels) {
         _ if sketch.0 == FOREIGN_HIDDEN && matcher.possible.contains(HIDDEN as usize) => {
             "; the hidden label is written \"i\", or tau without quotes".to_owned()
         }
@@ -84,18 +102,4 @@ fn sketch(test: &Test) -> (String, bool) {
 
 fn constant(offer: &Offer) -> Option<&Value> {
     if let Offer::Equal(Expression::Constant(value)) = offer { Some(value) } else { None }
-}
-
-/// The label at the least edit distance, among those whose gates are at the least distance.
-fn nearest<'a>((wanted, open): &(String, bool), matcher: &Matcher<'a>) -> Option<&'a str> {
-    let beginning = |text: &str, length| text.chars().take(length).collect::<String>().to_lowercase();
-    let (probe, probe_gate) = (beginning(wanted, REACH), beginning(label::gate(wanted), REACH));
-    let length = if *open { probe.chars().count() } else { REACH };
-    let distance = |probe, text| strsim::osa_distance(probe, &beginning(text, length));
-    let mut gate_distances = FxHashMap::default();
-    let labels = matcher.possible.ones().map(|label| matcher.labels.texts()[label].as_str());
-    let candidates = labels.min_set_by_key(|&text| {
-        *gate_distances.entry(label::gate(text)).or_insert_with_key(|gate| distance(&probe_gate, gate))
-    });
-    candidates.into_iter().min_by_key(|text| distance(&probe, text))
 }

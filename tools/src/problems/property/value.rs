@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use pmc_formats::label::Field;
+use pmc_formats::label::{self, Field};
 use pmc_formats::mcl::syntax::{Constant, Operator, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +19,8 @@ pub enum Value {
     Char(char),
     String(Arc<str>),
     NatSet(Arc<BTreeSet<u64>>),
+    /// An integer of more than 64 bits in a label. It equals no value of a property, and no variable can hold it.
+    Oversized(Arc<str>),
 }
 
 impl Value {
@@ -39,6 +41,8 @@ impl Value {
             Self::Char(_) => Type::Char,
             Self::String(_) => Type::String,
             Self::NatSet(_) => Type::NatSet,
+            Self::Oversized(text) if text.starts_with(['+', '-']) => Type::Int,
+            Self::Oversized(_) => Type::Nat,
         }
     }
 
@@ -179,6 +183,11 @@ impl From<Field<'_>> for Value {
             Field::Real(number) => Self::real(number).expect("real fields are finite"),
             Field::Char(character) => Self::Char(character),
             Field::String(text) => Self::string(text),
+            Field::Raw(text) if label::is_integer(text) => {
+                let signed = text.starts_with(['+', '-']);
+                let number = if signed { text.parse().map(Self::Int) } else { text.parse().map(Self::Nat) };
+                number.unwrap_or_else(|_| Self::Oversized(text.into()))
+            }
             Field::Gate(text) | Field::Raw(text) => Self::string(text),
         }
     }
@@ -193,7 +202,7 @@ impl fmt::Display for Value {
             Self::Int(number) => write!(out, "{number:+}"),
             Self::Real(bits) => Field::Real(f64::from_bits(*bits)).fmt(out),
             Self::Char(character) => character.fmt(out),
-            Self::String(text) => text.fmt(out),
+            Self::String(text) | Self::Oversized(text) => text.fmt(out),
             Self::NatSet(set) => write!(out, "{{{}}}", set.iter().format(", ")),
         }
     }

@@ -30,6 +30,22 @@ enum Plan {
     },
 }
 
+/// The players who win some cycle of a component.
+#[derive(Default)]
+struct Winners {
+    prover: bool,
+    refuter: bool,
+}
+
+impl Winners {
+    fn add(&mut self, player: Player) {
+        match player {
+            Player::Prover => self.prover = true,
+            Player::Refuter => self.refuter = true,
+        }
+    }
+}
+
 /// Needs a graph without constant states. There, every cycle of disjunctions alone is lost by its owner, as it
 /// still is once it has no binder.
 ///
@@ -70,28 +86,27 @@ fn plan<'a>(graph: &FormulaGraph, cycles: &Cycles, unbound: impl FnOnce() -> &'a
     let edges =
         || group.iter().flat_map(|&state| graph.disjuncts(state).map(move |(edge, target)| (state, edge, target)));
     let is_plain = |edge: Connective| edge.binder.is_none() && edge.operator != Operator::Or;
-    let (mut priorities, mut wins) = (Vec::new(), [false; 2]);
+    let (mut priorities, mut wins) = (Vec::new(), Winners::default());
     edges().for_each(|(state, edge, target)| match edge.binder.map(Binder::priority) {
         Some(priority) if !priorities.contains(&priority) && cycles.components.together(state, target) => {
             priorities.push(priority);
-            wins[Player::favoured_by(priority) as usize] = true;
+            wins.add(Player::favoured_by(priority));
         }
-        None if target == state && is_plain(edge) => wins[!cycles.owner(state) as usize] = true,
+        None if target == state && is_plain(edge) => wins.add(!cycles.owner(state)),
         _ => {}
     });
     // Mostly a self-loop has shown by now that both players win some cycle, which saves the search for longer ones.
     let outlook = cycles.outlook(group[0]);
     let mut has_unbound_cycle = false;
-    if wins != [true; 2] || outlook == Outlook::Contested {
+    if !(wins.prover && wins.refuter) || outlook == Outlook::Contested {
         let unbound = unbound();
         for (state, ..) in edges().filter(|&(state, edge, target)| is_plain(edge) && unbound.together(state, target)) {
-            wins[!cycles.owner(state) as usize] = true;
+            wins.add(!cycles.owner(state));
             has_unbound_cycle = true;
         }
     }
-    let [prover_wins, refuter_wins] = wins;
-    if prover_wins != refuter_wins {
-        return Plan::Uniform(Player::owning(refuter_wins));
+    if wins.prover != wins.refuter {
+        return Plan::Uniform(Player::owning(wins.refuter));
     }
     if outlook == Outlook::Looping {
         return Plan::KeepMarks;

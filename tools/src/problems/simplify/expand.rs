@@ -27,6 +27,7 @@ pub enum Keep {
 
 /// Needs sorted edges and no cycle of disjunctions, as branching minimisation leaves them.
 pub fn disjunctions(graph: FormulaGraph, keep: Keep) -> FormulaGraph {
+    debug_assert!(graph.lts().states().all(|state| graph.lts().successors(state).is_sorted()));
     if !graph.lts().edges().iter().any(|edge| edge.label == HIDDEN) {
         return graph;
     }
@@ -93,9 +94,11 @@ impl<'a> Expander<'a> {
         self.stack.push(state);
         let mut looked_at = 0;
         while let Some(next) = self.stack.pop().filter(|_| looked_at <= self.reach) {
-            let hidden = self.follow(next);
-            edges.extend_from_slice(&lts.successors(next)[hidden..]);
-            looked_at += lts.successors(next).len();
+            looked_at += lts.successors(next).len().min(self.reach + 1);
+            if looked_at <= self.reach {
+                let hidden = self.follow(next, self.reach);
+                edges.extend_from_slice(&lts.successors(next)[hidden..]);
+            }
         }
         self.work += looked_at;
         if looked_at > self.reach {
@@ -113,10 +116,9 @@ impl<'a> Expander<'a> {
         }
         let mut kept = 0;
         if self.graph.alphabet().connective(siblings[0].label).operator == Operator::Not {
+            let targets: Vec<State> = siblings.iter().map(|edge| edge.target).collect();
             for next in 0..siblings.len() {
-                self.mark_below(&siblings[next..=next]);
-                self.work += siblings.len();
-                if !siblings.iter().any(|other| self.is_marked(other.target)) {
+                if !self.leads_to_any(siblings[next].target, &targets) {
                     siblings.swap(kept, next);
                     kept += 1;
                 }
@@ -133,12 +135,30 @@ impl<'a> Expander<'a> {
         kept
     }
 
+    /// Whether a short walk along one or more disjunctions leads from `start` to one of the sorted `targets`.
+    fn leads_to_any(&mut self, start: State, targets: &[State]) -> bool {
+        self.begin_walk();
+        // All siblings together look at no more than a few times the reach, or a few edges each.
+        let (reach, mut looked_at) = (WORK_PER_EDGE.max(WORK_PER_EDGE * self.reach / targets.len()).min(self.reach), 0);
+        let mut next = Some(start);
+        while let Some(state) = next.filter(|_| looked_at <= reach) {
+            let known = self.stack.len();
+            looked_at += self.follow(state, reach);
+            if self.stack[known..].iter().any(|below| targets.binary_search(below).is_ok()) {
+                break;
+            }
+            next = self.stack.pop();
+        }
+        self.work += looked_at;
+        self.stack.iter().any(|below| targets.binary_search(below).is_ok())
+    }
+
     /// Marks states that lie one or more disjunctions behind the targets of `edges`: all, if they are few.
     fn mark_below(&mut self, edges: &[Edge]) {
         self.begin_walk();
-        let mut looked_at: usize = edges.iter().map(|edge| self.follow(edge.target)).sum();
+        let mut looked_at: usize = edges.iter().map(|edge| self.follow(edge.target, self.reach)).sum();
         while let Some(next) = self.stack.pop().filter(|_| looked_at <= self.reach) {
-            looked_at += self.follow(next);
+            looked_at += self.follow(next, self.reach);
         }
         self.work += looked_at;
     }
@@ -156,10 +176,10 @@ impl<'a> Expander<'a> {
         self.seen[state as usize] == self.walk
     }
 
-    /// Marks and stacks the targets of the disjunctions of `state`, and counts those.
-    fn follow(&mut self, state: State) -> usize {
+    /// Marks and stacks the targets of up to `most` disjunctions of `state`, and counts those.
+    fn follow(&mut self, state: State, most: usize) -> usize {
         let mut count = 0;
-        for edge in self.graph.lts().successors(state).iter().take_while(|edge| edge.label == HIDDEN) {
+        for edge in self.graph.lts().successors(state).iter().take(most).take_while(|edge| edge.label == HIDDEN) {
             if std::mem::replace(&mut self.seen[edge.target as usize], self.walk) != self.walk {
                 self.stack.push(edge.target);
             }

@@ -20,7 +20,14 @@ const MAX_WORK: usize = 100_000;
 /// Needs sorted edges.
 pub fn reduce(graph: FormulaGraph) -> FormulaGraph {
     let lts = graph.lts();
-    if lts.state_count() > MAX_STATES || lts.transition_count() > MAX_WORK {
+    debug_assert!(lts.states().all(|state| lts.successors(state).is_sorted()));
+    let sibling_pairs = || {
+        lts.states()
+            .flat_map(|state| lts.successors(state).chunk_by(|left, right| left.label == right.label))
+            .map(|siblings| siblings.len().pow(2))
+            .sum::<usize>()
+    };
+    if lts.state_count() > MAX_STATES || lts.transition_count() > MAX_WORK || sibling_pairs() > 16 * MAX_WORK {
         return graph;
     }
     let Some(order) = Preorder::of(&graph) else { return graph };
@@ -69,7 +76,8 @@ impl<'a> Preorder<'a> {
             // States are numbered breadth first, so this goes roughly against the edges.
             for state in lts.states().rev() {
                 let others = order.above[state as usize].ones().map(|other| other as State);
-                refuted.extend(others.filter(|&other| other != state && !order.covers(other, state, &mut work)));
+                let mut fails = |other| other != state && work <= MAX_WORK && !order.covers(other, state, &mut work);
+                refuted.extend(others.filter(|&other| fails(other)));
                 stable &= refuted.is_empty();
                 refuted.drain(..).for_each(|other| order.above[state as usize].remove(other as usize));
                 if work > MAX_WORK {

@@ -19,7 +19,8 @@ pub(super) fn render(campaign: &Campaign) -> String {
 fn totals(pairs: &[Pair]) -> String {
     let count = |kind| pairs.iter().filter(|pair| !pair.has_passed() && failure_kind(pair) == kind).count();
     let (failures, errors, time) = (count("failure"), count("error"), pairs.iter().map(seconds).sum::<f64>());
-    format!(r#"tests="{}" failures="{failures}" errors="{errors}" time="{time:.3}""#, pairs.len())
+    let skipped = pairs.iter().filter(|pair| pair.has_passed() && !pair.has_verdict()).count();
+    format!(r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}" time="{time:.3}""#, pairs.len())
 }
 
 /// In JUnit's terms a wrong answer is a failure, and no answer is an error.

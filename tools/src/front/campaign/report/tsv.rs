@@ -26,7 +26,8 @@ pub(super) fn render(campaign: &Campaign) -> String {
 fn line(pair: &Pair) -> String {
     let question = &pair.job.question;
     let result = if pair.has_passed() { "pass" } else { "fail" };
-    let judgement = [&question.model, &question.property, &pair.verdict(), &pair.expected_verdict(), result].map(field);
+    let [model, property] = [&question.model, &question.property].map(|name| inert(name, "./"));
+    let judgement = [model, property, pair.verdict(), pair.expected_verdict(), result.to_owned()];
     let figures = pair.run().map(|run| {
         [
             run.route.clone().unwrap_or_default(),
@@ -36,7 +37,14 @@ fn line(pair: &Pair) -> String {
             run.largest_graph.transitions.to_string(),
         ]
     });
-    judgement.into_iter().chain(figures.unwrap_or_default()).chain([field(pair.messages())]).join("\t")
+    judgement.into_iter().chain(figures.unwrap_or_default()).chain([inert(pair.messages(), " ")]).join("\t")
+}
+
+/// The field for `text`, behind `prefix` if a spreadsheet would take it for a formula or a quotation, or a baseline
+/// for a comment.
+fn inert(text: &str, prefix: &str) -> String {
+    let is_active = text.trim_start().starts_with(['=', '+', '-', '@', '"', '\'', '#']);
+    field(&[if is_active { prefix } else { "" }, text].concat())
 }
 
 /// `text` with the usual backslash escapes for what would end a field.

@@ -12,10 +12,8 @@ use super::calculi::Communications;
 use super::conventions::Conventions;
 use super::leaves::{self, Leaf};
 use super::operand::{Operand, Teams};
+use crate::graphs::hints::MAX_WARNINGS;
 use crate::problems::network::{Component, Move, Network};
-
-/// A generated file may draw the same warning thousands of times.
-const MAX_WARNINGS: usize = 20;
 
 /// What all operators share. They are its methods, in the neighbouring modules.
 pub(super) struct Flattener<'a> {

@@ -2,9 +2,10 @@
 //! product is built and becomes a component.
 
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use pmc_formats::exp::{Place, Set};
 use pmc_formats::rules::{Mode, Selection};
-use pmc_formats::{Error, HIDDEN, Lts, LtsBuilder, Result};
+use pmc_formats::{Error, HIDDEN, HIDDEN_TEXT, Label, Lts, LtsBuilder, Result};
 
 use super::flatten::Flattener;
 use super::leaves::Leaf;
@@ -90,12 +91,15 @@ impl Flattener<'_> {
     /// The results of `network` that are in `set`.
     fn selected(&mut self, place: Place, mode: Mode, set: &Set, network: &Network) -> Result<FixedBitSet> {
         let results = network.results();
-        let hidden = self.conventions.hidden;
-        let texts = || results.iter().map(|&label| if label == HIDDEN { hidden } else { network.labels.text(label) });
-        let selection = self.selection(mode, set)?;
+        // The hidden label goes by either of its spellings.
+        let spellings = [HIDDEN_TEXT, self.conventions.hidden];
+        let names = |label: Label| if label == HIDDEN { spellings } else { [network.labels.text(label); 2] };
+        let texts = || results.iter().flat_map(|&label| names(label)).dedup();
+        let listed = self.selection(mode, &Set { all_but: false, patterns: set.patterns.clone() })?;
         let mut selected = FixedBitSet::with_capacity(network.labels.texts().len());
-        for (&label, text) in results.iter().zip(texts()) {
-            selected.set(label as usize, self.at(place, selection.selects(text))?);
+        for &label in &results {
+            let [one, other] = names(label).map(|text| self.at(place, listed.selects(text)));
+            selected.set(label as usize, (one? || other?) != set.all_but);
         }
         for &word in &set.patterns {
             let mut alone = Selection::new(mode, false);

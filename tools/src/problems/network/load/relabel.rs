@@ -6,11 +6,13 @@ use pmc_formats::Result;
 use pmc_formats::exp::{Key, Language, Place, Rules, Set, Texts, Word};
 use pmc_formats::label::gate;
 use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
+use rustc_hash::FxHashSet;
 
 use super::alphabet::Action;
 use super::flatten::Flattener;
 use super::leaves::{self, Leaf};
 use super::operand::Operand;
+use crate::graphs::hints;
 use crate::problems::network;
 
 pub(super) fn find_rule_file(texts: &Texts, file: Word) -> Result<PathBuf> {
@@ -134,6 +136,7 @@ impl Flattener<'_> {
             }
             None => operand.visible_actions().collect(),
         };
+        self.warn_of_unmatched(place, mode, relabelling, &concerned, &operand);
         // All leave before any comes back, so that two labels can be swapped.
         let mut changed = Vec::new();
         for action in concerned {
@@ -158,6 +161,36 @@ impl Flattener<'_> {
         match &self.components[operand.first_component as usize..] {
             [only] if merges && !leaves::is_binary(only) => self.absorb(place, &operand),
             _ => Ok(operand),
+        }
+    }
+
+    /// `concerned` holds every action of `operand` that a pattern may match.
+    fn warn_of_unmatched(
+        &mut self,
+        place: Place,
+        mode: Mode,
+        relabelling: &Relabelling,
+        concerned: &[Action],
+        operand: &Operand,
+    ) {
+        if self.conventions.options.nocheck {
+            return;
+        }
+        let unmatched = relabelling.unmatched(concerned.iter().map(|&action| self.alphabet.text(action)));
+        let unmatched_set: FxHashSet<&str> = unmatched.iter().copied().collect();
+        let all: FxHashSet<&str> = relabelling.unmatched([]).into_iter().collect();
+        for pattern in unmatched {
+            // In CCS a name stands for an action and its co-action, and one of the two is enough.
+            let is_in_ccs_pair = || {
+                let other = self.complement(pattern);
+                all.contains(other.as_str()) && (other.len() < pattern.len() || !unmatched_set.contains(other.as_str()))
+            };
+            let has_own_warning = mode == Mode::Gate && seems_to_have_offers(pattern);
+            if !(self.conventions.is_hidden(pattern) || has_own_warning || is_in_ccs_pair()) {
+                self.warn(place, |this| {
+                    hints::unmatched(pattern, operand.visible_actions().map(|action| this.alphabet.text(action)))
+                });
+            }
         }
     }
 

@@ -1,0 +1,99 @@
+//! Exit statuses, and the ending of a command at a limit.
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use pmc_formats::{Error, ErrorKind, Result};
+
+use super::journal::{self, Note};
+use super::{lifeline, progress, say};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    BadInput = 1,
+    Usage = 2,
+    Limit = 3,
+    Unexpected = 4,
+}
+
+impl Status {
+    pub fn of(error: &Error) -> Self {
+        match error.kind() {
+            ErrorKind::ClosedPipe => Self::Done,
+            ErrorKind::Usage => Self::Usage,
+            ErrorKind::Limit => Self::Limit,
+            _ => Self::BadInput,
+        }
+    }
+
+    pub fn with_code(code: i32) -> Option<Self> {
+        let all = [Self::Done, Self::BadInput, Self::Usage, Self::Limit, Self::Unexpected];
+        all.into_iter().find(|&status| status as i32 == code)
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}
+
+/// What is lost if a limit ends the work in hand, for just as long as [`attempt`] runs it. The limit is noticed by
+/// another thread or by the allocator, so this cannot be an argument.
+static AT_STAKE: Mutex<Option<&'static str>> = Mutex::new(None);
+
+/// Does the last part of a command, which its result does not depend on. If a limit stops that work, and no other,
+/// the command says so, beginning with `consequence`, and still succeeds.
+pub fn attempt(consequence: &'static str, work: impl FnOnce() -> Result<()>) -> Result<()> {
+    let put_at_stake = |stake| AT_STAKE.lock().map_or(None, |mut held| std::mem::replace(&mut *held, stake));
+    let before = put_at_stake(Some(consequence));
+    let outcome = work();
+    put_at_stake(before);
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            journal::explain(format_args!("{consequence}: {error}"));
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+/// Under the launcher, another method may yet give the verdict. Whoever knows that words the message.
+pub(super) fn tell_limit(message: &str) {
+    if !(lifeline::is_held() && Note::Limit.add(message)) {
+        say(message);
+    }
+}
+
+/// Called by the allocator. The report needs a little memory, so a second failure ends the process at once.
+pub(super) fn out_of_memory() -> ! {
+    static IS_REPORTING: AtomicBool = AtomicBool::new(false);
+    if IS_REPORTING.swap(true, Relaxed) {
+        std::thread::sleep(Duration::from_millis(200));
+        let _ = std::io::stderr().write_all(b"pmc: the system refused more memory\n");
+        signal_hook::low_level::exit(Status::Limit as i32);
+    }
+    give_up("the system refused more memory")
+}
+
+/// Ends the process, whatever its other threads are doing.
+pub(super) fn give_up(reason: &str) -> ! {
+    let message = format!("{reason} in step \"{}\"{}", progress::step(), progress::size_in_words());
+    let (status, (states, transitions)) = match AT_STAKE.try_lock().ok().and_then(|stake| *stake) {
+        Some(consequence) => {
+            journal::explain(format_args!("{consequence}: {message}"));
+            (Status::Done, (0, 0))
+        }
+        None => {
+            tell_limit(&message);
+            (Status::Limit, progress::size())
+        }
+    };
+    journal::record(states, transitions);
+    pmc_formats::output::discard_unfinished();
+    signal_hook::low_level::exit(status as i32)
+}
