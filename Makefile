@@ -2,6 +2,7 @@
 
 PREFIX ?= /usr/local
 DESTDIR ?=
+BENCH_FLAGS ?=
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 
@@ -9,7 +10,7 @@ CARGO_TARGET_DIR ?= target
 export PREFIX DESTDIR CARGO_TARGET_DIR
 with_release = PATH="$$(cd "$$CARGO_TARGET_DIR/release" && pwd):$$PATH"
 
-.PHONY: build example test test-large bench bench-large install uninstall dist test-install test-slurm clean
+.PHONY: build example test test-large bench bench-large bench-reach install uninstall dist test-install test-slurm clean
 
 build:
 	$(CARGO) build --workspace --release --locked
@@ -25,10 +26,13 @@ test-large: build
 	    $(CARGO) test --locked --test large
 
 bench: build
-	@$(with_release) scripts/bench
+	@$(with_release) scripts/bench $(BENCH_FLAGS)
 
 bench-large: build
-	@$(with_release) scripts/bench --large
+	@$(with_release) scripts/bench --large $(BENCH_FLAGS)
+
+bench-reach: build
+	@$(with_release) scripts/bench-reach $(BENCH_FLAGS)
 
 install: build
 	@scripts/install

@@ -11,7 +11,9 @@ import scsi
 class Inputs:
     shared: Path
     cache: Path
-    large: bool
+    large: bool = False
+    # The commands of an older build.
+    older: Path | None = None
 
     def network(self, family: str, instance: str | int) -> Path:
         if family == "tftp":

@@ -79,8 +79,8 @@ def must_run(command: Sequence[Word], folder: Path | None = None) -> Run:
     return result
 
 
-def check(network: Path, formula: Path, *options: str) -> Check:
-    result = run(["sh", "-c", 'pmc "$@" 2>/dev/null', "sh", "--json", *options, network, formula])
+def check(network: Path, formula: Path, *options: str, program: Word = "pmc") -> Check:
+    result = run(["sh", "-c", '"$@" 2>/dev/null', "sh", program, "--json", *options, network, formula])
     if result.status not in (0, 3):
         sys.exit(f"bench: pmc {' '.join(options)} {network} {formula} failed with status {result.status}")
     report = json.loads(result.output)

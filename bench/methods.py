@@ -108,3 +108,26 @@ def growth(inputs: Inputs) -> dict[str, list[tuple[int, float]]]:
             if formula.stem == "deadlock_free":
                 curves[f"{family}, partial"] = [(size, run.seconds) for size, run in zip(sizes, runs)]
     return curves
+
+
+def older(inputs: Inputs) -> None:
+    """The cases of the other tables under this build and under an older one, turn by turn."""
+    if not inputs.older:
+        return
+    heading("Against the older build", "network", "property", "method", "s", "older s", "ratio", "MB", "older MB")
+    instances = [("tftp", scenario) for scenario in ("ABCDE" if inputs.large else "AB")]
+    instances += [("scsi", disks) for disks in ("345" if inputs.large else "34")] + list(zip(RINGS, ("16", "12", "12")))
+    ratios = []
+    for family, instance in instances:
+        network = inputs.network(family, instance)
+        for formula in inputs.properties(family):
+            # A search of the largest products takes minutes.
+            for method in ("auto", "partial") if instance in "CDE5" else ("auto", "partial", "fly"):
+                new, old = (check(network, formula, "--method", method, "--memory", "4G", program=program)
+                            for program in ("pmc", inputs.older / "pmc"))
+                agree(inputs, family, instance, formula, [new, old])
+                ratios.append(new.seconds / old.seconds)
+                row(f"{family} {instance}", formula.stem, method, new.seconds, old.seconds, ratios[-1], new.megabytes,
+                    old.megabytes)
+    print(f"\nThe median ratio of {len(ratios)} is {figure(statistics.median(ratios))}, and "
+          f"{sum(ratio > 1.25 for ratio in ratios)} are above 1.25.")

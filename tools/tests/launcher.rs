@@ -129,7 +129,7 @@ fn a_run_sees_its_inputs_as_they_were_at_the_start() {
         assert_eq!(meanwhile("m.blts slow", "slow", "lts-convert stuck.aut -o m.blts", "p.mcl"), "TRUE");
         assert_eq!(meanwhile("slow q.mcl", "slow", "echo false >q.mcl", "live.aut"), "TRUE");
     }
-    scratch.ok("pmc m.blts p.mcl --keep work && lts-convert live.aut -o m.blts");
+    scratch.ok("lts-convert stuck.aut -o m.blts && pmc m.blts p.mcl --keep work && lts-convert live.aut -o m.blts");
     assert_eq!(scratch.ok("exp-evaluate work/0-rest.exp work/0-graph.blts"), "FALSE");
 }
 

@@ -41,7 +41,7 @@ fn a_state_with_thousands_of_choices_is_quotiented_and_simplified() {
     scratch.write("clock.aut", aut(2, [step(0, "TICK", 1), step(1, "TOCK", 0), step(1, "RING", 1)]));
     scratch.write("n.exp", r#""timer.aut" |[TICK, RING]| "clock.aut""#);
     for (last, verdict) in [("TOCK", "TRUE"), ("TICK", "FALSE")] {
-        let ringing = format!(r#"< true* . "PICK" > [ "TICK" ] < ("TICK" | "TOCK")* . "RING" > < "{last}" > true"#);
+        let ringing = format!(r#"< "PICK" > [ "TICK" ] < ("TICK" | "TOCK")* . "RING" > < "{last}" > true"#);
         scratch.write("p.mcl", ringing);
         assert_eq!(report(&scratch, "--order timer")["verdict"], verdict);
     }

@@ -210,6 +210,7 @@ impl<'a> Instances<'a> {
                     frame.disjuncts[frame.settled].1 = simplest;
                     frame.settled += 1;
                     if let (Via::Directly, Claim::TRUE) = frame.disjuncts[frame.settled - 1] {
+                        self.matcher.may_have_skipped_values |= frame.settled < frame.disjuncts.len();
                         (frame.disjuncts, frame.settled) = (vec![(Via::Directly, Claim::TRUE)], 1);
                     }
                 }
@@ -296,7 +297,10 @@ impl<'a> Instances<'a> {
             self.restore(key)?;
             let point = enter(&mut self.machine.variables, choice);
             match self.claim(point)? {
-                Claim::TRUE => return Ok(vec![(Via::Directly, Claim::TRUE)]),
+                Claim::TRUE => {
+                    self.matcher.may_have_skipped_values = true;
+                    return Ok(vec![(Via::Directly, Claim::TRUE)]);
+                }
                 claim if claim == Claim::FALSE || claims.last() == Some(&claim) => {}
                 claim => self.machine.budget.spend_steps(size_of::<(Via, Claim)>()).map(|()| claims.push(claim))?,
             }

@@ -28,6 +28,8 @@ pub struct Matcher<'a> {
     regex_matches: Vec<Option<FixedBitSet>>,
     /// For each predicate that has been tried, whether it has ever matched.
     pub matched: Vec<Option<bool>>,
+    /// Whether a true disjunct has made the expansion leave out the ones after it.
+    pub may_have_skipped_values: bool,
 }
 
 impl<'a> Matcher<'a> {
@@ -45,7 +47,7 @@ impl<'a> Matcher<'a> {
             }
         }
         let (regex_matches, matched) = (vec![None; program.regexes.len()], vec![None; program.predicates.len()]);
-        Self { program, labels, possible, fields, by_field, regex_matches, matched }
+        Self { program, labels, possible, fields, by_field, regex_matches, matched, may_have_skipped_values: false }
     }
 
     /// The possible labels that satisfy `action`, in increasing order.

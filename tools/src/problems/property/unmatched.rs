@@ -37,7 +37,9 @@ fn matches(program: &Program, index: usize, matcher: &mut Matcher<'_>, machine: 
     let has_variable = |offer: &Offer| matches!(offer, Offer::Equal(_)) && constant(offer).is_none();
     match (matcher.matched[index], &program.predicates[index].test) {
         (Some(true), _) => true,
-        (tried, Test::Offers(offers)) if tried.is_none() || offers.fields.iter().any(has_variable) => {
+        (tried, Test::Offers(offers))
+            if tried.is_none() || matcher.may_have_skipped_values && offers.fields.iter().any(has_variable) =>
+        {
             !fitting(offers, matcher, machine).is_empty()
         }
         (Some(false), _) => false,
