@@ -2,9 +2,12 @@
 
 use std::borrow::Cow;
 use std::convert::Infallible;
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use crate::storage::Storage;
 use crate::{Result, pipeline};
@@ -43,44 +46,60 @@ impl Edge {
 }
 
 /// Distinct label texts, numbered densely from [`HIDDEN`]. A table may hold labels that no edge uses.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct LabelTable {
+///
+/// Clones share their texts until one of them gets a new label.
+#[derive(Clone, Debug)]
+pub struct LabelTable(Arc<Labels>);
+
+#[derive(Clone, Debug, Default)]
+struct Labels {
     texts: Vec<String>,
-    numbers: FxHashMap<String, Label>,
+    /// The labels, by the hashes of their texts.
+    numbers: HashTable<Label>,
 }
 
 impl Default for LabelTable {
     fn default() -> Self {
-        let mut table = Self { texts: Vec::new(), numbers: FxHashMap::default() };
+        let mut table = Self(Arc::default());
         table.intern(HIDDEN_TEXT);
         table
     }
 }
 
+impl PartialEq for LabelTable {
+    fn eq(&self, other: &Self) -> bool {
+        self.texts() == other.texts()
+    }
+}
+
+impl Eq for LabelTable {}
+
 impl LabelTable {
     /// The number of `text`, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> Label {
         self.find(text).unwrap_or_else(|| {
-            let label = self.texts.len() as Label;
-            self.texts.push(text.to_owned());
-            self.numbers.insert(text.to_owned(), label);
+            let Labels { texts, numbers } = Arc::make_mut(&mut self.0);
+            let label = texts.len() as Label;
+            texts.push(text.to_owned());
+            let hash = |&label: &Label| FxBuildHasher.hash_one(texts[label as usize].as_str());
+            numbers.insert_unique(hash(&label), label, hash);
             label
         })
     }
 
     /// The number of `text`, if it has one.
     pub fn find(&self, text: &str) -> Option<Label> {
-        self.numbers.get(text).copied()
+        self.0.numbers.find(FxBuildHasher.hash_one(text), |&label| self.text(label) == text).copied()
     }
 
     /// The text of `label`.
     pub fn text(&self, label: Label) -> &str {
-        &self.texts[label as usize]
+        &self.0.texts[label as usize]
     }
 
     /// Every text, indexed by its label. Never empty.
     pub fn texts(&self) -> &[String] {
-        &self.texts
+        &self.0.texts
     }
 }
 

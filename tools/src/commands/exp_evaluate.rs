@@ -32,6 +32,10 @@ pub(super) struct Args {
     /// Print UNKNOWN if the verdict takes more than about this many transitions. Between wide states, one counts for several
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
+    /// Run many short depth-first searches in a seeded random order. They find deep paths and lassos, but seldom
+    /// prove an invariant
+    #[arg(long)]
+    probe: bool,
     #[command(flatten)]
     network: NetworkOptions,
     #[command(flatten)]
@@ -61,11 +65,14 @@ fn run(args: &Args) -> Result<()> {
             small => simplify_for_search(small).map_err(|error| error.at(args.property.display()))?,
         },
     };
-    runtime::set_step(fly::STEP);
+    runtime::set_step(if args.probe { fly::PROBE_STEP } else { fly::STEP });
     let arena = Arena::new(&formula, &network).map_err(|error| error.at(args.property.display()))?;
-    let outcome = fly::evaluate(&arena, args.budget.unwrap_or(usize::MAX))?;
+    let budget = args.budget.unwrap_or(usize::MAX);
+    let outcome = if args.probe { fly::probe(&arena, budget)?.0 } else { fly::evaluate(&arena, budget)? };
     runtime::journal::record(outcome.positions, outcome.moves);
     runtime::print_line(runtime::verdict_text(outcome.verdict))?;
     let Some((path, verdict)) = args.diag.as_deref().zip(outcome.verdict) else { return Ok(()) };
-    evidence::write(&network, verdict, path, || evidence::on_the_fly(&arena, verdict))
+    evidence::write(&network, verdict, path, || {
+        if args.probe { evidence::by_probes(&arena, verdict) } else { evidence::on_the_fly(&arena, verdict) }
+    })
 }

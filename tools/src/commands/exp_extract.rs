@@ -5,13 +5,14 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use itertools::Itertools;
-use pmc_formats::{Error, Label, Result};
+use pmc_formats::{Error, Result};
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
-use crate::methods::partial;
-use crate::problems::network::Network;
+use crate::methods::partial::{self, Extraction, Quotienter};
+use crate::problems::Problem;
 use crate::problems::network::write::write;
+use crate::problems::network::{Network, Wiring};
 use crate::runtime;
 
 /// Split a network into one component and the rest, and print the component's name
@@ -63,25 +64,27 @@ fn run(args: &Args) -> Result<()> {
     runtime::set_step("choose a component");
     let network = args.network.load(&args.model)?;
     let graph = args.formula.as_deref().map(|path| formula_args::read(Some(path))).transpose()?;
-    let classes = match &graph {
-        Some(graph) => graph.action_classes(&network),
-        None => (0..network.labels.texts().len() as Label).map(Some).collect(),
-    };
-    let chosen = match (named_component(args, &network)?, &graph) {
-        (Some(component), _) => Some(component),
-        (None, Some(graph)) if args.paper => partial::smart_component(&network, graph),
-        (None, Some(graph)) => partial::cheapest_component(&network, graph, &classes, args.budget)?,
-        (None, None) => return Err(Error::input("none of these components is left").at(args.model.display())),
+    let mut chosen = named_component(args, &network)?;
+    let mut wiring = match graph {
+        None if chosen.is_none() => {
+            return Err(Error::input("none of these components is left").at(args.model.display()));
+        }
+        Some(graph) if !args.paper => {
+            let mut quotienter = Quotienter::new(Problem { graph, network }, args.budget);
+            chosen = chosen.map_or_else(|| quotienter.next_component(), |named| Ok(Some(named)))?;
+            quotienter.wiring
+        }
+        graph => {
+            chosen = chosen.or_else(|| partial::smart_component(&network, &graph?));
+            Wiring::new(network)
+        }
     };
     if let Some(component) = chosen {
-        let split = if args.paper {
-            partial::extract_as_in_paper(&network, component)
-        } else {
-            partial::extract(&network, component, &classes)
-        };
-        write(&split.part, &args.part)?;
-        write(&split.rest, &args.rest)?;
-        runtime::print_line(&network.components[component].name)?;
+        let extraction = if args.paper { Extraction::as_in_paper } else { Extraction::new }(&wiring, component);
+        extraction.apply(&mut wiring);
+        write(&extraction.part, &args.part)?;
+        write(&wiring.to_network(), &args.rest)?;
+        runtime::print_line(&extraction.part.components[0].name)?;
     }
     runtime::journal::record(0, 0);
     Ok(())

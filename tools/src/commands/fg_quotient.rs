@@ -29,6 +29,9 @@ pub(super) struct Args {
     /// Build the whole product, even where it is known to be constant
     #[arg(long)]
     paper: bool,
+    /// Write nothing if the quotient has more transitions than this
+    #[arg(long, value_name = "N")]
+    budget: Option<usize>,
     #[command(flatten)]
     output: GraphOutput,
     #[command(flatten)]
@@ -44,14 +47,22 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
     let (part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
-    runtime::set_step(format!("quotient by {}", part.components[0].name));
+    runtime::set_step(format!("{}{}", partial::STEP, part.components[0].name));
     let graph = formula_args::read(args.input.as_deref())?;
-    let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::new };
-    let quotient = prepare(&graph, &part).map_err(|error| error.at(args.part.display()))?;
+    let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::plain };
+    let mut quotient = prepare(&graph, &part).map_err(|error| error.at(args.part.display()))?;
+    let budget = args.budget.unwrap_or(usize::MAX);
     if quotient.is_final() && !args.paper {
-        let (constant, outcome) = partial::solve_final(&graph, &part)?;
+        let (constant, outcome) = partial::solve_final(&graph, &part, budget)?;
         runtime::journal::record(outcome.positions, outcome.moves);
-        return pmc_formats::graph::write(constant.lts(), output);
+        return constant.map_or(Ok(()), |constant| pmc_formats::graph::write(constant.lts(), output));
     }
-    formula_args::write(&quotient.build()?, output)
+    match if args.paper { quotient.build_within(budget)?.ok() } else { quotient.build_tuned(budget)? } {
+        Some(built) => formula_args::write(&built, output),
+        None => {
+            runtime::set_step("give up a quotient");
+            runtime::journal::record(0, 0);
+            Ok(())
+        }
+    }
 }

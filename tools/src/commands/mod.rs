@@ -1,6 +1,9 @@
 //! One module per command: its arguments, and a `main` that reads, calls the library and writes.
 
 pub mod cadp_compat;
+pub mod exp_absorb;
+pub mod exp_compose;
+pub mod exp_divide;
 pub mod exp_evaluate;
 pub mod exp_extract;
 pub mod exp_flatten;

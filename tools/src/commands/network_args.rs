@@ -6,6 +6,7 @@ use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueP
 use pmc_formats::Result;
 use pmc_formats::exp::Language;
 
+use crate::problems::Problem;
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
 use crate::runtime;
@@ -66,6 +67,11 @@ impl NetworkOptions {
         }
         let network = self.load(path)?;
         Ok((read()?, network))
+    }
+
+    /// Reads a model and a formula graph.
+    pub fn load_problem(&self, model: &Path, graph: &Path) -> Result<Problem> {
+        Ok(Problem { network: self.load(model)?, graph: super::formula_args::read(Some(graph))? })
     }
 
     /// The files that the model at `path` is made of, itself included.

@@ -6,13 +6,12 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 
-use super::formula_args;
 use super::network_args::NetworkOptions;
 use super::pmc_options::Verdict;
-use crate::evidence;
-use crate::methods::fly::Arena;
-use crate::problems::Problem;
-use crate::problems::simplify::simplify_for_search;
+use crate::evidence::{self, Trail};
+use crate::methods::portfolio::Stage;
+use crate::methods::schedule::Method;
+use crate::methods::subsystems::record;
 use crate::runtime;
 
 /// Write a witness or counterexample from the files that a run of pmc has kept
@@ -31,6 +30,9 @@ pub(super) struct Args {
     /// The verdict of the run
     #[arg(long)]
     verdict: Verdict,
+    /// The method that gave the verdict
+    #[arg(long, value_name = "METHOD", default_value = "quotients")]
+    by: Method,
     /// The file to write: .aut, .seq or .dot
     #[arg(long, value_name = "FILE")]
     diag: PathBuf,
@@ -49,17 +51,22 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs([&args.diag])?;
-    let read = |graph: &str, network: &str| {
-        let network = NetworkOptions::default().load(&args.folder.join(network))?;
-        Ok(Problem { graph: formula_args::read(Some(&args.folder.join(graph)))?, network })
+    let file = |name: String| args.folder.join(name);
+    let read = |network, graph| NetworkOptions::default().load_problem(&file(network), &file(graph));
+    let original = read("input-network.exp".to_owned(), "input-formula.blts".to_owned())?;
+    let stage = |step: usize| {
+        let merges = Some(file(format!("{step}-merges.tsv"))).filter(|path| path.exists());
+        let merges = merges.map_or(Ok(Vec::new()), |path| record::read(&path))?;
+        Ok(Stage { problem: read(format!("{step}-rest.exp"), format!("{step}-graph.blts"))?, merges })
     };
-    let (original, verdict) = (read("input-formula.blts", "input-network.exp")?, args.verdict == Verdict::True);
-    let step = |step: usize| read(&format!("{step}-graph.blts"), &format!("{step}-rest.exp"));
-    evidence::write(&original.network, verdict, &args.diag, || match args.step {
-        Some(last) => evidence::from_steps(&original, verdict, !args.paper, last, step),
-        None => {
-            let graph = simplify_for_search(original.graph.clone())?;
-            evidence::on_the_fly(&Arena::new(&graph, &original.network)?, verdict)
-        }
-    })
+    let verdict = args.verdict == Verdict::True;
+    let trail = Trail {
+        original: &original,
+        verdict,
+        method: args.by,
+        last: args.step,
+        is_prepared: !args.paper,
+        stage: &stage,
+    };
+    evidence::write(&original.network, verdict, &args.diag, || evidence::from_trail(&trail))
 }

@@ -37,6 +37,9 @@ fn commands() -> Vec<Command> {
     }
     described_in![
         cadp_compat,
+        exp_absorb,
+        exp_compose,
+        exp_divide,
         exp_evaluate,
         exp_extract,
         exp_flatten,

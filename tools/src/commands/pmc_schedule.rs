@@ -20,6 +20,9 @@ pub(super) struct Args {
     /// For each turn so far, STATUS:STEP: its exit status, and the number of the problem that it left
     #[arg(default_value = "", hide_default_value = true)]
     history: String,
+    /// Take nothing but quotients, as for pmc --paper or --order
+    #[arg(long)]
+    plain: bool,
     /// Do not say that a method has run out of memory
     #[arg(short, long, env = "PMC_QUIET", hide_env_values = true)]
     #[arg(value_parser = clap::builder::FalseyValueParser::new())]
@@ -48,7 +51,7 @@ fn run(args: &Args) -> Result<ExitCode> {
         return Ok(if last_status == 0 { Status::Limit.into() } else { last_status.into() });
     }
     let ending = |&(status, problem): &(u8, i64)| Ending { is_out_of_memory: status != 0, problem };
-    let Some(turn) = next_turn(args.method, &history.iter().map(ending).collect::<Vec<_>>()) else {
+    let Some(turn) = next_turn(args.method, args.plain, &history.iter().map(ending).collect::<Vec<_>>()) else {
         return if last_status == 0 {
             Err(Error::input("no method has given a verdict"))
         } else {

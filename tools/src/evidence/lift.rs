@@ -3,62 +3,64 @@
 //! A quotient is right for whatever the rest of the network does. So if the winner can win the quotient while
 //! the rest keeps to a few states, the winner can win the formula before it while the rest keeps to the same
 //! states and only the quotiented component moves freely. That search is small, and its evidence bounds the
-//! next one. A minimised component is put back in the same way, its states seen through their classes.
+//! next one. A minimised component or a subsystem is put back in the same way, its states seen through their classes.
 
 use std::sync::Arc;
 
-use pmc_formats::Result;
+use pmc_formats::{Result, State};
 use rustc_hash::FxHashMap;
 
-use super::{Evidence, MAX_MOVES, on_the_fly, search, too_large, unguided};
+use super::{Evidence, MAX_MOVES, search, too_large};
 use crate::graphs::explore::{Field, StateTable};
-use crate::graphs::reduce::Partition;
 use crate::methods::fly::{Arena, Crossing};
-use crate::methods::prepare::{Minimisation, prepare};
+use crate::methods::portfolio::Stage;
+use crate::methods::prepare::{Minimisation, sweep_up};
+use crate::methods::subsystems::{self, Replayed};
 use crate::problems::Problem;
-use crate::problems::simplify::simplify_for_search;
 use crate::problems::solve::Player;
 
-/// The evidence for `verdict` on `original`, given the problems that `step` tells for the numbers 0 to `last`.
-/// Problem 0 is the original, `prepared` or not.
-pub fn from_steps(
-    original: &Problem,
-    verdict: bool,
-    prepared: bool,
-    last: usize,
-    step: impl Fn(usize) -> Result<Problem>,
-) -> Result<Evidence> {
-    let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
-    if let Some(evidence) = unguided(&Arena::new(&lean.graph, &lean.network)?, verdict)? {
-        return Ok(evidence);
-    }
-    let mut evidence = back_to_first_step(verdict, last, step)?;
-    if prepared {
-        evidence = prepare(original.clone())?.1.lift(verdict, &evidence)?;
-    }
-    lift(&lean, verdict, &evidence)
+/// One component of the evidence that stands for one or two of the problem.
+struct Abstraction<'a> {
+    name: &'a str,
+    /// Twice the same for one.
+    members: [usize; 2],
+    class_of: &'a (dyn Fn([State; 2]) -> Option<State> + Sync),
 }
 
-pub(super) fn back_to_first_step(
-    verdict: bool,
-    mut last: usize,
-    step: impl Fn(usize) -> Result<Problem>,
-) -> Result<Evidence> {
-    let mut problem = step(last)?;
-    // A step that leaves nothing to do was itself a search, and may have skipped most of its quotient.
-    if problem.network.rules.is_empty() && last > 0 {
-        last -= 1;
-        problem = step(last)?;
+impl Stage {
+    /// The problem after its merges.
+    pub(super) fn composed(&self) -> Result<Problem> {
+        if self.merges.is_empty() {
+            return Ok(self.problem.clone());
+        }
+        let mut network = subsystems::replay(&self.problem, &self.merges)?.0.to_network();
+        sweep_up(&mut network);
+        Ok(Problem { graph: self.problem.graph.clone(), network })
     }
-    let mut evidence = on_the_fly(&Arena::new(&problem.graph, &problem.network)?, verdict)?;
-    for number in (0..last).rev() {
-        evidence = lift(&step(number)?, verdict, &evidence)?;
+
+    /// The evidence on this problem, given that on the composed one or on its quotient.
+    pub(super) fn lift(&self, verdict: bool, below: &Evidence) -> Result<Evidence> {
+        if self.merges.is_empty() {
+            return lift(&self.problem, verdict, &[below]);
+        }
+        let (mut wiring, merges) = subsystems::replay(&self.problem, &self.merges)?;
+        let mut problem = Problem { graph: self.problem.graph.clone(), network: wiring.to_network() };
+        let mut evidence = lift(&problem, verdict, &[below])?;
+        for Replayed { name, classes, parting } in merges.into_iter().rev() {
+            let members = parting.members;
+            parting.undo(&mut wiring);
+            let members = members.map(|member| wiring.components().take_while(|&(number, _)| number < member).count());
+            let classes: FxHashMap<_, _> = classes.into_iter().collect();
+            problem.network = wiring.to_network();
+            let subsystem = Abstraction { name: &name, members, class_of: &|states| classes.get(&states).copied() };
+            evidence = lift_through(&problem, verdict, &[&evidence], Some(subsystem))?;
+        }
+        Ok(evidence)
     }
-    Ok(evidence)
 }
 
-/// The evidence for `verdict` on `problem`, given that on a problem made from it by dropping components.
-pub(super) fn lift(problem: &Problem, verdict: bool, below: &Evidence) -> Result<Evidence> {
+/// The evidence for `verdict` on `problem`, given some on problems made from it by dropping components or operands.
+pub(super) fn lift(problem: &Problem, verdict: bool, below: &[&Evidence]) -> Result<Evidence> {
     lift_through(problem, verdict, below, None)
 }
 
@@ -70,43 +72,50 @@ impl Minimisation {
         let shrunk = || self.shrunk.iter().enumerate().filter_map(|(number, shrunk)| Some((number, shrunk.as_ref()?)));
         let mut problem = self.before.clone();
         shrunk().for_each(|(number, (_, lts))| problem.network.components[number].replace(Arc::clone(lts)));
-        let mut evidence = lift(&problem, verdict, below)?;
+        let mut evidence = lift(&problem, verdict, &[below])?;
         for (number, (partition, _)) in shrunk() {
-            problem.network.components[number] = self.before.network.components[number].clone();
-            evidence = lift_through(&problem, verdict, &evidence, Some((number, partition)))?;
+            let original = &self.before.network.components[number];
+            problem.network.components[number] = original.clone();
+            let class_of = |[state, _]: [State; 2]| Some(partition.class(state));
+            let minimal = Abstraction { name: &original.name, members: [number; 2], class_of: &class_of };
+            evidence = lift_through(&problem, verdict, &[&evidence], Some(minimal))?;
         }
         Ok(evidence)
     }
 }
 
+/// All of `below` must have the same components.
 fn lift_through(
     problem: &Problem,
     verdict: bool,
-    below: &Evidence,
-    classes: Option<(usize, &Partition)>,
+    below: &[&Evidence],
+    abstraction: Option<Abstraction>,
 ) -> Result<Evidence> {
     let arena = Arena::new(&problem.graph, &problem.network)?;
-    let places: FxHashMap<&String, usize> = below.components.iter().zip(0..).collect();
+    let names = below.first().map_or(&[][..], |evidence| &evidence.components);
+    let places: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
+    let is_member = |number| abstraction.as_ref().is_some_and(|one| one.members.contains(&number));
     let (mut kept, mut dropped) = (Vec::<(Field, usize)>::new(), Vec::new());
     for (number, component) in problem.network.components.iter().enumerate() {
-        match places.get(&component.name) {
+        match places.get(component.name.as_str()).filter(|_| !is_member(number)) {
             Some(&place) => kept.push((arena.stepper.field(number), place)),
             None => dropped.push(arena.stepper.field(number)),
         }
     }
-    let (mut allowed, mut packed) = (StateTable::new(arena.stepper.width()), vec![0; arena.stepper.width()]);
-    for state in below.lts.states() {
-        kept.iter().for_each(|&(field, place)| field.set(&mut packed, below.vector(state)[place]));
+    // A state as the evidence below sees it: the components that it has too, and then a word for the class.
+    let width = arena.stepper.width();
+    let (mut allowed, mut packed) = (StateTable::new(width + 1), vec![0; width + 1]);
+    for vector in below.iter().flat_map(|evidence| evidence.lts.states().map(|state| evidence.vector(state))) {
+        kept.iter().for_each(|&(field, place)| field.set(&mut packed[..width], vector[place]));
+        packed[width] = abstraction.as_ref().map_or(0, |one| vector[places[one.name]].into());
         allowed.insert(&packed)?;
     }
     let project = |position: &[u64]| {
         let mut state = arena.network_state(position);
         dropped.iter().for_each(|field| field.set(&mut state, 0));
-        if let Some((number, partition)) = classes {
-            let field = arena.stepper.field(number);
-            let class = partition.class_of[field.get(&state) as usize];
-            field.set(&mut state, class);
-        }
+        let class =
+            |one: &Abstraction| (one.class_of)(one.members.map(|member| arena.stepper.field(member).get(position)));
+        state.push(abstraction.as_ref().map_or(Some(0), class).map_or(u64::MAX, u64::from));
         state
     };
     let keeps_within = |step: Crossing| {

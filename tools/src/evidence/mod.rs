@@ -5,10 +5,12 @@
 
 mod lift;
 mod report;
+mod routes;
+mod shorten;
 mod strategy;
 mod subgraph;
 
-pub use lift::from_steps;
+pub use routes::{Trail, from_trail};
 
 use std::path::Path;
 
@@ -50,6 +52,18 @@ fn unguided(arena: &Arena, verdict: bool) -> Result<Option<Evidence>> {
 /// The evidence for `verdict`, by a search of the product.
 pub fn on_the_fly(arena: &Arena, verdict: bool) -> Result<Evidence> {
     unguided(arena, verdict)?.map_or_else(|| within_winning_region(arena, verdict), Ok)
+}
+
+/// The evidence for a verdict that probes find.
+pub fn by_probes(arena: &Arena, verdict: bool) -> Result<Evidence> {
+    let near = search(arena, verdict, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
+    near.map_or_else(|| probed(arena, verdict, usize::MAX)?.ok_or_else(too_large), Ok)
+}
+
+fn probed(arena: &Arena, verdict: bool, budget: usize) -> Result<Option<Evidence>> {
+    let (Some(probed), winner) = (fly::probe(arena, budget)?.1, Player::owning(!verdict)) else { return Ok(None) };
+    let guide = |step: Crossing| step.mover != winner || probed.supports(step.target, winner);
+    search(arena, verdict, &guide, MAX_MOVES)?.map(|evidence| shorten::shorten(arena, verdict, evidence)).transpose()
 }
 
 fn within_winning_region(arena: &Arena, verdict: bool) -> Result<Evidence> {

@@ -2,5 +2,8 @@
 
 pub mod fly;
 pub mod partial;
+pub mod portfolio;
 pub mod prepare;
+pub mod questions;
 pub mod schedule;
+pub mod subsystems;

@@ -5,14 +5,40 @@
 //! work and not time, so every run takes the same route.
 
 use std::fmt;
+use std::ops::Range;
+
+use clap::ValueEnum;
 
 /// The budget of the first search, in transitions.
-const FIRST_BUDGET: usize = 100_000;
-/// Each turn gets this many times the budget of the one before.
-const GROWTH: usize = 2;
+const FIRST_SEARCH: usize = 100_000;
+/// The budget of the quotients in the first round.
+const FIRST_BUDGET: usize = 200_000;
+/// Each round has this many times the budget of the one before.
+const GROWTH: usize = 4;
+
+/// A method's place in a round.
+struct Slot {
+    method: Method,
+    /// Its budget, in eighths of that of the quotients. A transition costs some methods far more than others.
+    eighths: usize,
+    /// The rounds in which it takes part. Those that cannot decide every problem stop once they have had their chance.
+    rounds: Range<u32>,
+}
+
+const ALWAYS: Range<u32> = 0..u32::MAX;
+const SUBSYSTEMS: Slot = Slot { method: Method::Subsystems, eighths: 2, rounds: 0..5 };
+const QUOTIENTS: Slot = Slot { method: Method::Quotients, eighths: 8, rounds: ALWAYS };
+const PARTIAL_ROUND: [Slot; 2] = [SUBSYSTEMS, QUOTIENTS];
+const AUTO_ROUND: [Slot; 5] = [
+    SUBSYSTEMS,
+    QUOTIENTS,
+    Slot { method: Method::Search, eighths: 16, rounds: ALWAYS },
+    Slot { method: Method::Probe, eighths: 16, rounds: 0..7 },
+    Slot { method: Method::Questions, eighths: 8, rounds: 0..5 },
+];
 
 /// What the user asks for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Strategy {
     /// The methods by turns, each within a budget of work
     Auto,
@@ -22,11 +48,15 @@ pub enum Strategy {
     Fly,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Each is a function of that name in the script.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Method {
     Search,
+    Probe,
     Reduce,
+    Subsystems,
     Quotients,
+    Questions,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,49 +74,80 @@ pub struct Ending {
     pub problem: i64,
 }
 
-/// The turn after those that had these `endings`, or `None` if no method has a chance left.
-pub fn next_turn(strategy: Strategy, endings: &[Ending]) -> Option<Turn> {
-    let mut past = Vec::with_capacity(endings.len());
+/// The turn after those that had these `endings`, or `None` if no method has a chance left. If `is_plain`, the partial
+/// method is quotients and nothing else.
+pub fn next_turn(strategy: Strategy, is_plain: bool, endings: &[Ending]) -> Option<Turn> {
+    let (opening, round): (&[Turn], &[Slot]) = match strategy {
+        Strategy::Fly => (&[Turn { method: Method::Search, budget: None }], &[]),
+        Strategy::Partial => (&[REDUCE], &PARTIAL_ROUND[usize::from(is_plain)..]),
+        Strategy::Auto => (&[Turn { method: Method::Search, budget: Some(FIRST_SEARCH) }, REDUCE], &AUTO_ROUND),
+    };
+    let mut schedule = Schedule { opening, round, past: Vec::new(), slots_passed: 0 };
     for &ending in endings {
-        past.push((turn_after(strategy, &past)?, ending));
+        let turn = schedule.next()?;
+        schedule.past.push((turn, ending));
     }
-    turn_after(strategy, &past)
+    schedule.next()
 }
 
-fn turn_after(strategy: Strategy, past: &[(Turn, Ending)]) -> Option<Turn> {
-    let unbounded = |method| Some(Turn { method, budget: None });
-    match (strategy, past) {
-        (Strategy::Fly, []) => unbounded(Method::Search),
-        (Strategy::Partial, []) => unbounded(Method::Reduce),
-        (Strategy::Partial, [(_, reduced)]) if !reduced.is_out_of_memory => unbounded(Method::Quotients),
-        (Strategy::Fly | Strategy::Partial, _) => None,
-        (Strategy::Auto, []) => Some(Turn { method: Method::Search, budget: Some(FIRST_BUDGET) }),
-        (Strategy::Auto, [_]) => unbounded(Method::Reduce),
-        (Strategy::Auto, [_, (_, reduced), later @ ..]) => {
-            let problem = past.last()?.1.problem;
-            // A method that ran out of memory gets another chance only on a smaller problem.
-            let has_failed = |method| {
-                let fails = |&(turn, ending): &(Turn, Ending)| ending.is_out_of_memory || turn.budget.is_none();
-                past.iter().any(|pair| pair.0.method == method && fails(pair) && pair.1.problem == problem)
-            };
-            let can_run =
-                |&method: &Method| !has_failed(method) && (method == Method::Search || !reduced.is_out_of_memory);
-            let mut methods = [Method::Quotients, Method::Search];
-            methods.rotate_left(usize::from(later.last().is_some_and(|(turn, _)| turn.method == Method::Quotients)));
-            let mut able = methods.into_iter().filter(can_run);
-            let budget = GROWTH.checked_pow(later.len() as u32 + 1).and_then(|factor| FIRST_BUDGET.checked_mul(factor));
-            Some(Turn { method: able.next()?, budget: budget.filter(|_| able.next().is_some()) })
+const REDUCE: Turn = Turn { method: Method::Reduce, budget: None };
+
+struct Schedule<'a> {
+    opening: &'a [Turn],
+    round: &'a [Slot],
+    past: Vec<(Turn, Ending)>,
+    slots_passed: usize,
+}
+
+impl Schedule<'_> {
+    fn next(&mut self) -> Option<Turn> {
+        if let Some(&turn) = self.opening.get(self.past.len()) {
+            return Some(turn);
         }
+        loop {
+            let number = self.slots_passed.checked_div(self.round.len())? as u32;
+            let slot = &self.round[self.slots_passed % self.round.len()];
+            self.slots_passed += 1;
+            let mut able = self.round.iter().filter(|slot| number < slot.rounds.end && self.can_run(slot.method));
+            if !able.clone().any(|slot| slot.method.always_decides()) {
+                return None;
+            }
+            if slot.rounds.contains(&number) && self.can_run(slot.method) {
+                let budget =
+                    GROWTH.checked_pow(number).and_then(|factor| factor.checked_mul(FIRST_BUDGET / 8 * slot.eighths));
+                // A method that is left alone has no reason to stop.
+                return Some(Turn { method: slot.method, budget: budget.filter(|_| able.nth(1).is_some()) });
+            }
+        }
+    }
+
+    /// A method that has run out of memory gets another chance only on a smaller problem.
+    fn can_run(&self, method: Method) -> bool {
+        let problem = self.past.last().map(|(_, ending)| ending.problem);
+        !self.past.iter().any(|(turn, ending)| match turn.method {
+            Method::Reduce => ending.is_out_of_memory && !matches!(method, Method::Search | Method::Probe),
+            other if other != method => false,
+            Method::Probe | Method::Questions => ending.is_out_of_memory,
+            _ => (ending.is_out_of_memory || turn.budget.is_none()) && Some(ending.problem) == problem,
+        })
     }
 }
 
 impl Method {
+    /// Whether it gives every verdict, if time and memory last.
+    fn always_decides(self) -> bool {
+        matches!(self, Self::Search | Self::Quotients)
+    }
+
     /// How a message names it.
     pub fn description(self) -> &'static str {
         match self {
             Self::Search => "a search",
+            Self::Probe => "probes",
             Self::Reduce => "reducing the network",
+            Self::Subsystems => "subsystems",
             Self::Quotients => "quotients",
+            Self::Questions => "smaller questions",
         }
     }
 }
@@ -94,11 +155,7 @@ impl Method {
 /// As the script calls it.
 impl fmt::Display for Turn {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(match self.method {
-            Method::Search => "search",
-            Method::Reduce => "reduce",
-            Method::Quotients => "quotients",
-        })?;
+        out.write_str(self.method.to_possible_value().ok_or(fmt::Error)?.get_name())?;
         self.budget.map_or(Ok(()), |budget| write!(out, " --budget={budget}"))
     }
 }

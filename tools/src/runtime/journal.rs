@@ -100,6 +100,20 @@ pub fn record(states: usize, transitions: usize) {
     }
 }
 
+/// Notes steps that were done side by side: each of `steps` with its size and its time, and before them `rest` with
+/// the time that is left.
+pub fn record_shares(rest: &str, steps: &[(String, (usize, usize), Duration)]) {
+    if folder().is_some() {
+        let whole = start_clock().map_or(Duration::ZERO, |start| start.elapsed());
+        let left = (rest.to_owned(), (0, 0), whole.saturating_sub(steps.iter().map(|(.., time)| *time).sum()));
+        let memory = memory::peak();
+        let lines = [&left].into_iter().chain(steps).map(|(name, (states, transitions), time)| {
+            format!("{name}\t{states}\t{transitions}\t{:.4}\t{memory}", time.as_secs_f64())
+        });
+        Note::Steps.add(&lines.format("\n").to_string());
+    }
+}
+
 /// Says what came of a diagnostic, and notes it for `--json`.
 pub fn explain(text: impl Display) {
     say(&text);

@@ -15,7 +15,8 @@ use crate::runtime::lifeline;
 
 const LOCK: &str = "run.lock";
 /// The files and folders of a step, behind its number or `input`, and before their extension.
-const STEP_FILES: [&str; 8] = ["network", "formula", "rest", "graph", "part", "quotient", "simplified", "expanded"];
+const STEP_FILES: [&str; 10] =
+    ["network", "formula", "rest", "composed", "merges", "graph", "part", "quotient", "simplified", "expanded"];
 
 pub struct WorkFolder {
     path: PathBuf,
@@ -53,8 +54,11 @@ impl WorkFolder {
         if flock(&lock, FlockOperation::NonBlockingLockExclusive) == Err(Errno::WOULDBLOCK) {
             return Err(Error::input("another run is using this work folder; give each run its own").at(path.display()));
         }
-        for note in Note::ALL.into_iter().filter(|note| note.is_in(path)) {
-            std::fs::remove_file(note.path(path)).map_err(failed)?;
+        // What an earlier run has left must not pass for a step of this one.
+        let entries = std::fs::read_dir(path).map_err(failed)?.flatten();
+        let steps = entries.filter(|entry| is_step_file(Path::new(&entry.file_name()))).map(|entry| entry.path());
+        for old in steps.chain(Note::ALL.map(|note| note.path(path))).filter(|old| old.exists()) {
+            if old.is_dir() { std::fs::remove_dir_all(old) } else { std::fs::remove_file(old) }.map_err(failed)?;
         }
         Ok(Self { path: path.to_owned(), lock: Some(lifeline::inheritable(lock).map_err(failed)?) })
     }
@@ -97,7 +101,8 @@ fn spare_inputs(folder: &Path, request: &Request) -> Result<()> {
 }
 
 fn is_step_file(name: &Path) -> bool {
-    let has_extension = name.extension().is_some_and(|own| ["exp", "blts", "leaves"].iter().any(|ours| own == *ours));
+    let has_extension =
+        name.extension().is_some_and(|own| ["exp", "blts", "leaves", "tsv"].iter().any(|ours| own == *ours));
     let parts = name.file_stem().and_then(|stem| stem.to_str()?.split_once('-'));
     has_extension
         && parts

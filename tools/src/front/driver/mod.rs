@@ -51,6 +51,8 @@ struct Answer {
     verdict: bool,
     /// The number of the last problem in the work folder, if there is any but the input.
     step: Option<usize>,
+    /// The method that gave the verdict, if the script tells.
+    method: Option<String>,
 }
 
 /// Why a run has not done all that it was asked to. The cause has been said.
@@ -135,6 +137,7 @@ impl Launch<'_> {
         script.env("PMC_MODEL", &request.model).env("PMC_PROPERTY", &request.property);
         script.env("PMC_METHOD", &request.method).env("PMC_PAPER", flag(request.paper));
         script.env("PMC_ORDER", request.order.as_deref().unwrap_or_default());
+        script.env("PMC_PLAIN", flag(request.paper || request.order.is_some()));
         // A diagnostic is lifted through every step.
         script.env("PMC_KEEP", flag(request.keep.is_some() || request.diagnostic.is_some()));
         script.stdout(File::create(&printed).map_err(|cause| Error::io(&printed, &cause))?);
@@ -216,6 +219,7 @@ impl Launch<'_> {
         let mut command = self.command("pmc-explain");
         command.arg(self.folder.path()).args(["--verdict", verdict_text(Some(answer.verdict)), "--diag"]).arg(path);
         command.args(answer.step.map(|step| format!("--step={step}"))).args(self.request.paper.then_some("--paper"));
+        command.args(answer.method.as_ref().map(|method| format!("--by={method}")));
         match self.execute(command) {
             Err(Failure::Stopped(Stop::Limit)) => {
                 let text = "no diagnostic was written";
@@ -248,9 +252,11 @@ impl Launch<'_> {
 
 impl Answer {
     fn parse(printed: &str) -> Option<Self> {
-        let (verdict, step) = printed.split_once(' ').unwrap_or((printed, "-1"));
-        let verdict = [true, false].into_iter().find(|&value| verdict_text(Some(value)) == verdict)?;
-        Some(Self { verdict, step: step.parse::<isize>().ok()?.try_into().ok() })
+        let mut words = printed.split(' ');
+        let verdict =
+            words.next().and_then(|word| [true, false].into_iter().find(|&value| verdict_text(Some(value)) == word))?;
+        let step = words.next().unwrap_or("-1").parse::<isize>().ok()?.try_into().ok();
+        Some(Self { verdict, step, method: words.next().map(str::to_owned) })
     }
 }
 

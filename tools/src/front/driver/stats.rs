@@ -7,11 +7,16 @@ use pmc_formats::Result;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::methods::fly;
+use crate::methods::{fly, partial, questions, subsystems};
 use crate::runtime::journal::{self, Note, Step};
 use crate::runtime::{self, verdict_text};
 
 const MEGABYTE: f64 = (1 << 20) as f64;
+
+/// Whether the size of the step with this name, if it has any, is that of a formula graph.
+pub fn makes_formula_graph(step: &str) -> bool {
+    ![fly::STEP, fly::PROBE_STEP].contains(&step) && !step.starts_with(subsystems::STEP)
+}
 
 /// What has ended a run with status 3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,26 +48,19 @@ impl Run {
         if json { runtime::print_line(self.json()) } else { Ok(()) }
     }
 
-    /// The steps that end with a graph, or with a search.
-    fn sized_steps(&self) -> impl DoubleEndedIterator<Item = &Step> {
-        self.steps.iter().filter(|step| step.states > 0)
-    }
-
-    fn quotients(&self) -> usize {
-        self.steps.iter().filter(|step| step.name.starts_with("quotient by ")).count()
-    }
-
     fn route(&self) -> &'static str {
-        match (self.sized_steps().next_back().is_some_and(|step| step.name == fly::STEP), self.quotients()) {
-            (false, _) => "partial",
-            (true, 0) => "fly",
-            (true, _) => "partial, then fly",
+        let has_quotients = self.steps.iter().any(|step| step.name.starts_with(partial::STEP));
+        let mut deciders = self.steps.iter().filter(|step| step.states > 0 || step.name == questions::STEP);
+        match deciders.next_back().map(|step| step.name.as_str()) {
+            Some(fly::STEP) if has_quotients => "partial, then fly",
+            Some(fly::STEP | fly::PROBE_STEP) => "fly",
+            _ => "partial",
         }
     }
 
     /// The states and transitions of the formula graph with the most transitions.
     fn largest_graph(&self) -> (u64, u64) {
-        let graphs = self.sized_steps().filter(|step| step.name != fly::STEP);
+        let graphs = self.steps.iter().filter(|step| step.states > 0 && makes_formula_graph(&step.name));
         graphs.max_by_key(|step| step.transitions).map_or((0, 0), |step| (step.states, step.transitions))
     }
 

@@ -10,18 +10,28 @@ pub use layout::{Field, Layout};
 pub use search::{Search, Space, Successors};
 pub use table::StateTable;
 
-use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 use pmc_formats::{LabelTable, Lts, LtsBuilder, Result};
 
 /// The part of `space` that `initial` reaches.
 pub fn build(space: &impl Space, initial: &[u64], labels: LabelTable) -> Result<Lts> {
-    let mut builder = LtsBuilder::default();
-    let ControlFlow::<Infallible>::Continue(()) = Search::new(space, initial).run(|_, _, _, edges| {
+    Ok(build_within(space, initial, labels, usize::MAX)?.expect("there is no limit to exceed").0)
+}
+
+/// Likewise, and its states, unless more than `limit` transitions are met.
+pub fn build_within(
+    space: &impl Space,
+    initial: &[u64],
+    labels: LabelTable,
+    limit: usize,
+) -> Result<Option<(Lts, StateTable)>> {
+    let (mut search, mut builder, mut met) = (Search::new(space, initial), LtsBuilder::default(), 0);
+    let end = search.run(|_, _, _, edges| {
         edges.iter().for_each(|edge| builder.push(edge.label, edge.target));
         builder.end_state();
-        ControlFlow::Continue(())
+        met += edges.len();
+        if met > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
-    Ok(builder.finish(labels))
+    Ok(end.is_continue().then(|| (builder.finish(labels), search.into_table())))
 }

@@ -40,7 +40,7 @@ pub struct Arena<'a> {
     pub(super) graph: &'a FormulaGraph,
     pub(super) cycles: Cycles,
     pub(super) formula: Field,
-    /// Only the unfolding tells the two polarities apart. The other searches leave this field zero.
+    /// Only unfoldings and probes tell the two polarities apart. The other searches leave this field zero.
     pub(super) negated: Field,
     lookup: Lookup<'a>,
     traits: Vec<Traits>,

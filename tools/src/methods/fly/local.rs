@@ -5,10 +5,13 @@
 //! spreads at once to every open position, since they all lead to it; so does a cycle through a marked binder
 //! (Couvreur's emptiness check). What is still open in a finished component is lost by that player, or else is
 //! solved as a parity game.
+//!
+//! With a [`Whim`], it takes its moves in a random order and gives up on parts that take too long.
 
 use pmc_formats::{Edge, Result, State};
 
 use super::Arena;
+use super::probe::Whim;
 use crate::graphs::explore::{StateTable, Successors};
 use crate::problems::formula::{Connective, Operator};
 use crate::problems::solve::{GameBuilder, Outlook};
@@ -61,6 +64,7 @@ pub(super) struct LocalSolver<'a> {
     entered: usize,
     moves: usize,
     budget: usize,
+    whim: Option<Whim>,
 }
 
 fn status_of(value: bool) -> u32 {
@@ -83,7 +87,17 @@ impl<'a> LocalSolver<'a> {
             entered: 0,
             moves: 0,
             budget,
+            whim: None,
         }
+    }
+
+    /// A solver that can be trusted only where it says that the hero of `whim` wins. Its positions have a polarity.
+    pub fn whimsical(arena: &'a Arena, whim: Whim) -> Self {
+        Self { whim: Some(whim), ..Self::new(arena, usize::MAX) }
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.whim.as_ref().is_some_and(|whim| whim.has_given_up)
     }
 
     pub fn positions(&self) -> usize {
@@ -123,10 +137,15 @@ impl<'a> LocalSolver<'a> {
         if self.status[start as usize] == UNSEEN {
             self.enter(start, Connective::OR)?;
         }
-        while let Some(frame) = self.frames.last_mut() {
+        while let Some(depth) = self.frames.len().checked_sub(1) {
             if self.moves > self.budget {
                 return Ok(None);
             }
+            if let Some(entry) = self.whim.as_mut().and_then(|whim| whim.overdue(depth, self.moves)) {
+                self.give_up(entry)?;
+                continue;
+            }
+            let frame = &mut self.frames[depth];
             if frame.untried == 0 {
                 self.leave(false)?;
                 continue;
@@ -147,11 +166,14 @@ impl<'a> LocalSolver<'a> {
 
     /// Puts the undecided moves of `node` on top of `pending`.
     fn expand(&mut self, node: State) -> Result<Expansion> {
-        let Self { arena, table, position, steps, targets, pending, .. } = self;
+        let Self { arena, table, position, steps, targets, pending, whim, .. } = self;
         table.read(node, position);
         let state = arena.formula.get(position);
         targets.clear();
-        let take = |edge: Edge, words: &[u64]| arena.formula.set(targets.push(edge.label, words), edge.target);
+        let take = |edge: Edge, words: &[u64]| match (targets.push(edge.label, words), &whim) {
+            (target, None) => arena.formula.set(target, edge.target),
+            (target, Some(_)) => arena.arrive(edge, target),
+        };
         if arena.undecided_moves(position, steps, take) {
             return Ok(Expansion { formula: state, wins_at_once: true });
         }
@@ -159,12 +181,16 @@ impl<'a> LocalSolver<'a> {
         table.insert_all(&targets.words, |target| {
             pending.push(Edge { label: targets.labels[pending.len() - first], target });
         })?;
-        // Moves that get on with the formula are tried first: they lead to wins and cycles sooner.
-        let mut idle = first;
-        for (rank, (_, words)) in targets.iter(position.len()).enumerate() {
-            if arena.formula.get(words) == state {
-                pending.swap(idle, first + rank);
-                idle += 1;
+        if let Some(whim) = whim {
+            whim.arrange(arena, position, targets, &mut pending[first..]);
+        } else {
+            // Moves that get on with the formula are tried first: they lead to wins and cycles sooner.
+            let mut idle = first;
+            for (rank, (_, words)) in targets.iter(position.len()).enumerate() {
+                if arena.formula.get(words) == state {
+                    pending.swap(idle, first + rank);
+                    idle += 1;
+                }
             }
         }
         self.status.resize(self.table.len(), UNSEEN);
@@ -176,7 +202,8 @@ impl<'a> LocalSolver<'a> {
         let first = self.pending.len();
         let Expansion { formula, wins_at_once } = self.expand(node)?;
         self.entered += 1;
-        self.moves += self.pending.len() - first;
+        // A probe looks at many positions that have no move, but whose steps must still be found.
+        self.moves += (self.pending.len() - first).max(if self.whim.is_some() { self.steps.len() } else { 0 });
         if self.entered.is_multiple_of(4096) {
             runtime::report_progress(self.table.len(), self.moves);
         }
@@ -187,6 +214,11 @@ impl<'a> LocalSolver<'a> {
         }
         let (place, untried) = (self.stack.len() as u32, (self.pending.len() - first) as u32);
         let component = self.arena.cycles.components.of[formula as usize];
+        if let Some(whim) =
+            self.whim.as_mut().filter(|_| self.frames.last().is_none_or(|caller| caller.component != component))
+        {
+            whim.allow(self.frames.len(), self.moves);
+        }
         self.status[node as usize] = OPEN + place;
         self.stack.push(node);
         self.roots.push(Root { place, marked: via.binder.is_some_and(|binder| binder.marked) });
@@ -238,6 +270,24 @@ impl<'a> LocalSolver<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Counts all that is open from frame `entry` on as lost by the hero. That frame is the first in its component of
+    /// the formula, so nothing below it waits for any of this.
+    fn give_up(&mut self, entry: usize) -> Result<()> {
+        let hero = self.whim.as_ref().expect("only a whim gives up").hero;
+        let Frame { place, negated, .. } = self.frames[entry];
+        let untried: usize = self.frames.drain(entry..).map(|frame| frame.untried as usize).sum();
+        self.pending.truncate(self.pending.len() - untried);
+        let first = self.stack[place as usize];
+        for &node in &self.stack[place as usize..] {
+            if self.status[node as usize] >= OPEN {
+                self.table.read(node, &mut self.position);
+                self.status[node as usize] = status_of(self.arena.owner(&self.position) != hero);
+            }
+        }
+        self.close(place, LOST);
+        if self.decided(first) == Some(!negated) { self.leave(true) } else { Ok(()) }
     }
 
     /// Takes the positions from `place` up off the stack, and gives `status` to those still open.

@@ -4,13 +4,16 @@
 //! [`unfolding`] builds the game near the root, which settles shallow cases of any shape; [`reach`] covers the
 //! outermost part of the formula, where one player only looks for a way out, breadth first on every core; and
 //! [`local`] answers the questions that it asks of the rest, depth first. Only the first stores edges.
+//! [`probe`] is a search of its own, for verdicts that lie too deep for those.
 
 mod arena;
 mod local;
+mod probe;
 mod reach;
 mod unfolding;
 
 pub use arena::Arena;
+pub use probe::probe;
 pub use reach::{Knowledge, moves_to_cover};
 pub use unfolding::{Crossing, Guide, Solved, Unfolding};
 
@@ -18,6 +21,7 @@ use pmc_formats::Result;
 
 /// How the journal names a search.
 pub const STEP: &str = "on the fly";
+pub const PROBE_STEP: &str = "probe";
 
 /// Moves that the unfolding gets before the other searches take over.
 const SHALLOW: usize = 1 << 15;

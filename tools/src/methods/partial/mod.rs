@@ -1,13 +1,18 @@
 //! One step of partial model checking: choose a component, split it off, and move it into the formula.
 
 mod build;
+mod candidates;
 mod choice;
 mod eager;
 mod extract;
 mod product;
 mod smart;
+mod steps;
 
 pub use build::{Quotient, solve_final};
-pub use choice::cheapest_component;
-pub use extract::{extract, extract_as_in_paper};
+pub use extract::Extraction;
 pub use smart::smart_component;
+pub use steps::{Pause, Phase, Quotienter, Step};
+
+/// How the journal names a quotient, before the name of its component.
+pub const STEP: &str = "quotient by ";

@@ -7,15 +7,17 @@ mod labels;
 mod prune;
 mod stutter;
 
+pub use stutter::Tolerance;
+
 use std::sync::Arc;
 
 use pmc_formats::{Lts, Result};
 use rayon::prelude::*;
 
-use crate::graphs::reduce::{self, Equivalence, Partition};
+use crate::graphs::reduce::{Bisimulation, Partition};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network::Component;
+use crate::problems::network::Network;
 use crate::problems::simplify::simplify_for_search;
 
 /// Minimising a larger component seldom pays: it was most likely minimised when it was made.
@@ -30,10 +32,15 @@ pub struct Minimisation {
 
 pub fn prepare(mut problem: Problem) -> Result<(Problem, Minimisation)> {
     tidy(&mut problem)?;
-    let equivalence = stutter::hide_what_is_unseen(&mut problem);
+    let tolerance = stutter::hide_what_is_unseen(&mut problem);
     labels::merge_interchangeable(&mut problem.network);
-    let shrink = |component: &Component| minimise(&component.lts, equivalence);
-    let shrunk: Vec<_> = problem.network.components.par_iter().map(shrink).collect();
+    let network = &problem.network;
+    let shrink = |(component, rules): (usize, Vec<usize>)| {
+        let (lts, rules) = (&network.components[component].lts, rules.into_iter().map(|rule| &network.rules[rule]));
+        let uses = rules.filter_map(|rule| Some((rule.label_of(component)?, network.labels.text(rule.result))));
+        minimise(lts, &tolerance.for_component(lts, uses))
+    };
+    let shrunk: Vec<_> = network.rules_by_component().into_par_iter().enumerate().map(shrink).collect();
     let minimisation = Minimisation { before: problem.clone(), shrunk };
     for (component, shrunk) in problem.network.components.iter_mut().zip(&minimisation.shrunk) {
         if let Some((_, lts)) = shrunk {
@@ -60,11 +67,18 @@ fn tidy(problem: &mut Problem) -> Result<()> {
     Ok(())
 }
 
-fn minimise(lts: &Lts, equivalence: Equivalence) -> Option<(Partition, Arc<Lts>)> {
+fn minimise(lts: &Lts, bisimulation: &Bisimulation) -> Option<(Partition, Arc<Lts>)> {
     let is_small = lts.transition_count() <= MAX_MINIMISED_TRANSITIONS;
-    let partition = is_small.then(|| reduce::partition(lts, equivalence))?;
-    let smaller = (partition.count < lts.state_count()).then(|| reduce::quotient(lts, &partition, equivalence))?;
+    let partition = is_small.then(|| bisimulation.partition(lts))?;
+    let smaller = (partition.count < lts.state_count()).then(|| bisimulation.quotient(lts, &partition))?;
     Some((partition, Arc::new(smaller)))
+}
+
+/// Clears away what composing has left behind. The components that stay keep their states.
+pub fn sweep_up(network: &mut Network) {
+    prune::skip_one_state_components(network);
+    prune::remove_dead_rules(network);
+    network.drop_idle_components();
 }
 
 impl Problem {

@@ -15,7 +15,8 @@ pub use lookup::Lookup;
 
 use pmc_formats::{Edge, Label, LabelTable, Lts, Result, State};
 
-use crate::problems::network::Network;
+use crate::graphs::parallel_labels;
+use crate::problems::network::{Network, Wiring};
 
 /// An LTS whose labels are known to be connectives.
 #[derive(Clone, Debug)]
@@ -89,12 +90,27 @@ impl FormulaGraph {
     /// For each result of `network`, the lowest one that the formula treats exactly alike, or `None` if no
     /// modality names it.
     pub fn action_classes(&self, network: &Network) -> Vec<Option<Label>> {
-        let (labels, results) = (&network.labels, network.results());
-        crate::graphs::parallel_labels::representatives(&self.lts, labels.texts().len(), |label| {
+        let results = network.results();
+        let mut classes = vec![None; network.labels.texts().len()];
+        for (&result, class) in results.iter().zip(self.classes_of(&results, &network.labels)) {
+            classes[result as usize] = class.map(|place| results[place as usize]);
+        }
+        classes
+    }
+
+    /// Gives one name to the results that the formula treats alike, and drops the rules that it never takes.
+    pub fn merge_results(&self, wiring: &mut Wiring) {
+        let results: Vec<Label> = wiring.results().map(|(result, _)| result).collect();
+        wiring.merge_results(&self.classes_of(&results, &wiring.labels));
+    }
+
+    /// For each of the sorted `results`, the place of the first one that is treated alike.
+    fn classes_of(&self, results: &[Label], labels: &LabelTable) -> Vec<Option<u32>> {
+        parallel_labels::representatives(&self.lts, results.len(), |label| {
             let connective = self.alphabet.connective(label);
             let tag = connective.binder.map_or(0, |binder| 1 + 2 * binder.block + u32::from(binder.marked));
             let action = labels.find(self.alphabet.actions().text(connective.action()?))?;
-            results.binary_search(&action).is_ok().then_some((action, tag))
+            Some((results.binary_search(&action).ok()? as u32, tag))
         })
     }
 

@@ -1,10 +1,13 @@
 //! Networks of LTSs: components, and the synchronisation rules that tie them together.
 
 pub mod load;
+pub mod order;
 mod stepper;
+mod wiring;
 pub mod write;
 
 pub use stepper::{Stepper, product};
+pub use wiring::{RuleId, Wiring};
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -59,6 +62,11 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// The moves of the components that are none of `components`.
+    pub fn moves_without(&self, components: &[usize]) -> Vec<Move> {
+        self.moves.iter().filter(|step| !components.contains(&(step.component as usize))).copied().collect()
+    }
+
     /// The label that `component` must offer, if it takes part.
     pub fn label_of(&self, component: usize) -> Option<Label> {
         let place = self.moves.binary_search_by_key(&component, |step| step.component as usize).ok()?;

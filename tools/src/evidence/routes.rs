@@ -1,0 +1,135 @@
+//! Finding the evidence along the route by which a run has found its verdict.
+
+use pmc_formats::{Error, ErrorKind, Result};
+
+use super::lift::lift;
+use super::{Evidence, MAX_MOVES, by_probes, on_the_fly, probed, too_large, unguided};
+use crate::methods::fly::Arena;
+use crate::methods::portfolio::{self, Stage};
+use crate::methods::prepare::prepare;
+use crate::methods::questions;
+use crate::methods::schedule::Method;
+use crate::problems::Problem;
+use crate::problems::network::{Component, Network};
+use crate::problems::simplify::simplify_for_search;
+use crate::runtime::tuning::threshold;
+
+/// A verdict that is known to be found is looked for again on budgets from this one on.
+const FIRST_BUDGET: usize = threshold(200_000, 8);
+/// A quick try of the probes, which spares the lifting where it succeeds.
+const PROBE_MOVES: usize = threshold(2_000_000, 0);
+
+/// What a run has left.
+pub struct Trail<'a> {
+    pub original: &'a Problem,
+    pub verdict: bool,
+    /// The method that gave the verdict.
+    pub method: Method,
+    /// The number of the last stage, if there is any. Stage 0 is the original, prepared or not.
+    pub last: Option<usize>,
+    pub is_prepared: bool,
+    pub stage: &'a dyn Fn(usize) -> Result<Stage>,
+}
+
+pub fn from_trail(trail: &Trail) -> Result<Evidence> {
+    let Trail { original, verdict, .. } = *trail;
+    let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
+    let arena = Arena::new(&lean.graph, &lean.network)?;
+    let last = match (trail.method, trail.last) {
+        (Method::Probe, _) => return by_probes(&arena, verdict),
+        (_, None) => return on_the_fly(&arena, verdict),
+        (_, Some(last)) => last,
+    };
+    if let Some(evidence) = unguided(&arena, verdict)? {
+        return Ok(evidence);
+    }
+    if !trail.is_prepared {
+        return lift(&lean, verdict, &[&back_to_first_stage(verdict, last, trail.stage)?]);
+    }
+    let (prepared, minimisation) = prepare(original.clone())?;
+    let evidence = match trail.method {
+        Method::Questions => match by_questions(&prepared, verdict) {
+            // A subformula that was found constant has no evidence of its own.
+            Err(error) if error.kind() == ErrorKind::Limit => return probed(&arena, verdict, MAX_MOVES)?.ok_or(error),
+            evidence => evidence?,
+        },
+        _ if has_same_states(&prepared.network, &(trail.stage)(0)?.problem.network) => {
+            back_to_first_stage(verdict, last, trail.stage)?
+        }
+        // Another release has made the folder, and its states mean nothing here.
+        _ => return lift(&lean, verdict, &[&afresh(original, verdict)?]),
+    };
+    lift(&lean, verdict, &[&minimisation.lift(verdict, &evidence)?])
+}
+
+fn has_same_states(ours: &Network, stored: &Network) -> bool {
+    let is_same = |(one, other): (&Component, &Component)| {
+        one.name == other.name && one.lts.offsets() == other.lts.offsets() && one.lts.edges() == other.lts.edges()
+    };
+    ours.components.is_empty()
+        || ours.components.len() == stored.components.len()
+            && ours.components.iter().zip(&stored.components).all(is_same)
+}
+
+pub(super) fn back_to_first_stage(
+    verdict: bool,
+    mut last: usize,
+    stage: &dyn Fn(usize) -> Result<Stage>,
+) -> Result<Evidence> {
+    let mut problem = stage(last)?.composed()?;
+    // A step that leaves nothing to do was itself a search, and may have skipped most of its quotient.
+    if problem.network.rules.is_empty() && last > 0 {
+        last -= 1;
+        problem = stage(last)?.composed()?;
+    }
+    let mut evidence = on_the_fly(&Arena::new(&problem.graph, &problem.network)?, verdict)?;
+    for number in (0..=last).rev() {
+        let stage = stage(number)?;
+        if number < last || !stage.merges.is_empty() {
+            evidence = stage.lift(verdict, &evidence)?;
+        }
+    }
+    Ok(evidence)
+}
+
+fn budgets() -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(FIRST_BUDGET), |budget| budget.checked_mul(4))
+}
+
+/// Decides `problem` again, keeping the stages this time.
+pub(super) fn afresh(problem: &Problem, verdict: bool) -> Result<Evidence> {
+    let arena = Arena::new(&problem.graph, &problem.network)?;
+    for budget in budgets() {
+        let mut stages = Vec::new();
+        if let Some(evidence) = probed(&arena, verdict, budget.max(PROBE_MOVES))? {
+            return Ok(evidence);
+        }
+        if portfolio::decide(problem, budget, Some(&mut stages))?.is_some() {
+            let evidence = back_to_first_stage(verdict, stages.len() - 1, &|number| Ok(stages[number].clone()))?;
+            return lift(problem, verdict, &[&prepare(problem.clone())?.1.lift(verdict, &evidence)?]);
+        }
+    }
+    Err(too_large())
+}
+
+/// The evidence for the operands guides the search for that of the whole.
+pub(super) fn by_questions(problem: &Problem, verdict: bool) -> Result<Evidence> {
+    let attempts = budgets().map(|budget| questions::decide(problem, budget));
+    let found =
+        attempts.into_iter().find(|findings| !findings.as_ref().is_ok_and(|findings| findings.verdict.is_none()));
+    let operands = found.ok_or_else(|| Error::input("smaller questions do not decide this formula"))??.operands;
+    let mut parts = Vec::new();
+    for (graph, answer) in operands {
+        let operand = Problem { graph, network: problem.network.clone() };
+        let evidence = unguided(&Arena::new(&operand.graph, &operand.network)?, answer);
+        match evidence.and_then(|found| found.map_or_else(|| afresh(&operand, answer), Ok)) {
+            // The verdict may well rest on other operands.
+            Err(error) if error.kind() == ErrorKind::Limit => {}
+            evidence => parts.push(evidence?),
+        }
+    }
+    if parts.is_empty() {
+        return Err(too_large());
+    }
+    lift(problem, verdict, &parts.iter().collect::<Vec<_>>())
+}

@@ -1,0 +1,110 @@
+//! Shortening the path or lasso that a probe has stumbled along.
+//!
+//! The end of the path is known, so a search can head for it: it prefers the states whose components are nearest to
+//! their last ones. The game is then solved again on the old states and the new, which finds the shortest mixture
+//! that the formula accepts.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use pmc_formats::{Edge, LabelTable, Lts, Result, State};
+
+use super::{Evidence, MAX_MOVES, search};
+use crate::graphs::explore::{StateTable, Successors};
+use crate::methods::fly::{Arena, Crossing};
+use crate::problems::solve::Player;
+
+/// The moves that each search for a direct way may look at.
+const MAX_SEARCH_MOVES: usize = 1_000_000;
+/// The path is cut into this many stretches, in turn, and a direct way is sought along each.
+const STRETCHES: [usize; 4] = [1, 4, 16, 1];
+/// A step that is still to come counts for this many that are taken. More finds a way sooner, and less a shorter one.
+const GREED: usize = 3;
+
+pub(super) fn shorten(arena: &Arena, verdict: bool, mut evidence: Evidence) -> Result<Evidence> {
+    let winner = Player::owning(!verdict);
+    for stretches in STRETCHES {
+        if evidence.lts.states().any(|state| evidence.lts.successors(state).len() > 1) {
+            break;
+        }
+        let last = evidence.lts.state_count() - 1;
+        let mut allowed = StateTable::new(arena.stepper.width());
+        for state in evidence.lts.states() {
+            allowed.insert(&pack(arena, evidence.vector(state)))?;
+        }
+        let mut stops: Vec<State> = (0..=stretches).map(|stop| (stop * last / stretches) as State).collect();
+        stops.extend(evidence.lts.successors(last as State).first().map(|back| back.target));
+        stops.sort_unstable();
+        stops.dedup();
+        for ends in stops.windows(2) {
+            let budget = arena.affordable_moves(MAX_SEARCH_MOVES) / stretches;
+            for state in direct_way(arena, evidence.vector(ends[0]), evidence.vector(ends[1]), budget)? {
+                allowed.insert(&state)?;
+            }
+        }
+        let guide = |step: Crossing| step.mover != winner || allowed.find(&arena.network_state(step.target)).is_some();
+        let found = search(arena, verdict, &guide, MAX_MOVES)?;
+        evidence =
+            found.filter(|found| found.lts.transition_count() < evidence.lts.transition_count()).unwrap_or(evidence);
+    }
+    Ok(evidence)
+}
+
+fn pack(arena: &Arena, vector: &[State]) -> Vec<u64> {
+    let mut packed = vec![0; arena.stepper.width()];
+    vector.iter().enumerate().for_each(|(component, &state)| arena.stepper.field(component).set(&mut packed, state));
+    packed
+}
+
+/// The states of a short path from `start` to `goal`, or none if about `budget` moves do not find one.
+fn direct_way(arena: &Arena, start: &[State], goal: &[State], budget: usize) -> Result<Vec<Vec<u64>>> {
+    let components = arena.network.components.iter().zip(goal);
+    let distances: Vec<Vec<Option<u32>>> =
+        components.map(|(component, &goal)| distances_to(&component.lts, goal)).collect();
+    let remaining = |state: &[u64]| -> Option<usize> {
+        arena
+            .stepper
+            .unpack(state)
+            .zip(&distances)
+            .map(|(own, distances)| Some(distances[own as usize]? as usize))
+            .sum()
+    };
+    let (mut table, mut steps) = (StateTable::new(arena.stepper.width()), Successors::default());
+    let (goal, mut parents, mut moves) = (pack(arena, goal), vec![0], 0);
+    let mut queue = BinaryHeap::from([(Reverse(0), 0, table.insert(&pack(arena, start))?)]);
+    while let Some((_, depth, source)) = queue.pop().filter(|_| moves < budget) {
+        let state = table.state(source);
+        if state == goal {
+            let back = std::iter::successors(Some(source), |&state| (state != 0).then(|| parents[state as usize]));
+            return Ok(back.map(|state| table.state(state)).collect());
+        }
+        steps.clear();
+        arena.stepper.successors(&state, &mut steps);
+        moves += steps.len();
+        for (_, target) in steps.iter(state.len()) {
+            if table.insert(target)? as usize == parents.len() {
+                let entry = |left| (Reverse(depth + 1 + GREED * left), depth + 1, parents.len() as State);
+                queue.extend(remaining(target).map(entry));
+                parents.push(source);
+            }
+        }
+    }
+    Ok(Vec::new())
+}
+
+fn distances_to(lts: &Lts, goal: State) -> Vec<Option<u32>> {
+    let backwards: Vec<_> =
+        lts.transitions().map(|(source, edge)| (edge.target, Edge { target: source, ..edge })).collect();
+    let reversed = Lts::from_transitions(LabelTable::default(), lts.state_count(), &backwards);
+    let (mut distances, mut queue) = (vec![None; lts.state_count()], VecDeque::from([(goal, 0)]));
+    distances[goal as usize] = Some(0);
+    while let Some((state, distance)) = queue.pop_front() {
+        for edge in reversed.successors(state) {
+            if distances[edge.target as usize].is_none() {
+                distances[edge.target as usize] = Some(distance + 1);
+                queue.push_back((edge.target, distance + 1));
+            }
+        }
+    }
+    distances
+}

@@ -1,0 +1,225 @@
+//! Subsystems: neighbours composed two at a time, with their inner steps hidden, and minimised.
+//!
+//! A formula graph carries every open branch of a network at once, so no order of quotients suits a tree. A subsystem
+//! carries only its own interface. The pair with the narrowest interface goes first, as in the elimination of the
+//! vertex of least degree. Lang's *smart reduction* has the same aim.
+
+mod generate;
+mod interface;
+mod merge;
+mod pairs;
+pub mod record;
+#[cfg(test)]
+mod tests;
+
+pub use generate::minimal_product;
+pub use merge::Parting;
+
+use pmc_formats::{Error, Result, State};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::methods::prepare::{Tolerance, sweep_up};
+use crate::problems::Problem;
+use crate::problems::network::{Component, Network, Wiring};
+use crate::runtime::tuning::threshold;
+use merge::{Merged, Pair};
+use pairs::Pairs;
+
+/// How the journal names a subsystem, before its name.
+pub const STEP: &str = "subsystem ";
+
+/// A subsystem pays if it has at most this many times the size of its components together.
+const PAYING_FACTOR: usize = threshold(3, 2);
+/// What a trial costs before its first transition.
+const TRIAL_WORK: usize = threshold(500, 1);
+/// One product may take this share of the budget.
+const TRIALS_IN_BUDGET: usize = 4;
+
+/// Two components that became one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Merge {
+    pub name: String,
+    pub members: [String; 2],
+    /// Whether it has only what outlines of its neighbours allow.
+    pub is_constrained: bool,
+}
+
+#[derive(Debug)]
+pub struct Composition {
+    pub network: Network,
+    /// In the order in which they were made.
+    pub merges: Vec<Merge>,
+    /// The subsystems that are in no larger one, each with its number of components.
+    pub subsystems: Vec<(Component, usize)>,
+}
+
+/// A merge as it was made, for carrying evidence back through it.
+pub struct Replayed {
+    pub name: String,
+    /// Each reachable pair of the members' states, and the subsystem's state for it.
+    pub classes: Vec<([State; 2], State)>,
+    pub parting: Parting,
+}
+
+/// A network with the same verdict, in which subsystems stand for some of the components.
+///
+/// About `budget` transitions are spent on merges that do not pay. Those that do are linear in their components, and
+/// cost nothing. A merge that does not pay is built on all the same, since a subsystem often shrinks once it is whole.
+pub fn compose(problem: &Problem, budget: usize) -> Result<Composition> {
+    let mut composer = Composer::of(problem);
+    composer.merge_within(budget)?;
+    let paying = composer.paying_merges();
+    if paying.len() < composer.history.len() {
+        composer = Composer::of(problem);
+        composer.replay(&paying, drop)?;
+    }
+    let subsystems = composer.wiring.components().map(|(number, component)| (component, composer.parts[number].count));
+    let subsystems =
+        subsystems.filter(|&(_, count)| count > 1).map(|(component, count)| (component.clone(), count)).collect();
+    let mut network = composer.wiring.to_network();
+    sweep_up(&mut network);
+    Ok(Composition { network, merges: paying, subsystems })
+}
+
+/// The network of `problem` after `merges`, and what it takes to go back.
+pub fn replay(problem: &Problem, merges: &[Merge]) -> Result<(Wiring, Vec<Replayed>)> {
+    let (mut composer, mut replayed) = (Composer::of(problem), Vec::new());
+    composer.replay(merges, |merge| replayed.push(merge))?;
+    Ok((composer.wiring, replayed))
+}
+
+struct Composer {
+    wiring: Wiring,
+    tolerance: Tolerance,
+    /// What each component is made of.
+    parts: Vec<Parts>,
+    names: FxHashSet<String>,
+    /// Each merge, and whether it paid.
+    history: Vec<(Merge, bool)>,
+}
+
+#[derive(Clone)]
+struct Parts {
+    first_name: String,
+    count: usize,
+    size: usize,
+}
+
+fn size(lts: &pmc_formats::Lts) -> usize {
+    lts.state_count() + lts.transition_count()
+}
+
+impl Composer {
+    fn of(Problem { graph, network }: &Problem) -> Self {
+        let mut composer = Self::new(network.clone(), Tolerance::of(graph));
+        graph.merge_results(&mut composer.wiring);
+        composer
+    }
+
+    fn new(network: Network, tolerance: Tolerance) -> Self {
+        let parts = |one: &Component| Parts { first_name: one.name.clone(), count: 1, size: size(&one.lts) };
+        Self {
+            parts: network.components.iter().map(parts).collect(),
+            names: network.components.iter().map(|component| component.name.clone()).collect(),
+            wiring: Wiring::new(network),
+            tolerance,
+            history: Vec::new(),
+        }
+    }
+
+    fn merge_within(&mut self, budget: usize) -> Result<()> {
+        let (mut pairs, mut spent) = (Pairs::new(&self.wiring), 0);
+        let limit = budget / TRIALS_IN_BUDGET;
+        while let Some(members) = pairs.narrowest(&self.wiring).filter(|_| spent < budget) {
+            if members.iter().any(|&member| self.wiring.component(member).lts.transition_count() > limit) {
+                continue;
+            }
+            let pair = Pair::new(&self.wiring, members);
+            let allowance = PAYING_FACTOR * (self.parts[members[0]].size + self.parts[members[1]].size);
+            let pays = |merged: &Merged| size(&merged.lts) <= allowance;
+            let mut best: Option<(Merged, bool)> = None;
+            for is_constrained in [false, true] {
+                if is_constrained && std::env::var_os("NOIF").is_some() {
+                    break;
+                }
+                let merged = pair.merge(&self.wiring, &self.tolerance, is_constrained, limit)?;
+                let has_paid = merged.as_ref().is_some_and(pays);
+                spent += if has_paid { 0 } else { TRIAL_WORK + merged.as_ref().map_or(limit, |merged| merged.work) };
+                let trials = best.into_iter().chain(merged.map(|merged| (merged, is_constrained)));
+                best = trials.min_by_key(|(merged, _)| size(&merged.lts));
+                if has_paid {
+                    break;
+                }
+            }
+            if let Some((merged, is_constrained)) = best {
+                let (name, has_paid) = (self.fresh_name(members), pays(&merged));
+                if std::env::var_os("DBG").is_some() {
+                    eprintln!(
+                        "{name} = {} + {}: {} {} work {} c={is_constrained} paid={has_paid} spent={spent}",
+                        self.wiring.component(members[0]).name,
+                        self.wiring.component(members[1]).name,
+                        merged.lts.state_count(),
+                        merged.lts.transition_count(),
+                        merged.work
+                    );
+                }
+                let names = members.map(|member| self.wiring.component(member).name.clone());
+                self.history.push((Merge { name: name.clone(), members: names, is_constrained }, has_paid));
+                self.apply(merged, members, name);
+                pairs.update(&self.wiring, members);
+            }
+        }
+        Ok(())
+    }
+
+    /// `P+2` is P with two others.
+    fn fresh_name(&mut self, [first, second]: [usize; 2]) -> String {
+        let mut name =
+            format!("{}+{}", self.parts[first].first_name, self.parts[first].count + self.parts[second].count - 1);
+        while !self.names.insert(name.clone()) {
+            name.push('\'');
+        }
+        name
+    }
+
+    fn apply(&mut self, merged: Merged, [first, second]: [usize; 2], name: String) -> Parting {
+        self.parts[first].count += self.parts[second].count;
+        self.parts[first].size += self.parts[second].size;
+        merged.apply(&mut self.wiring, name)
+    }
+
+    /// The merges that paid, and those that they were built on. All of them, if they leave a single component.
+    fn paying_merges(&self) -> Vec<Merge> {
+        let (mut needed, mut kept) = (FxHashSet::default(), Vec::new());
+        for (merge, has_paid) in self.history.iter().rev() {
+            if *has_paid || needed.contains(&merge.name) || self.wiring.components().len() == 1 {
+                needed.extend(&merge.members);
+                kept.push(merge.clone());
+            }
+        }
+        kept.reverse();
+        kept
+    }
+
+    fn replay(&mut self, merges: &[Merge], mut note: impl FnMut(Replayed)) -> Result<()> {
+        let mut numbers: FxHashMap<String, usize> =
+            self.wiring.components().map(|(number, one)| (one.name.clone(), number)).collect();
+        for Merge { name, members, is_constrained } in merges {
+            let [first, second] = members.each_ref().map(|member| numbers.remove(member));
+            let members = first
+                .zip(second)
+                .ok_or_else(|| Error::input(format_args!("the network lacks a member of {name}")))?
+                .into();
+            let pair = Pair::new(&self.wiring, members);
+            let merge = |is_constrained| pair.merge(&self.wiring, &self.tolerance, is_constrained, usize::MAX);
+            let constrained = if *is_constrained { merge(true)? } else { None };
+            let mut merged = constrained
+                .map_or_else(|| merge(false), |merged| Ok(Some(merged)))?
+                .expect("there is no limit to exceed");
+            let classes = std::mem::take(&mut merged.classes);
+            numbers.insert(name.clone(), members[0]);
+            note(Replayed { name: name.clone(), classes, parting: self.apply(merged, members, name.clone()) });
+        }
+        Ok(())
+    }
+}
