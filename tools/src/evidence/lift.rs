@@ -50,10 +50,12 @@ impl Stage {
             let members = parting.members;
             parting.undo(&mut wiring);
             let members = members.map(|member| wiring.components().take_while(|&(number, _)| number < member).count());
-            let classes: FxHashMap<_, _> = classes.into_iter().collect();
+            let classes: Option<FxHashMap<_, _>> = classes.map(|classes| classes.into_iter().collect());
             problem.network = wiring.to_network();
-            let subsystem = Abstraction { name: &name, members, class_of: &|states| classes.get(&states).copied() };
-            evidence = lift_through(&problem, verdict, &[&evidence], Some(subsystem))?;
+            let subsystem =
+                Abstraction { name: &name, members, class_of: &|states| classes.as_ref()?.get(&states).copied() };
+            // Without classes, the two move as freely as a quotiented component does.
+            evidence = lift_through(&problem, verdict, &[&evidence], classes.is_some().then_some(subsystem))?;
         }
         Ok(evidence)
     }

@@ -12,12 +12,17 @@ use crate::runtime;
 
 /// A deterministic LTS with the traces of `lts`, in which the hidden label counts like any other.
 pub fn trace(lts: Lts) -> Result<Lts> {
-    determinise(&minimise(lts, Equivalence::Strong), false)
+    determinise(&minimise(lts, Equivalence::Strong), false, usize::MAX)
 }
 
 /// A deterministic LTS without hidden edges that has the visible traces of `lts`.
 pub fn weak_trace(lts: Lts) -> Result<Lts> {
-    determinise(&minimise(lts, Equivalence::Branching), true)
+    determinise(&minimise(lts, Equivalence::Branching), true, usize::MAX)
+}
+
+/// Likewise for a graph that is minimal already, unless that means looking at more than about `effort` edges.
+pub fn weak_trace_within(lts: &Lts, effort: usize) -> Option<Lts> {
+    determinise(lts, true, effort).ok()
 }
 
 struct Subsets<'a> {
@@ -29,7 +34,7 @@ struct Subsets<'a> {
     is_member: Vec<bool>,
 }
 
-fn determinise(lts: &Lts, skips_hidden: bool) -> Result<Lts> {
+fn determinise(lts: &Lts, skips_hidden: bool, mut effort: usize) -> Result<Lts> {
     let is_member = vec![false; lts.state_count()];
     let mut subsets = Subsets { lts, skips_hidden, sets: Vec::new(), numbers: FxHashMap::default(), is_member };
     let (mut builder, mut edges, mut targets) = (LtsBuilder::default(), Vec::<Edge>::new(), vec![0]);
@@ -37,6 +42,8 @@ fn determinise(lts: &Lts, skips_hidden: bool) -> Result<Lts> {
     while let Some(set) = subsets.sets.get(builder.state_count()) {
         edges.clear();
         edges.extend(set.iter().flat_map(|&state| lts.successors(state)));
+        effort =
+            effort.checked_sub(edges.len()).ok_or_else(|| Error::limit("the subset construction takes too long"))?;
         edges.retain(|edge| !skips_hidden || edge.label != HIDDEN);
         edges.sort_unstable();
         edges.dedup();
@@ -44,6 +51,7 @@ fn determinise(lts: &Lts, skips_hidden: bool) -> Result<Lts> {
             targets.clear();
             targets.extend(alike.iter().map(|edge| edge.target));
             builder.push(alike[0].label, subsets.number(&mut targets)?);
+            effort = effort.saturating_sub(targets.len());
         }
         builder.end_state();
         runtime::report_progress(subsets.sets.len(), builder.transition_count());

@@ -23,7 +23,7 @@ pub use bisimulation::{partition, quotient};
 pub use closure::{tau_star_a, tau_star_a_within};
 pub use confluence::tau_confluence;
 pub use cycles::{tau_compression, tau_divergence};
-pub use determinise::{trace, weak_trace};
+pub use determinise::{trace, weak_trace, weak_trace_within};
 pub use observational::saturate;
 pub use partition::Partition;
 pub use reachable::{reachable, reached_states};

@@ -4,6 +4,7 @@
 //! minimised, and a [`Minimisation`] tells how, so that a diagnostic can be carried back.
 
 mod labels;
+mod livelocks;
 mod prune;
 mod stutter;
 
@@ -32,6 +33,7 @@ pub struct Minimisation {
 
 pub fn prepare(mut problem: Problem) -> Result<(Problem, Minimisation)> {
     tidy(&mut problem)?;
+    livelocks::unmark_impossible(&mut problem)?;
     let tolerance = stutter::hide_what_is_unseen(&mut problem);
     labels::merge_interchangeable(&mut problem.network);
     let network = &problem.network;

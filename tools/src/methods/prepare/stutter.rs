@@ -11,6 +11,9 @@
 //! A state without any edge for that action cannot wait, so the actions that it names are *strong*. Sharp bisimulation
 //! matches those at once, which is all that such a state needs, and is finer than branching bisimulation, which is all
 //! that the others need. It is a congruence if each label that takes part in a strong result is itself strong.
+//!
+//! A formula in which one player looks for a finite run, and may wait everywhere on the way, sees only the visible
+//! traces. Those of a network are determined by those of its components.
 
 use std::collections::BTreeSet;
 
@@ -27,11 +30,12 @@ pub struct Tolerance {
     equivalence: Equivalence,
     /// The results that must be matched without hidden steps before them.
     strong: BTreeSet<String>,
+    pub sees_only_traces: bool,
 }
 
 impl From<Equivalence> for Tolerance {
     fn from(equivalence: Equivalence) -> Self {
-        Self { equivalence, strong: BTreeSet::new() }
+        Self { equivalence, strong: BTreeSet::new(), sees_only_traces: false }
     }
 }
 
@@ -113,7 +117,16 @@ fn tolerance(graph: &FormulaGraph, action: Label) -> Tolerance {
     let hasty = graph.lts().states().filter(|&state| attitudes[state as usize] == Attitude::Hasty);
     let strong: BTreeSet<Label> =
         hasty.flat_map(|state| graph.disjuncts(state)).filter_map(|(edge, _)| edge.action()).collect();
+    let is_plain = |(edge, target): (Connective, State)| {
+        edge.binder.is_none_or(|binder| !binder.marked)
+            && (edge.operator != Operator::Not || graph.literal(target) == Some(false))
+    };
+    let is_negated_root = |state| {
+        state == 0 && graph.disjuncts(0).count() == 1 && graph.lts().edges().iter().all(|edge| edge.target != 0)
+    };
+    let only_seeks = graph.lts().states().all(|state| is_negated_root(state) || graph.disjuncts(state).all(is_plain));
     Tolerance {
+        sees_only_traces: only_seeks && strong.is_empty() && !sees_divergence,
         equivalence: if sees_divergence { Equivalence::DivBranching } else { Equivalence::Branching },
         strong: strong.into_iter().map(|action| graph.alphabet().actions().text(action).to_owned()).collect(),
     }

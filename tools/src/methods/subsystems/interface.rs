@@ -23,8 +23,8 @@ const MAX_NEIGHBOUR_TRANSITIONS: usize = 5_000;
 const MAX_DETERMINISED: usize = 10;
 
 /// The part of the pair's product that the outlines allow, unless finding it takes more than `limit` transitions or
-/// no neighbour constrains anything.
-pub(super) fn constrained_product(pair: &Pair, wiring: &Wiring, limit: usize) -> Result<Option<Product>> {
+/// no neighbour constrains anything; and the transitions that were looked at.
+pub(super) fn constrained_product(pair: &Pair, wiring: &Wiring, limit: usize) -> Result<(Option<Product>, usize)> {
     let partners = pair.contexts.iter().flatten().flat_map(|(moves, _)| moves).map(|step| step.component as usize);
     let closest = partners.sorted().dedup_with_count().sorted_by_key(|&(count, neighbour)| (Reverse(count), neighbour));
     let (mut network, mut neighbours) = (pair.network.clone(), Vec::new());
@@ -35,7 +35,7 @@ pub(super) fn constrained_product(pair: &Pair, wiring: &Wiring, limit: usize) ->
         }
     }
     if neighbours.is_empty() {
-        return Ok(None);
+        return Ok((None, 0));
     }
     let outlined = |moves: &[Move]| {
         let label_of = |neighbour: usize| moves.iter().find(|step| step.component as usize == neighbour);
@@ -72,10 +72,11 @@ pub(super) fn constrained_product(pair: &Pair, wiring: &Wiring, limit: usize) ->
         work += edges.len();
         if work > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
-    Ok(end.is_continue().then(|| {
+    let product = end.is_continue().then(|| {
         let lts = reduce::reachable(Lts::from_transitions(network.labels.clone(), states.len(), &transitions));
         Product { lts, states }
-    }))
+    });
+    Ok((product, work))
 }
 
 /// What `members` can see of `neighbour`, if that is small and constrains the order of their steps.

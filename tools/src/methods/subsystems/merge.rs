@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use pmc_formats::{HIDDEN, Label, LabelTable, Lts, Result, State};
 
-use super::interface;
+use super::{interface, size};
+use crate::graphs::reduce::{self, Equivalence};
 use crate::graphs::{explore, parallel_labels};
 use crate::methods::prepare::Tolerance;
 use crate::problems::network::{Component, Move, Network, Rule, Stepper, Wiring};
@@ -30,13 +31,14 @@ pub(super) struct Pair {
     pub contexts: Vec<Vec<Context>>,
 }
 
+/// Each reachable pair of states, and the state of the subsystem that stands for it.
+pub type Classes = Vec<([State; 2], State)>;
+
 /// The minimal graph of a pair.
 pub(super) struct Merged {
     pub lts: Lts,
-    /// The transitions of the product before it was minimised.
-    pub work: usize,
-    /// Each reachable pair of states, and its class.
-    pub classes: Vec<([State; 2], State)>,
+    /// `None` if only the traces were kept, so that a state stands for several.
+    pub classes: Option<Classes>,
     members: [usize; 2],
     rules: Vec<Rule>,
 }
@@ -75,24 +77,31 @@ impl Pair {
         Self { members, network, contexts }
     }
 
-    /// `None` if the product has more than `limit` transitions. If it `is_constrained`, it has only what the
-    /// neighbours may let it do.
+    /// The subsystem, unless its product has more than `limit` transitions, and the transitions that were looked at.
+    /// If it `is_constrained`, it has only what the neighbours may let it do.
     pub fn merge(
         &self,
         wiring: &Wiring,
         tolerance: &Tolerance,
         is_constrained: bool,
         limit: usize,
-    ) -> Result<Option<Merged>> {
-        let product =
-            if is_constrained { interface::constrained_product(self, wiring, limit) } else { self.product(limit) };
-        let Some(Product { lts, states }) = product? else { return Ok(None) };
+    ) -> Result<(Option<Merged>, usize)> {
+        let (product, work) =
+            if is_constrained { interface::constrained_product(self, wiring, limit) } else { self.product(limit) }?;
+        Ok((product.map(|product| self.minimise(product, wiring, tolerance)), work))
+    }
+
+    fn minimise(&self, Product { lts, states }: Product, wiring: &Wiring, tolerance: &Tolerance) -> Merged {
         let uses = (0..)
             .zip(&self.contexts)
             .flat_map(|(label, contexts)| contexts.iter().map(move |&(_, result)| (label, wiring.labels.text(result))));
         let bisimulation = tolerance.for_component(&lts, uses);
         let partition = bisimulation.partition(&lts);
-        let (minimal, work) = (bisimulation.quotient(&lts, &partition), lts.transition_count());
+        let mut minimal = bisimulation.quotient(&lts, &partition);
+        let mut classes = Some(states.into_iter().zip(partition.class_of).collect());
+        if let Some(traces) = tolerance.sees_only_traces.then(|| smaller_by_traces(&minimal)).flatten() {
+            (minimal, classes) = (traces, None);
+        }
         // Labels that now run side by side become one, and those that never occur take their rules with them.
         let kept = parallel_labels::representatives(&minimal, self.contexts.len(), |label| {
             Some((label, u32::from(label == HIDDEN)))
@@ -111,22 +120,30 @@ impl Pair {
                 rules.push(Rule { moves, result });
             }
         }
-        let classes = states.into_iter().zip(partition.class_of).collect();
-        Ok(Some(Merged { lts, work, classes, members: self.members, rules }))
+        Merged { lts, classes, members: self.members, rules }
     }
 
-    fn product(&self, limit: usize) -> Result<Option<Product>> {
+    fn product(&self, limit: usize) -> Result<(Option<Product>, usize)> {
         let stepper = Stepper::new(&self.network);
         let built = explore::build_within(&stepper, &[0], self.network.labels.clone(), limit)?;
-        Ok(built.map(|(lts, table)| {
+        let work = built.as_ref().map_or(limit, |(lts, _)| lts.transition_count());
+        let product = built.map(|(lts, table)| {
             let mut packed = [0];
             let unpack = |state| {
                 table.read(state, &mut packed);
                 [0, 1].map(|member| stepper.field(member).get(&packed))
             };
             Product { states: lts.states().map(unpack).collect(), lts }
-        }))
+        });
+        Ok((product, work))
     }
+}
+
+/// The smallest deterministic graph with the visible traces of `lts`, if that is smaller and quick to find.
+fn smaller_by_traces(lts: &Lts) -> Option<Lts> {
+    const MAX_EFFORT: usize = 64;
+    let traces = reduce::minimise(reduce::weak_trace_within(lts, MAX_EFFORT * size(lts))?, Equivalence::Strong);
+    (size(&traces) < size(lts)).then_some(traces)
 }
 
 impl Merged {

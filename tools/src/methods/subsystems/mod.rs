@@ -1,7 +1,7 @@
 //! Subsystems: neighbours composed two at a time, with their inner steps hidden, and minimised.
 //!
 //! A formula graph carries every open branch of a network at once, so no order of quotients suits a tree. A subsystem
-//! carries only its own interface. The pair with the narrowest interface goes first, as in the elimination of the
+//! carries only its own interface. Pairs with a narrow interface go first, as in the elimination of the
 //! vertex of least degree. Lang's *smart reduction* has the same aim.
 
 mod generate;
@@ -15,14 +15,14 @@ mod tests;
 pub use generate::minimal_product;
 pub use merge::Parting;
 
-use pmc_formats::{Error, Result, State};
+use pmc_formats::{Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::methods::prepare::{Tolerance, sweep_up};
 use crate::problems::Problem;
 use crate::problems::network::{Component, Network, Wiring};
 use crate::runtime::tuning::threshold;
-use merge::{Merged, Pair};
+use merge::{Classes, Merged, Pair};
 use pairs::Pairs;
 
 /// How the journal names a subsystem, before its name.
@@ -31,9 +31,13 @@ pub const STEP: &str = "subsystem ";
 /// A subsystem pays if it has at most this many times the size of its components together.
 const PAYING_FACTOR: usize = threshold(3, 2);
 /// What a trial costs before its first transition.
-const TRIAL_WORK: usize = threshold(500, 1);
+const TRIAL_WORK: usize = threshold(200, 1);
 /// One product may take this share of the budget.
 const TRIALS_IN_BUDGET: usize = 4;
+/// And this many transitions more for each of its components: what has shrunk so far deserves more room.
+const ROOM_PER_COMPONENT: usize = threshold(1000, 2);
+/// Outlines multiply the states that are explored. Past this factor they are unlikely to remove many.
+const OUTLINE_FACTOR: usize = 8;
 
 /// Two components that became one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,8 +60,7 @@ pub struct Composition {
 /// A merge as it was made, for carrying evidence back through it.
 pub struct Replayed {
     pub name: String,
-    /// Each reachable pair of the members' states, and the subsystem's state for it.
-    pub classes: Vec<([State; 2], State)>,
+    pub classes: Option<Classes>,
     pub parting: Parting,
 }
 
@@ -129,39 +132,22 @@ impl Composer {
 
     fn merge_within(&mut self, budget: usize) -> Result<()> {
         let (mut pairs, mut spent) = (Pairs::new(&self.wiring), 0);
-        let limit = budget / TRIALS_IN_BUDGET;
-        while let Some(members) = pairs.narrowest(&self.wiring).filter(|_| spent < budget) {
-            if members.iter().any(|&member| self.wiring.component(member).lts.transition_count() > limit) {
-                continue;
+        while let Some(entry) = pairs.cheapest(&self.wiring).filter(|_| spent < budget) {
+            let members = entry.members;
+            let Some((merged, is_constrained)) = self.try_pair(members, budget, &mut spent)? else { continue };
+            if std::env::var_os("DBG").is_some() {
+                eprintln!(
+                    "{} + {}: {} {} c={is_constrained} spent={spent}",
+                    self.wiring.component(members[0]).name,
+                    self.wiring.component(members[1]).name,
+                    merged.lts.state_count(),
+                    merged.lts.transition_count()
+                );
             }
-            let pair = Pair::new(&self.wiring, members);
-            let allowance = PAYING_FACTOR * (self.parts[members[0]].size + self.parts[members[1]].size);
-            let pays = |merged: &Merged| size(&merged.lts) <= allowance;
-            let mut best: Option<(Merged, bool)> = None;
-            for is_constrained in [false, true] {
-                if is_constrained && std::env::var_os("NOIF").is_some() {
-                    break;
-                }
-                let merged = pair.merge(&self.wiring, &self.tolerance, is_constrained, limit)?;
-                let has_paid = merged.as_ref().is_some_and(pays);
-                spent += if has_paid { 0 } else { TRIAL_WORK + merged.as_ref().map_or(limit, |merged| merged.work) };
-                let trials = best.into_iter().chain(merged.map(|merged| (merged, is_constrained)));
-                best = trials.min_by_key(|(merged, _)| size(&merged.lts));
-                if has_paid {
-                    break;
-                }
-            }
-            if let Some((merged, is_constrained)) = best {
-                let (name, has_paid) = (self.fresh_name(members), pays(&merged));
+            if !pairs.put_off(&self.wiring, entry, size(&merged.lts)) {
+                let (name, has_paid) = (self.fresh_name(members), self.pays(members, &merged));
                 if std::env::var_os("DBG").is_some() {
-                    eprintln!(
-                        "{name} = {} + {}: {} {} work {} c={is_constrained} paid={has_paid} spent={spent}",
-                        self.wiring.component(members[0]).name,
-                        self.wiring.component(members[1]).name,
-                        merged.lts.state_count(),
-                        merged.lts.transition_count(),
-                        merged.work
-                    );
+                    eprintln!("   => {name} {has_paid}");
                 }
                 let names = members.map(|member| self.wiring.component(member).name.clone());
                 self.history.push((Merge { name: name.clone(), members: names, is_constrained }, has_paid));
@@ -170,6 +156,34 @@ impl Composer {
             }
         }
         Ok(())
+    }
+
+    fn pays(&self, [first, second]: [usize; 2], merged: &Merged) -> bool {
+        size(&merged.lts) <= PAYING_FACTOR * (self.parts[first].size + self.parts[second].size)
+    }
+
+    /// The pair merged as a whole or, if that does not pay, constrained by its neighbours if that is smaller.
+    fn try_pair(&self, members: [usize; 2], budget: usize, spent: &mut usize) -> Result<Option<(Merged, bool)>> {
+        let count: usize = members.iter().map(|&member| self.parts[member].count).sum();
+        let mut limit = budget / TRIALS_IN_BUDGET + count * ROOM_PER_COMPONENT;
+        if members.iter().any(|&member| self.wiring.component(member).lts.transition_count() > limit) {
+            return Ok(None);
+        }
+        let (pair, mut best) = (Pair::new(&self.wiring, members), None);
+        for is_constrained in [false, true] {
+            if is_constrained && std::env::var_os("NOIF").is_some() {
+                break;
+            }
+            let (merged, work) = pair.merge(&self.wiring, &self.tolerance, is_constrained, limit)?;
+            let merged = merged.map(|merged| (merged, is_constrained));
+            if merged.as_ref().is_some_and(|(merged, _)| self.pays(members, merged)) {
+                return Ok(merged);
+            }
+            *spent += TRIAL_WORK + work;
+            limit = limit.min(OUTLINE_FACTOR * work);
+            best = best.into_iter().chain(merged).min_by_key(|(merged, _)| size(&merged.lts));
+        }
+        Ok(best)
     }
 
     /// `P+2` is P with two others.
@@ -211,7 +225,9 @@ impl Composer {
                 .ok_or_else(|| Error::input(format_args!("the network lacks a member of {name}")))?
                 .into();
             let pair = Pair::new(&self.wiring, members);
-            let merge = |is_constrained| pair.merge(&self.wiring, &self.tolerance, is_constrained, usize::MAX);
+            let merge = |is_constrained| {
+                pair.merge(&self.wiring, &self.tolerance, is_constrained, usize::MAX).map(|(merged, _)| merged)
+            };
             let constrained = if *is_constrained { merge(true)? } else { None };
             let mut merged = constrained
                 .map_or_else(|| merge(false), |merged| Ok(Some(merged)))?

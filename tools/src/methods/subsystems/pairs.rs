@@ -1,22 +1,35 @@
-//! The pairs of neighbours, by the width of the interface that they would have together.
+//! The pairs of neighbours, in the order in which to merge them.
+//!
+//! What a subsystem will cost later grows with its own size and, much faster, with the width of its interface. The
+//! width is known beforehand. The size is guessed, and a pair that turns out larger goes back into the queue.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
+use super::size;
 use crate::problems::network::Wiring;
 
 /// In a rule of many components, only this many on each side count as neighbours, or there would be too many pairs.
 const NEAR_MOVES: usize = 4;
 
+/// The guess: a subsystem has this many times the size of its two members.
+const EXPECTED_GROWTH: usize = 2;
+const WIDTH_EXPONENT: u32 = 3;
+
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+pub(super) struct Entry {
+    cost: u128,
+    pub members: [usize; 2],
     /// The rules that tie the two to others.
     width: usize,
-    /// Among equals, the smaller go first.
-    states: usize,
-    members: [usize; 2],
+    is_measured: bool,
     /// How often each had been merged when the entry was made.
     ages: [usize; 2],
+}
+
+fn cost(size: usize, width: usize) -> u128 {
+    let e: u32 = std::env::var("WE").map_or(WIDTH_EXPONENT, |x| x.parse().unwrap());
+    (size as u128).saturating_mul((width as u128 + 1).saturating_pow(e))
 }
 
 pub(super) struct Pairs {
@@ -35,11 +48,29 @@ impl Pairs {
         pairs
     }
 
-    /// Each pair is handed out once, until one of the two has changed.
-    pub fn narrowest(&mut self, wiring: &Wiring) -> Option<[usize; 2]> {
-        let entries = std::iter::from_fn(|| self.queue.pop()).map(|Reverse(entry)| entry);
-        let mut present = entries.filter(|entry| entry.members.iter().all(|&member| wiring.has_component(member)));
-        present.find(|entry| entry.members.map(|member| self.ages[member]) == entry.ages).map(|entry| entry.members)
+    /// Each pair is handed out once, unless it is put off or one of the two changes.
+    pub fn cheapest(&mut self, wiring: &Wiring) -> Option<Entry> {
+        self.drop_stale(wiring);
+        self.queue.pop().map(|Reverse(entry)| entry)
+    }
+
+    /// Puts a pair back if, at its real `size`, it is not the cheapest after all. Tells whether it did.
+    pub fn put_off(&mut self, wiring: &Wiring, entry: Entry, size: usize) -> bool {
+        self.drop_stale(wiring);
+        let cost = cost(size, entry.width);
+        let is_beaten = !entry.is_measured && self.queue.peek().is_some_and(|Reverse(next)| next.cost < cost);
+        self.queue.extend(is_beaten.then_some(Reverse(Entry { cost, is_measured: true, ..entry })));
+        is_beaten
+    }
+
+    fn drop_stale(&mut self, wiring: &Wiring) {
+        let is_stale = |Reverse(Entry { members, ages, .. }): &Reverse<Entry>| {
+            members.iter().any(|&member| !wiring.has_component(member))
+                || members.map(|member| self.ages[member]) != *ages
+        };
+        while self.queue.peek().is_some_and(is_stale) {
+            self.queue.pop();
+        }
     }
 
     /// Notes that `first` now stands for both.
@@ -63,11 +94,10 @@ impl Pairs {
             let members = [own.min(other), own.max(other)];
             // A neighbour's width may have shrunk since it was counted. Counting again would cost a hub's degree.
             let width = (self.widths[own] + self.widths[other]).saturating_sub(saving);
-            let states = members
-                .map(|member| wiring.component(member).lts.state_count())
-                .into_iter()
-                .fold(1, usize::saturating_mul);
-            self.queue.push(Reverse(Entry { width, states, members, ages: members.map(|member| self.ages[member]) }));
+            let guess =
+                EXPECTED_GROWTH * members.iter().map(|&member| size(&wiring.component(member).lts)).sum::<usize>();
+            let ages = members.map(|member| self.ages[member]);
+            self.queue.push(Reverse(Entry { cost: cost(guess, width), members, width, is_measured: false, ages }));
         }
     }
 }
