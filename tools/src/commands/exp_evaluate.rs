@@ -4,14 +4,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use pmc_formats::{Result, graph};
+use pmc_formats::Result;
 
-use super::formula_args;
 use super::network_args::NetworkOptions;
 use crate::evidence;
 use crate::methods::fly::{self, Arena};
-use crate::problems::property::Property;
-use crate::problems::simplify::{SMALL, simplify_for_search};
+use crate::problems::Problem;
 use crate::runtime;
 
 /// Decide a property on the fly, exploring the product only as far as the verdict needs
@@ -50,21 +48,7 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.diag)?;
-    runtime::set_step("read the model");
-    let is_graph = args.property.is_file() && graph::is_graph(&args.property)?;
-    let read = || runtime::with_warnings(|warnings| Property::read(&args.property, warnings));
-    let (property, network) =
-        args.network.load_beside(&args.model, &args.property, || (!is_graph).then(read).transpose())?;
-    let formula = match property {
-        Some(property) => simplify_for_search(runtime::with_warnings(|out| {
-            property.compile(&network.labels, &network.results(), out)
-        })?)?,
-        None => match formula_args::read(Some(&args.property))? {
-            // A large graph comes from a quotient, and has been simplified.
-            large if large.lts().transition_count() > SMALL => large,
-            small => simplify_for_search(small).map_err(|error| error.at(args.property.display()))?,
-        },
-    };
+    let Problem { graph: formula, network } = args.network.load_question(&args.model, &args.property)?;
     runtime::set_step(if args.probe { fly::PROBE_STEP } else { fly::STEP });
     let arena = Arena::new(&formula, &network).map_err(|error| error.at(args.property.display()))?;
     let budget = args.budget.unwrap_or(usize::MAX);

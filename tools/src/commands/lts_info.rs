@@ -1,26 +1,29 @@
 //! `lts-info`: the sizes, labels and deadlocks of a graph.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::output::write_atomically;
-use pmc_formats::{HIDDEN_TEXT, Lts, Result, State};
+use pmc_formats::{Error, HIDDEN_TEXT, Lts, Result, State, graph};
 use serde_json::json;
 
 use super::graph_args::LabelOptions;
+use super::network_args::NetworkOptions;
 use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce;
+use crate::methods::symbolic::{self, Census};
 use crate::runtime;
 
-/// Print the sizes, labels and deadlocks of an LTS
+/// Print the sizes, labels and deadlocks of an LTS or a network
 ///
-/// A deadlock is a reachable state without transitions. A transition that is written twice counts twice.
+/// A deadlock is a reachable state without transitions. A transition that is written twice counts twice. Of an EXP
+/// network, the states and deadlocks are counted exactly without being enumerated, and the other figures are unknown.
 #[derive(Parser)]
 #[command(name = "lts-info", version, after_help = "Example:\n  exp-generate network.exp | lts-info --labels")]
 pub(super) struct Args {
-    /// The graph to read, in any format, gzipped or not [default: standard input]
+    /// The graph to read, in any format, gzipped or not, or a network in a file named .exp [default: standard input]
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
     /// Also list each label, after the number of its transitions
@@ -32,8 +35,11 @@ pub(super) struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Normalise labels as CADP does, so that A!01 and A !1 are one label
+    #[arg(long, visible_alias = "normalize")]
+    normalise: bool,
     #[command(flatten)]
-    reading: LabelOptions,
+    network: NetworkOptions,
     #[command(flatten)]
     limits: runtime::Limits,
 }
@@ -52,10 +58,35 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::set_step("read");
-    let lts = args.reading.read(args.input.as_deref())?;
+    let is_network =
+        |path: &&Path| path.extension().is_some_and(|own| own == "exp") && !graph::is_graph(path).unwrap_or(true);
+    if let Some(path) = args.input.as_deref().filter(is_network) {
+        return count(args, path);
+    }
+    let reading = LabelOptions { hidden: args.network.hidden.clone(), normalise: args.normalise };
+    let lts = reading.read(args.input.as_deref())?;
     hint_at_tau(&lts);
     let summary = Summary::of(&lts);
     write_atomically(None, |out| if args.json { summary.write_json(args, out) } else { summary.write_text(args, out) })
+}
+
+fn count(args: &Args, path: &Path) -> Result<()> {
+    if args.labels || args.deadlocks {
+        return Err(Error::usage("--labels and --deadlocks need the product itself; exp-generate builds it"));
+    }
+    let network = args.network.load(path)?;
+    runtime::set_step(symbolic::STEP);
+    let Census { states, deadlocks } = symbolic::census(network);
+    // No integer type of JSON libraries holds these numbers.
+    runtime::print_line(if args.json {
+        format!(
+            r#"{{"deadlocks":{deadlocks},"hidden":null,"labels":null,"states":{states},"transitions":null,"unreachable":0}}"#
+        )
+    } else {
+        format!(
+            "states: {states}\ntransitions: unknown\nlabels: unknown\nhidden: unknown\ndeadlocks: {deadlocks}\nunreachable: 0"
+        )
+    })
 }
 
 impl<'a> Summary<'a> {

@@ -9,6 +9,7 @@ pub mod exp_extract;
 pub mod exp_flatten;
 pub mod exp_generate;
 pub mod exp_reduce;
+pub mod exp_symbolic;
 pub mod fg_minimize;
 pub mod fg_quotient;
 pub mod fg_reduce_tau;

@@ -45,6 +45,7 @@ fn commands() -> Vec<Command> {
         exp_flatten,
         exp_generate,
         exp_reduce,
+        exp_symbolic,
         fg_minimize,
         fg_quotient,
         fg_reduce_tau,

@@ -16,7 +16,9 @@ use std::path::Path;
 
 use pmc_formats::{Error, Result};
 
+use crate::graphs::explore::StateTable;
 use crate::methods::fly::{self, Arena, Crossing, Guide, Unfolding};
+use crate::methods::symbolic;
 use crate::problems::network::Network;
 use crate::problems::solve::Player;
 use crate::runtime;
@@ -58,6 +60,33 @@ pub fn on_the_fly(arena: &Arena, verdict: bool) -> Result<Evidence> {
 pub fn by_probes(arena: &Arena, verdict: bool) -> Result<Evidence> {
     let near = search(arena, verdict, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
     near.map_or_else(|| probed(arena, verdict, usize::MAX)?.ok_or_else(too_large), Ok)
+}
+
+/// The evidence for a verdict that decision diagrams find.
+pub fn by_diagrams(arena: &Arena, verdict: bool) -> Result<Evidence> {
+    unguided(arena, verdict)?.map_or_else(|| guided_by_diagrams(arena, verdict), Ok)
+}
+
+fn guided_by_diagrams(arena: &Arena, verdict: bool) -> Result<Evidence> {
+    let winner = Player::owning(!verdict);
+    let evidence = symbolic::with_knowledge(arena.graph, arena.network, MAX_MOVES, |knowledge| {
+        let knowledge = knowledge.ok_or_else(too_large)?;
+        let mut passed = StateTable::new(arena.stepper.width());
+        knowledge.passed.iter().try_for_each(|state| passed.insert(&arena.stepper.pack(state)).map(drop))?;
+        let is_won = |position: &[u64]| {
+            let state: Vec<_> = arena.stepper.unpack(position).collect();
+            knowledge.holds(arena.formula.get(position), &state) == (arena.owner(position) == winner)
+        };
+        let along_strategy = |step: Crossing| {
+            step.mover != winner || passed.find(&arena.network_state(step.target)).is_some() && is_won(step.target)
+        };
+        if let Some(evidence) = search(arena, verdict, &along_strategy, MAX_MOVES)? {
+            return Ok(evidence);
+        }
+        // Under deep alternation, the order of the findings may not be a winning strategy.
+        search(arena, verdict, &|step| step.mover != winner || is_won(step.target), MAX_MOVES)?.ok_or_else(too_large)
+    });
+    shorten::shorten(arena, verdict, evidence?)
 }
 
 fn probed(arena: &Arena, verdict: bool, budget: usize) -> Result<Option<Evidence>> {

@@ -30,7 +30,7 @@ pub(super) fn shorten(arena: &Arena, verdict: bool, mut evidence: Evidence) -> R
         let last = evidence.lts.state_count() - 1;
         let mut allowed = StateTable::new(arena.stepper.width());
         for state in evidence.lts.states() {
-            allowed.insert(&pack(arena, evidence.vector(state)))?;
+            allowed.insert(&arena.stepper.pack(evidence.vector(state)))?;
         }
         let mut stops: Vec<State> = (0..=stretches).map(|stop| (stop * last / stretches) as State).collect();
         stops.extend(evidence.lts.successors(last as State).first().map(|back| back.target));
@@ -50,12 +50,6 @@ pub(super) fn shorten(arena: &Arena, verdict: bool, mut evidence: Evidence) -> R
     Ok(evidence)
 }
 
-fn pack(arena: &Arena, vector: &[State]) -> Vec<u64> {
-    let mut packed = vec![0; arena.stepper.width()];
-    vector.iter().enumerate().for_each(|(component, &state)| arena.stepper.field(component).set(&mut packed, state));
-    packed
-}
-
 /// The states of a short path from `start` to `goal`, or none if about `budget` moves do not find one.
 fn direct_way(arena: &Arena, start: &[State], goal: &[State], budget: usize) -> Result<Vec<Vec<u64>>> {
     let components = arena.network.components.iter().zip(goal);
@@ -70,8 +64,8 @@ fn direct_way(arena: &Arena, start: &[State], goal: &[State], budget: usize) -> 
             .sum()
     };
     let (mut table, mut steps) = (StateTable::new(arena.stepper.width()), Successors::default());
-    let (goal, mut parents, mut moves) = (pack(arena, goal), vec![0], 0);
-    let mut queue = BinaryHeap::from([(Reverse(0), 0, table.insert(&pack(arena, start))?)]);
+    let (goal, mut parents, mut moves) = (arena.stepper.pack(goal), vec![0], 0);
+    let mut queue = BinaryHeap::from([(Reverse(0), 0, table.insert(&arena.stepper.pack(start))?)]);
     while let Some((_, depth, source)) = queue.pop().filter(|_| moves < budget) {
         let state = table.state(source);
         if state == goal {

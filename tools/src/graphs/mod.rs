@@ -1,6 +1,7 @@
 //! Algorithms on plain graphs, which know nothing of networks or formulas.
 
 pub mod compare;
+pub mod diagrams;
 pub mod explore;
 pub mod hints;
 pub mod parallel_labels;
@@ -11,7 +12,7 @@ use pmc_formats::{Edge, Lts, State};
 
 /// Each state with its edges. Of a system that is mapped from a file, only a window stays in memory.
 pub fn stream(lts: &Lts) -> impl Iterator<Item = (State, &[Edge])> {
-    const WINDOW_EDGES: usize = 1 << 20;
+    const WINDOW_EDGES: usize = 1 << 17;
     let mut passed = 0;
     lts.states().map(move |state| {
         if passed > WINDOW_EDGES {

@@ -7,3 +7,4 @@ pub mod prepare;
 pub mod questions;
 pub mod schedule;
 pub mod subsystems;
+pub mod symbolic;

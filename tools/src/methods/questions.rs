@@ -187,7 +187,8 @@ fn exit(edge: Connective, target: State) -> (State, bool) {
 
 /// The closed subformulas that may be asked for after a step, the innermost first.
 fn inner_subformulas(graph: &FormulaGraph) -> Result<Vec<State>> {
-    let components = Cycles::of(graph)?.components;
+    let cycles = Cycles::of(graph)?;
+    let components = &cycles.components;
     let (mut follows_step, mut is_entry) = (vec![false; components.count], vec![false; components.of.len()]);
     for &state in components.order.iter().rev() {
         let own = components.of[state as usize] as usize;
@@ -198,17 +199,17 @@ fn inner_subformulas(graph: &FormulaGraph) -> Result<Vec<State>> {
         }
     }
     // The outermost search is the formula itself, and its goals are operands.
-    let mut top = 0;
-    while let [(Connective { operator: Operator::Not, .. }, target)] = graph.disjuncts(top).collect_vec()[..]
-        && !components.together(top, target)
-    {
-        top = target;
-    }
+    let top = graph.top().0;
     let is_goal = |state| graph.disjuncts(top).any(|(edge, target)| target == state && edge.action().is_none());
     let waits = graph.disjuncts(top).any(|(_, target)| target == top);
+    let is_outermost = cycles.outermost(graph, top);
     let is_asked = |&state: &State| {
         let is_closed = is_entry[state as usize] && follows_step[components.of[state as usize] as usize];
-        is_closed && state != top && !(waits && is_goal(state)) && graph.literal(state).is_none()
+        is_closed
+            && state != top
+            && !is_outermost[state as usize]
+            && !(waits && is_goal(state))
+            && graph.literal(state).is_none()
     };
     Ok(components.order.iter().copied().filter(is_asked).collect())
 }

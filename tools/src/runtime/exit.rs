@@ -81,7 +81,7 @@ pub(super) fn out_of_memory() -> ! {
 }
 
 /// Ends the process, whatever its other threads are doing.
-pub(super) fn give_up(reason: &str) -> ! {
+pub fn give_up(reason: &str) -> ! {
     let message = format!("{reason} in step \"{}\"{}", progress::step(), progress::size_in_words());
     let (status, (states, transitions)) = match AT_STAKE.try_lock().ok().and_then(|stake| *stake) {
         Some(consequence) => {

@@ -18,7 +18,7 @@ use std::process::ExitCode;
 
 use pmc_formats::{Error, ErrorKind, Result};
 
-pub use exit::{Status, attempt};
+pub use exit::{Status, attempt, give_up};
 pub use limits::Limits;
 pub use messages::{introduce, is_quiet, print_line, say, unless_closed, verdict_text, warn, with_warnings};
 pub use progress::{report_progress, set_step, wipe_line};

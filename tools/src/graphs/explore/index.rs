@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use pmc_formats::{Edge, Label, Lts, State};
 
+use crate::graphs::stream;
 use crate::runtime::tuning::threshold;
 
 /// A table with a cell per state and label is kept only while it stays in the processor's cache.
@@ -23,11 +24,15 @@ impl<'a> LabelIndex<'a> {
     pub fn new(lts: &'a Lts) -> Self {
         let offsets = lts.offsets();
         let mut edges = Cow::Borrowed(lts.edges());
-        for bounds in offsets.windows(2) {
-            let own = bounds[0] as usize..bounds[1] as usize;
-            if !edges[own.clone()].is_sorted_by_key(|edge| edge.label) {
-                edges.to_mut()[own].sort_unstable();
+        if !stream(lts).all(|(_, own)| own.is_sorted_by_key(|edge| edge.label)) {
+            let mut sorted = Vec::with_capacity(edges.len());
+            for (state, own) in stream(lts) {
+                sorted.extend_from_slice(own);
+                sorted[offsets[state as usize] as usize..].sort_unstable();
             }
+            // From here on only the copy is read.
+            lts.release_pages();
+            edges = Cow::Owned(sorted);
         }
         let label_count = lts.labels().texts().len();
         let cells = lts.state_count() * label_count;

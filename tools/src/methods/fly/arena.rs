@@ -5,7 +5,7 @@ use pmc_formats::{Edge, Label, Result, State};
 use crate::graphs::explore::{Field, Successors};
 use crate::problems::formula::{Connective, FormulaGraph, Lookup, Operator};
 use crate::problems::network::{Network, Stepper};
-use crate::problems::solve::{Cycles, Outlook};
+use crate::problems::solve::Cycles;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Shape {
@@ -37,9 +37,9 @@ pub struct Move<'a> {
 pub struct Arena<'a> {
     pub network: &'a Network,
     pub stepper: Stepper<'a>,
-    pub(super) graph: &'a FormulaGraph,
+    pub graph: &'a FormulaGraph,
     pub(super) cycles: Cycles,
-    pub(super) formula: Field,
+    pub formula: Field,
     /// Only unfoldings and probes tell the two polarities apart. The other searches leave this field zero.
     pub(super) negated: Field,
     lookup: Lookup<'a>,
@@ -53,10 +53,7 @@ impl<'a> Arena<'a> {
         let mut stepper = Stepper::new(network);
         let (formula, negated) = (stepper.add_field(graph.lts().state_count()), stepper.add_field(2));
         let cycles = Cycles::of(graph)?;
-        let top = match *graph.lts().successors(0) {
-            [edge] if graph.alphabet().connective(edge.label).operator == Operator::Not => (edge.target, true),
-            _ => (0, false),
-        };
+        let top = graph.top();
         let traits = traits(graph, &cycles, top.0);
         let lookup = Lookup::new(graph, &network.labels);
         Ok(Self { graph, network, stepper, cycles, formula, negated, lookup, traits, top })
@@ -185,13 +182,11 @@ fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State) -> Vec<Traits> {
     };
     let shapes: Vec<Shape> = graph.lts().states().map(shape).collect();
     let looks = |(edge, target): (Connective, State)| edge.action().is_some() || shapes[target as usize] == Shape::Test;
-    let of = |(state, &shape)| Traits { shape, needs_steps: graph.disjuncts(state).any(looks), outermost: false };
-    let mut traits: Vec<Traits> = (0..).zip(&shapes).map(of).collect();
-    let mut stack = vec![top];
-    while let Some(state) = stack.pop() {
-        if cycles.outlook(state) == Outlook::Losing && !std::mem::replace(&mut traits[state as usize].outermost, true) {
-            stack.extend(graph.disjuncts(state).filter(|(edge, _)| edge.operator != Operator::Not).map(|(_, to)| to));
-        }
-    }
-    traits
+    let outermost = cycles.outermost(graph, top);
+    let of = |(state, &shape): (State, _)| Traits {
+        shape,
+        needs_steps: graph.disjuncts(state).any(looks),
+        outermost: outermost[state as usize],
+    };
+    (0..).zip(&shapes).map(of).collect()
 }

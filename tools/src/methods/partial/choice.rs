@@ -15,10 +15,23 @@ use crate::runtime::tuning::threshold;
 
 /// Up to this many transitions, rival quotients are built and compared. Beyond, their sizes are guessed.
 const SMALL_QUOTIENT: usize = threshold(1_000_000, 40);
-/// Those that are too large to be simplified on trial are built up to these sizes in turn, and the first to end wins.
-const RACES: [usize; 2] = [threshold(200_000, 24), SMALL_QUOTIENT];
+/// Quotients that are too large to be simplified on trial run these races in turn, until one of them ends.
+const RACES: [Race; 2] =
+    [Race { limit: threshold(200_000, 24), entrants: 3 }, Race { limit: SMALL_QUOTIENT, entrants: 2 }];
+/// Guesses that differ by less than this factor tell nothing.
+const GUESS_ERROR: usize = 2;
+/// A rival is not simplified on trial if it has this many times the transitions of another, unless it is tiny.
+const MAX_SHRINKING: usize = 2;
+const FREE_TRIAL: usize = threshold(4_000, 4);
 /// The plan sees farther than a trial does, so a rival must be this many times lighter.
 const PLAN_BONUS: usize = 2;
+
+struct Race {
+    /// The transitions that each may build.
+    limit: usize,
+    /// How many take part: those with the lowest guesses.
+    entrants: usize,
+}
 
 /// A graph, and the time that it took.
 pub(super) type Timed = (FormulaGraph, Duration);
@@ -47,6 +60,8 @@ struct Contender<'a> {
     place: usize,
     quotient: Quotient<'a>,
     interface: usize,
+    /// Its transitions, going by the largest beginning that was built.
+    guess: usize,
 }
 
 pub(super) struct Chooser<'a> {
@@ -67,21 +82,23 @@ impl Chooser<'_> {
     }
 
     fn winner(&mut self, extractions: &[Extraction], hub: Option<usize>) -> Result<Option<(usize, Progress)>> {
-        let (mut lightest, mut large) = (None, Vec::new());
+        let (mut lightest, mut large, mut limit) = (None, Vec::new(), SAMPLE);
         for (place, extraction) in extractions.iter().enumerate() {
-            let (mut quotient, interface) = (Quotient::plain(self.graph, &extraction.part)?, extraction.interface());
+            let (quotient, interface) = (Quotient::plain(self.graph, &extraction.part)?, extraction.interface());
             if quotient.is_final() {
                 return Ok(Some((place, Progress::Final)));
             }
             let may_win = hub.is_none_or(|hub| hub == extraction.component);
-            let Ok(built) = self.build(&quotient, SAMPLE)? else {
-                // A small quotient beats any large one.
-                if may_win && lightest.is_none() {
-                    quotient.tune()?;
-                    large.push(Contender { place, quotient, interface });
+            let built = match self.build(&quotient, limit)? {
+                Ok(built) => built,
+                Err(Guess(guess)) => {
+                    large.extend(may_win.then_some(Contender { place, quotient, interface, guess }));
+                    continue;
                 }
-                continue;
             };
+            if may_win {
+                limit = limit.min(FREE_TRIAL + MAX_SHRINKING * built.0.lts().transition_count());
+            }
             let simplified = timed(|| simplify(built.0.clone()))?;
             let own_weight = weight(&simplified.0);
             let is_constant = simplified.0.literal(0).is_some();
@@ -91,12 +108,12 @@ impl Chooser<'_> {
             if is_constant || goes_well {
                 return Ok(Some((place, progress)));
             }
-            let bonus: usize = std::env::var("BONUS").map_or(PLAN_BONUS, |x| x.parse().unwrap());
-            let rank = (own_weight * if place == 0 { 1 } else { bonus }, interface);
+            let rank = (own_weight * if place == 0 { 1 } else { PLAN_BONUS }, interface);
             if may_win && lightest.as_ref().is_none_or(|(least, _)| rank < *least) {
                 lightest = Some((rank, (place, progress)));
             }
         }
+        // A small quotient beats any large one.
         lightest.map_or_else(|| self.smallest(large), |(_, winner)| Ok(Some(winner)))
     }
 
@@ -111,28 +128,30 @@ impl Chooser<'_> {
         if let ([only], None) = (&contenders[..], self.budget) {
             return Ok(Some((only.place, Progress::Unbuilt)));
         }
-        // Among sizes that are about the same, the narrowest interface promises the best simplification.
-        contenders.sort_by_key(|contender| contender.interface);
-        let mut guesses = Vec::new();
-        for mut limit in RACES {
+        for (number, Race { mut limit, entrants }) in RACES.into_iter().enumerate() {
             let mut winner = None;
-            guesses.clear();
-            for contender in &contenders {
+            contenders.sort_by_key(|contender| (contender.guess, contender.interface));
+            contenders.truncate(entrants);
+            // Among sizes that are about the same, the narrowest interface promises the best simplification.
+            contenders.sort_by_key(|contender| (contender.interface, contender.place));
+            for contender in &mut contenders {
+                if number == 0 {
+                    contender.quotient.tune()?;
+                }
                 match self.build(&contender.quotient, limit)? {
                     Ok(built) => {
                         limit = built.0.lts().transition_count() / 8 * 7;
                         winner = Some((contender.place, Progress::Built(built)));
                     }
-                    Err(Guess(guess)) => guesses.push(guess),
+                    Err(Guess(guess)) => contender.guess = guess,
                 }
             }
             if winner.is_some() || self.budget.is_some_and(|budget| budget <= limit) {
                 return Ok(winner);
             }
         }
-        let least = guesses.iter().copied().min().unwrap_or(0);
-        let fits = |guess: usize| guess / 2 <= least.min(self.budget.unwrap_or(usize::MAX));
-        let winner = contenders.iter().zip(guesses).find(|&(_, guess)| fits(guess));
-        Ok(winner.map(|(contender, _)| (contender.place, Progress::Unbuilt)))
+        let least = contenders.iter().map(|contender| contender.guess).min().unwrap_or(0);
+        let winner = contenders.iter().find(|contender| contender.guess / GUESS_ERROR <= least);
+        Ok(winner.map(|contender| (contender.place, Progress::Unbuilt)))
     }
 }

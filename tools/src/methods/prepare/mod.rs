@@ -76,6 +76,14 @@ fn minimise(lts: &Lts, bisimulation: &Bisimulation) -> Option<(Partition, Arc<Lt
     Some((partition, Arc::new(smaller)))
 }
 
+/// Leaves the product as it is, with fewer rules and labels to say so.
+pub fn merge_labels(network: &mut Network) {
+    prune::skip_one_state_components(network);
+    labels::merge_parallel(network);
+    prune::remove_dead_rules(network);
+    labels::merge_interchangeable(network);
+}
+
 /// Clears away what composing has left behind. The components that stay keep their states.
 pub fn sweep_up(network: &mut Network) {
     prune::skip_one_state_components(network);

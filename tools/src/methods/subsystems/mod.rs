@@ -66,8 +66,8 @@ pub struct Replayed {
 
 /// A network with the same verdict, in which subsystems stand for some of the components.
 ///
-/// About `budget` transitions are spent on merges that do not pay. Those that do are linear in their components, and
-/// cost nothing. A merge that does not pay is built on all the same, since a subsystem often shrinks once it is whole.
+/// About `budget` transitions are spent on merges that do not pay. Those that do are free, as far as they are linear in
+/// the number of their components. A merge that does not pay is built on all the same, since a subsystem often shrinks once it is whole.
 pub fn compose(problem: &Problem, budget: usize) -> Result<Composition> {
     let mut composer = Composer::of(problem);
     composer.merge_within(budget)?;
@@ -177,6 +177,7 @@ impl Composer {
             let (merged, work) = pair.merge(&self.wiring, &self.tolerance, is_constrained, limit)?;
             let merged = merged.map(|merged| (merged, is_constrained));
             if merged.as_ref().is_some_and(|(merged, _)| self.pays(members, merged)) {
+                *spent += work.saturating_sub(count * ROOM_PER_COMPONENT);
                 return Ok(merged);
             }
             *spent += TRIAL_WORK + work;

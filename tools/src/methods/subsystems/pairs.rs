@@ -28,8 +28,7 @@ pub(super) struct Entry {
 }
 
 fn cost(size: usize, width: usize) -> u128 {
-    let e: u32 = std::env::var("WE").map_or(WIDTH_EXPONENT, |x| x.parse().unwrap());
-    (size as u128).saturating_mul((width as u128 + 1).saturating_pow(e))
+    (size as u128).saturating_mul((width as u128 + 1).saturating_pow(WIDTH_EXPONENT))
 }
 
 pub(super) struct Pairs {

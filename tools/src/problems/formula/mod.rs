@@ -81,6 +81,14 @@ impl FormulaGraph {
         }
     }
 
+    /// The root without its leading negation, and whether it has one.
+    pub fn top(&self) -> (State, bool) {
+        match *self.lts.successors(0) {
+            [edge] if self.alphabet.connective(edge.label).operator == Operator::Not => (edge.target, true),
+            _ => (0, false),
+        }
+    }
+
     /// The connectives that some edge carries.
     pub fn used_connectives(&self) -> impl Iterator<Item = Connective> + '_ {
         let counts = self.lts.label_counts();

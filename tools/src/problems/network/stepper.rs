@@ -115,6 +115,13 @@ impl<'a> Stepper<'a> {
         self.components[component].0
     }
 
+    /// The state in which the components have these states.
+    pub fn pack(&self, vector: &[State]) -> Vec<u64> {
+        let mut packed = vec![0; self.width()];
+        self.components.iter().zip(vector).for_each(|((field, _), &own)| field.set(&mut packed, own));
+        packed
+    }
+
     /// The state of each component.
     pub fn unpack<'s>(&'s self, state: &'s [u64]) -> impl Iterator<Item = State> + 's {
         self.components.iter().map(|(field, _)| field.get(state))

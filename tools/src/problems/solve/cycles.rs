@@ -108,6 +108,18 @@ impl Cycles {
         self.outlooks[self.components.of[state as usize] as usize]
     }
 
+    /// For each state, whether one player alone reaches it from `top`, and loses every cycle on the way.
+    pub fn outermost(&self, graph: &FormulaGraph, top: State) -> Vec<bool> {
+        let (mut is_outermost, mut stack) = (vec![false; graph.lts().state_count()], vec![top]);
+        while let Some(state) = stack.pop() {
+            if self.outlook(state) == Outlook::Losing && !std::mem::replace(&mut is_outermost[state as usize], true) {
+                let onward = graph.disjuncts(state).filter(|(edge, _)| edge.operator != Operator::Not);
+                stack.extend(onward.map(|(_, target)| target));
+            }
+        }
+        is_outermost
+    }
+
     /// The components of the graph without its binder edges.
     pub fn unbound(graph: &FormulaGraph) -> Components {
         Components::find(graph.lts(), |_, edge: Edge| graph.alphabet().connective(edge.label).binder.is_none())

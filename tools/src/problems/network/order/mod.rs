@@ -3,6 +3,8 @@
 //! What a method must remember of the components before a gap is bounded by the rules that cross it. Finding the
 //! best row is NP-hard, so a few greedy sweeps are made, and their results are compared as wholes.
 
+mod levels;
+
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 

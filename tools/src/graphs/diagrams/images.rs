@@ -1,0 +1,233 @@
+//! One step of some events, and any number of them.
+//!
+//! The closure is found by saturation (Ciardo, Lüttgen and Siminiceanu): a node is closed under the events that begin
+//! at its level or below before anything above it is fired. Only closed nodes are made, and the diagram stays close to
+//! its final size. Every image is cut to a given set as it is built (Zhao and Ciardo's constrained saturation).
+
+use std::collections::VecDeque;
+
+use super::events::{Events, IDENTITY, RelationId};
+use super::sets::NODE_WORK;
+use super::store::{EMPTY, Link, Node};
+use super::{Bounded, Forest, Set};
+
+/// The node that is being made at one level. Calls go strictly downwards, so one frame for each level is enough.
+pub(super) struct Frame {
+    /// The operands, which the collector must keep, or nothing if no call is under way.
+    operands: Option<[Node; 2]>,
+    /// By value.
+    children: Vec<Node>,
+    values: Vec<u32>,
+    /// The values whose children have grown since events were last fired from them.
+    queue: VecDeque<u32>,
+    is_queued: Vec<bool>,
+    /// The child that events are being fired from. It may have been replaced meanwhile.
+    source: Node,
+}
+
+impl Frame {
+    pub fn new(bound: usize) -> Self {
+        Self {
+            operands: None,
+            children: vec![EMPTY; bound],
+            values: Vec::new(),
+            queue: VecDeque::new(),
+            is_queued: vec![false; bound],
+            source: EMPTY,
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.operands.is_some()
+    }
+
+    pub fn gathered(&self) -> impl Iterator<Item = Node> {
+        self.values.iter().map(|&value| self.children[value as usize])
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = Node> {
+        self.gathered().chain(self.operands.into_iter().flatten()).chain([self.source])
+    }
+
+    pub fn clear(&mut self) {
+        self.values.drain(..).for_each(|value| self.children[value as usize] = EMPTY);
+        self.queue.drain(..).for_each(|value| self.is_queued[value as usize] = false);
+        (self.operands, self.source) = (None, EMPTY);
+    }
+}
+
+/// What all the calls of one operation share.
+#[derive(Clone, Copy)]
+pub(super) struct Firing<'a> {
+    pub events: &'a Events,
+    /// Whether each image is closed too.
+    pub closes: bool,
+    /// Whether nothing is cut away, so that a closed node stays closed wherever it is put.
+    pub is_free: bool,
+}
+
+impl Forest {
+    /// What one event leads to from `set`, within `within`.
+    pub fn step(&mut self, events: &Events, set: &Set, within: &Set) -> Bounded<Set> {
+        self.begin();
+        self.spend(1)?;
+        let node = self.step_from(Firing { events, closes: false, is_free: false }, 0, *set.0, *within.0)?;
+        Ok(self.hold(node))
+    }
+
+    /// What any number of events lead to from `set`, without ever leaving `within`.
+    pub fn closure(&mut self, events: &Events, set: &Set, within: &Set) -> Bounded<Set> {
+        self.begin();
+        self.spend(1)?;
+        let firing = Firing { events, closes: true, is_free: *within.0 == self.full[0] };
+        let node = self.image(firing, IDENTITY, 0, *set.0, *within.0)?;
+        Ok(self.hold(node))
+    }
+
+    fn step_from(&mut self, firing: Firing, level: usize, node: Node, within: Node) -> Bounded<Node> {
+        if node == EMPTY || within == EMPTY || level >= firing.events.end {
+            return Ok(EMPTY);
+        }
+        let key = [firing.events.tag, node, within];
+        if let Some(known) = self.images.get(key) {
+            return Ok(known);
+        }
+        self.open(level, node, within)?;
+        for place in self.store.places(node) {
+            let link = self.store.link(place);
+            let below = self.step_from(firing, level + 1, link.child, self.store.child(within, link.value))?;
+            self.gather(level, link.value, below, false)?;
+            if let Some(relation) = firing.events.by_top[level] {
+                self.fire(firing, relation, level, link, within, false)?;
+            }
+        }
+        let result = self.close(level);
+        self.images.put(key, result);
+        Ok(result)
+    }
+
+    #[inline]
+    pub(super) fn image(
+        &mut self,
+        firing: Firing,
+        relation: RelationId,
+        level: usize,
+        node: Node,
+        within: Node,
+    ) -> Bounded<Node> {
+        if node == EMPTY || within == EMPTY {
+            return Ok(EMPTY);
+        }
+        let closes = firing.closes && level < firing.events.end;
+        if relation == IDENTITY && !closes {
+            return self.intersect(node, within);
+        }
+        match self.images.get([firing.events.tag + 1 + 2 * relation + u32::from(closes), node, within]) {
+            Some(known) => Ok(known),
+            None => self.new_image(Firing { closes, ..firing }, relation, level, node, within),
+        }
+    }
+
+    fn new_image(
+        &mut self,
+        firing: Firing,
+        relation: RelationId,
+        level: usize,
+        node: Node,
+        within: Node,
+    ) -> Bounded<Node> {
+        let (events, top) = (firing.events, firing.events.by_top[level].filter(|_| firing.closes));
+        self.open(level, node, within)?;
+        let touches = relation != IDENTITY && events.relations[relation as usize].level == level;
+        for place in self.store.places(node) {
+            let link = self.store.link(place);
+            if touches {
+                self.fire(firing, relation, level, link, within, top.is_some())?;
+            } else {
+                let below =
+                    self.image(firing, relation, level + 1, link.child, self.store.child(within, link.value))?;
+                self.gather(level, link.value, below, top.is_some())?;
+            }
+        }
+        if let Some(top) = top {
+            while let Some(value) = self.frames[level].queue.pop_front() {
+                let frame = &mut self.frames[level];
+                frame.is_queued[value as usize] = false;
+                frame.source = frame.children[value as usize];
+                let link = Link { value, child: frame.source };
+                self.fire(firing, top, level, link, within, true)?;
+            }
+        }
+        let result = self.close(level);
+        self.images.put([events.tag + 1 + 2 * relation + u32::from(firing.closes), node, within], result);
+        if firing.closes && !firing.is_free && result != EMPTY && (relation, result) != (IDENTITY, node) {
+            self.images.put([events.tag + 2, result, within], result);
+        }
+        Ok(result)
+    }
+
+    /// Gathers what `relation`, which touches `level`, makes of one link.
+    #[inline]
+    fn fire(
+        &mut self,
+        firing: Firing,
+        relation: RelationId,
+        level: usize,
+        link: Link,
+        within: Node,
+        queues: bool,
+    ) -> Bounded<()> {
+        let relation = &firing.events.relations[relation as usize];
+        let changes = relation.changes_from(link.value);
+        self.spend(changes.len())?;
+        for change in changes {
+            let below = match change.tail {
+                IDENTITY if firing.is_free => link.child,
+                tail => self.image(firing, tail, level + 1, link.child, self.store.child(within, change.to))?,
+            };
+            self.gather(level, change.to, below, queues)?;
+        }
+        if let Some(others) = relation.others {
+            let below = self.image(firing, others, level + 1, link.child, self.store.child(within, link.value))?;
+            self.gather(level, link.value, below, queues)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn open(&mut self, level: usize, node: Node, within: Node) -> Bounded<()> {
+        self.frames[level].operands = Some([node, within]);
+        self.collect_if_due();
+        self.spend(NODE_WORK + self.store.places(node).len())
+    }
+
+    #[inline]
+    fn gather(&mut self, level: usize, value: u32, more: Node, queues: bool) -> Bounded<()> {
+        if more == EMPTY {
+            return Ok(());
+        }
+        let old = self.frames[level].children[value as usize];
+        let new = self.unite(old, more)?;
+        if new != old {
+            let frame = &mut self.frames[level];
+            frame.children[value as usize] = new;
+            if old == EMPTY {
+                frame.values.push(value);
+            }
+            if queues && !std::mem::replace(&mut frame.is_queued[value as usize], true) {
+                frame.queue.push_back(value);
+            }
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, level: usize) -> Node {
+        let (frame, first) = (&mut self.frames[level], self.scratch.len());
+        frame.values.sort_unstable();
+        self.scratch.extend(frame.values.iter().map(|&value| Link { value, child: frame.children[value as usize] }));
+        frame.clear();
+        let node = self.store.make(&self.scratch[first..]);
+        self.scratch.truncate(first);
+        node
+    }
+}

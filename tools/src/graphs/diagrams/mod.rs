@@ -1,0 +1,142 @@
+//! Sets of vectors as multi-valued decision diagrams, and their images under products of local relations.
+//!
+//! Level 0 is at the top, and every path passes every level. Equal sets are one node, so comparing them costs nothing.
+
+mod cache;
+mod events;
+mod images;
+mod sets;
+mod store;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
+
+pub use events::{Direction, Events, Touch};
+
+use crate::runtime;
+use crate::runtime::tuning::threshold;
+use cache::Cache;
+use images::Frame;
+use store::{EMPTY, Link, Node, Store};
+
+/// Nodes are first collected when they take this many cells, of 8 bytes. Collecting loses results that are still of
+/// use, so it is put off for as long as memory is cheap.
+const FIRST_COLLECTION: usize = threshold(24 << 20, 64);
+/// The limit on work is looked at this often.
+const WORK_BETWEEN_LOOKS: usize = threshold(1 << 14, 1);
+
+/// The work has passed its limit. What was found so far stays in the caches, so asking again goes on from there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Spent;
+
+pub type Bounded<T> = Result<T, Spent>;
+
+/// A set of one forest, whose nodes are kept for as long as the handle is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Set(Arc<Node>);
+
+impl Set {
+    pub fn is_empty(&self) -> bool {
+        *self.0 == EMPTY
+    }
+}
+
+pub struct Forest {
+    store: Store,
+    /// The set of all vectors, from each level down.
+    full: Vec<Node>,
+    /// Losing a union costs little and losing an image may cost much, so the many unions get a cache of their own.
+    combinations: Cache,
+    images: Cache,
+    /// The links of the nodes that set operations are making.
+    scratch: Vec<Link>,
+    frames: Vec<Frame>,
+    handles: Vec<Weak<Node>>,
+    next_collection: usize,
+    next_tag: u32,
+    /// About the links that were looked at, which is what time goes by.
+    work: usize,
+    next_look: usize,
+    /// Another thread may lower it.
+    limit: Arc<AtomicUsize>,
+}
+
+impl Forest {
+    /// For vectors whose entries are below these `bounds`. Work stops when it passes `limit`.
+    pub fn new(bounds: &[usize], limit: Arc<AtomicUsize>) -> Self {
+        let (store, full) = Store::new(bounds);
+        Self {
+            store,
+            full,
+            combinations: Cache::new(),
+            images: Cache::new(),
+            scratch: Vec::new(),
+            frames: bounds.iter().map(|&bound| Frame::new(bound)).collect(),
+            handles: Vec::new(),
+            next_collection: FIRST_COLLECTION,
+            next_tag: sets::FIRST_FREE_TAG,
+            work: 0,
+            next_look: 0,
+            limit,
+        }
+    }
+
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
+    /// The nodes in memory.
+    pub fn node_count(&self) -> usize {
+        self.store.node_count()
+    }
+
+    fn hold(&mut self, node: Node) -> Set {
+        if self.handles.len() == self.handles.capacity() {
+            self.handles.retain(|handle| handle.strong_count() > 0);
+            self.handles.reserve(self.handles.len());
+        }
+        let handle = Arc::new(node);
+        self.handles.push(Arc::downgrade(&handle));
+        Set(handle)
+    }
+
+    /// Counts work, also that of a caller.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Bounded<()> {
+        self.work += work;
+        if self.work < self.next_look { Ok(()) } else { self.look() }
+    }
+
+    #[cold]
+    fn look(&mut self) -> Bounded<()> {
+        if self.work > self.limit.load(Relaxed) {
+            return Err(Spent);
+        }
+        self.next_look = self.work + WORK_BETWEEN_LOOKS;
+        runtime::report_progress(self.node_count(), self.work);
+        self.combinations.fit(self.store.node_count());
+        self.images.fit(2 * self.store.node_count());
+        Ok(())
+    }
+
+    /// May be called only where every node that is still needed is held by a handle or by a frame.
+    #[inline]
+    fn collect_if_due(&mut self) {
+        if self.store.cells_in_use() > self.next_collection {
+            self.collect();
+        }
+    }
+
+    #[cold]
+    fn collect(&mut self) {
+        let held = self.handles.iter().filter_map(|handle| Some(*handle.upgrade()?));
+        let alive = self.store.mark(held.chain(self.frames.iter().flat_map(Frame::roots)).chain([self.full[0]]));
+        self.combinations.retain(|node| alive.contains(node as usize));
+        self.images.retain(|node| alive.contains(node as usize));
+        self.store.sweep(&alive);
+        self.next_collection = self.next_collection.max(2 * self.store.cells_in_use());
+    }
+}

@@ -1,0 +1,158 @@
+//! From the sets in which the subformulas hold to the states that a winning strategy passes.
+
+use pmc_formats::{Error, Result, State};
+use rustc_hash::FxHashMap;
+
+use super::backward::Solver;
+use super::equations::{Equations, Kind, Term};
+use super::history::{Cause, History};
+use super::space::Space;
+use crate::graphs::diagrams::{Set, Spent};
+use crate::graphs::explore::{Field, StateTable, Successors};
+use crate::problems::network::{Network, Stepper};
+use crate::problems::solve::Player;
+
+/// What the diagrams know about who wins where, to guide the search for a diagnostic.
+pub struct Knowledge<'a> {
+    space: &'a Space<'a>,
+    values: Vec<Set>,
+    /// The network states that one strategy passes, each a state for every component.
+    pub passed: Vec<Vec<State>>,
+}
+
+impl Knowledge<'_> {
+    /// Whether formula state `formula` holds in a reachable `state` of the network.
+    pub fn holds(&self, formula: State, state: &[State]) -> bool {
+        self.space.forest.contains(&self.values[formula as usize], &self.space.by_level(state))
+    }
+}
+
+/// `None` if the strategy has more than `limit` moves.
+pub(super) fn knowledge<'a>(
+    equations: &Equations,
+    space: &'a mut Space<'a>,
+    network: &Network,
+    limit: usize,
+) -> Result<Option<Knowledge<'a>>> {
+    let mut solver = Solver::new(equations, space).map_err(unbounded)?;
+    solver.history = Some(History::new(equations.terms.len()));
+    let values =
+        equations.graph.lts().states().map(|state| solver.value(state)).collect::<std::result::Result<Vec<_>, _>>();
+    let (values, history) = (values.map_err(unbounded)?, solver.history.take().expect("it was just put there"));
+    let mut stepper = Stepper::new(network);
+    let formula = stepper.add_field(values.len());
+    let positions = StateTable::new(stepper.width());
+    let mut walk =
+        Walk { equations, space, values: &values, history, stepper, formula, positions, leaps: FxHashMap::default() };
+    let passed = walk.run(limit)?;
+    Ok(passed.map(|passed| Knowledge { space, values, passed }))
+}
+
+fn unbounded(Spent: Spent) -> Error {
+    Error::limit("the decision diagrams have used up their work")
+}
+
+/// A search through the positions, with one move for the winner and all for the loser.
+struct Walk<'a, 'm> {
+    equations: &'a Equations<'a>,
+    space: &'a mut Space<'m>,
+    values: &'a [Set],
+    history: History,
+    stepper: Stepper<'a>,
+    formula: Field,
+    positions: StateTable,
+    /// The moves along the leaps that have been traced.
+    leaps: FxHashMap<Vec<u64>, Vec<u64>>,
+}
+
+impl Walk<'_, '_> {
+    fn run(&mut self, limit: usize) -> Result<Option<Vec<Vec<State>>>> {
+        self.positions.insert(&vec![0; self.stepper.width()])?;
+        let (mut next, mut work) = (0, 0);
+        while (next as usize) < self.positions.len() {
+            let position = self.positions.state(next);
+            let (state, moves) = (self.formula.get(&position), self.moves(&position));
+            if self.space.forest.contains(&self.values[state as usize], &self.vector(&position)) {
+                let chosen = self.choose(&position, moves)?;
+                chosen.iter().try_for_each(|target| self.positions.insert(target).map(drop))?;
+                work += 1;
+            } else {
+                work += moves.len();
+                moves.iter().try_for_each(|(_, target)| self.positions.insert(target).map(drop))?;
+            }
+            if work > limit {
+                return Ok(None);
+            }
+            next += 1;
+        }
+        Ok(Some((0..next).map(|number| self.stepper.unpack(&self.positions.state(number)).collect()).collect()))
+    }
+
+    fn vector(&self, position: &[u64]) -> Vec<State> {
+        self.space.row.iter().map(|&component| self.stepper.field(component).get(position)).collect()
+    }
+
+    fn position(&self, formula: State, vector: &[State]) -> Vec<u64> {
+        let mut position = vec![0; self.stepper.width()];
+        self.space
+            .row
+            .iter()
+            .zip(vector)
+            .for_each(|(&component, &own)| self.stepper.field(component).set(&mut position, own));
+        self.formula.set(&mut position, formula);
+        position
+    }
+
+    /// Each with the number of its term.
+    fn moves(&self, position: &[u64]) -> Vec<(usize, Vec<u64>)> {
+        let (mut steps, mut moves) = (Successors::default(), Vec::new());
+        self.stepper.successors(position, &mut steps);
+        for (number, Term { kind, target, .. }) in
+            self.equations.terms[self.formula.get(position) as usize].iter().enumerate()
+        {
+            let first = moves.len();
+            match kind {
+                Kind::Step(actions) => {
+                    let matching =
+                        steps.iter(position.len()).filter(|(action, _)| actions.binary_search(action).is_ok());
+                    moves.extend(matching.map(|(_, words)| (number, words.to_vec())));
+                }
+                _ => moves.push((number, position.to_vec())),
+            }
+            moves[first..].iter_mut().for_each(|(_, words)| self.formula.set(words, *target));
+        }
+        moves
+    }
+
+    /// The winner's move at a position that its owner wins.
+    fn choose(&mut self, position: &[u64], moves: Vec<(usize, Vec<u64>)>) -> Result<Option<Vec<u64>>> {
+        if let Some(next) = self.leaps.get(position) {
+            return Ok(Some(next.clone()));
+        }
+        let (state, vector) = (self.formula.get(position), self.vector(position));
+        let Some(finding) = self.history.first(&self.space.forest, state, true, &vector).cloned() else {
+            return Ok(None);
+        };
+        if let Cause::Leap { events, start, guard, via } = &finding.cause {
+            let path = self.space.forest.trace(events, start, guard, &vector).map_err(unbounded)?;
+            for pair in path.windows(2) {
+                let (source, target) = (self.position(state, &pair[0]), self.position(*via, &pair[1]));
+                self.leaps.entry(source).or_insert(target);
+            }
+            return Ok(self.leaps.get(position).cloned());
+        }
+        let owner = self.equations.cycles.owner(state);
+        let rank = |(number, target): &(usize, Vec<u64>)| {
+            let term = &self.equations.terms[state as usize][*number];
+            let time =
+                self.history.first(&self.space.forest, term.target, term.kind != Kind::Not, &self.vector(target))?.time;
+            let is_safe = time == finding.time && matches!(finding.cause, Cause::Safe);
+            let is_rewarded = term.frozen.is_some() && Player::favoured_by(term.priority) == owner;
+            // Going where the strategy has been closes a cycle, and that keeps a lasso short.
+            let is_new = self.positions.find(target).is_none();
+            (time < finding.time || is_safe || is_rewarded).then_some((is_new, time))
+        };
+        let ranked = moves.into_iter().filter_map(|one| Some((rank(&one)?, one.1)));
+        Ok(ranked.min_by_key(|&(rank, _)| rank).map(|(_, target)| target))
+    }
+}

@@ -1,0 +1,122 @@
+//! Rows for the levels of decision diagrams. The components must be numbered densely.
+
+use itertools::Itertools;
+
+use super::Interactions;
+
+/// The passes that one row may take over the members of all teams, times those members.
+const FORCE_WORK: usize = 400_000;
+const MAX_FORCE_PASSES: usize = 60;
+
+impl Interactions {
+    /// A few rows that differ, from the top level down, the most promising first. `sizes` has the states of each component.
+    pub fn rows_for_diagrams(&self, _sizes: &[usize]) -> Vec<Vec<usize>> {
+        let given = self.components.clone();
+        let sweeps = self.sweeps().sorted_by_cached_key(|row| self.cost(row)).collect_vec();
+        let forced = sweeps.iter().map(|row| self.force(row.clone())).min_by_key(|row| self.span(row)).unwrap();
+        let own = self.force(given.clone());
+        let best = [&forced, &own].into_iter().min_by_key(|row| self.span(row)).unwrap().clone();
+        let rows = [
+            given.clone(),
+            own,
+            sweeps[0].clone(),
+            forced,
+            self.sift(best, 1),
+            self.sift(sweeps[0].clone(), 2),
+            self.sift(given, 1),
+        ];
+        rows.into_iter().flat_map(|row| self.both_ways(row)).collect()
+    }
+
+    /// The row and its mirror image. Saturation works from the bottom, so the one whose rules begin lower is first.
+    fn both_ways(&self, row: Vec<usize>) -> [Vec<usize>; 2] {
+        let depth = |row: &Vec<usize>| {
+            let places = self.places(row);
+            self.teams
+                .iter()
+                .map(|team| team.weight as usize * team.members.iter().map(|&member| places[member]).min().unwrap_or(0))
+                .sum::<usize>()
+        };
+        let mut both = [row.iter().rev().copied().collect(), row];
+        both.sort_by_cached_key(|row| std::cmp::Reverse(depth(row)));
+        both
+    }
+
+    /// The weighted sum of the levels that each team spans.
+    fn span(&self, row: &[usize]) -> i64 {
+        let places = self.places(row);
+        let span = |members: &[usize]| {
+            members.iter().map(|&member| places[member]).minmax().into_option().map_or(0, |(first, last)| last - first)
+        };
+        self.teams.iter().map(|team| team.weight * span(&team.members) as i64).sum()
+    }
+
+    /// FORCE (Aloul, Markov and Sakallah): each component moves to the mean of the centres of its teams, over and over.
+    fn force(&self, mut row: Vec<usize>) -> Vec<usize> {
+        let members: usize = self.teams.iter().map(|team| team.members.len()).sum();
+        let mut best = (self.span(&row), row.clone());
+        for _ in 0..(FORCE_WORK / (1 + members + row.len())).clamp(2, MAX_FORCE_PASSES) {
+            let places = self.places(&row);
+            let mut pulls = places.iter().map(|&place| (place as f64, 1.0)).collect_vec();
+            for team in &self.teams {
+                let centre =
+                    team.members.iter().map(|&member| places[member] as f64).sum::<f64>() / team.members.len() as f64;
+                for &member in &team.members {
+                    pulls[member] =
+                        (pulls[member].0 + team.weight as f64 * centre, pulls[member].1 + team.weight as f64);
+                }
+            }
+            let aim = |component: usize| pulls[component].0 / pulls[component].1;
+            if row.is_sorted_by(|&left, &right| aim(left) <= aim(right)) {
+                break;
+            }
+            row.sort_by(|&left, &right| aim(left).total_cmp(&aim(right)));
+            let span = self.span(&row);
+            if span < best.0 {
+                best = (span, row.clone());
+            }
+        }
+        best.1
+    }
+
+    /// Moves one component at a time to its best place, while that lowers the sum of the weights across the gaps,
+    /// each raised to `power`.
+    fn sift(&self, mut row: Vec<usize>, power: u32) -> Vec<usize> {
+        const SIFT_WORK: usize = 3_000_000;
+        let members: usize = self.teams.iter().map(|team| team.members.len()).sum();
+        let (mut unchanged, count) = (0, row.len());
+        for component in self.components.iter().copied().cycle().take(SIFT_WORK / (1 + members + count)) {
+            let old = row.iter().position(|&other| other == component).unwrap_or(0);
+            row.remove(old);
+            let places = self.places(&row);
+            // The weight across gap g, before place g, if the component lies behind it, and if it lies before it.
+            let (mut behind, mut before) = (vec![0_i64; count + 1], vec![0_i64; count + 1]);
+            for team in &self.teams {
+                let others = team.members.iter().filter(|&&member| member != component).map(|&member| places[member]);
+                let Some((first, last)) = others.minmax().into_option() else { continue };
+                let is_own = team.members.binary_search(&component).is_ok();
+                behind[first + 1] += team.weight;
+                behind[if is_own { count } else { last + 1 }] -= team.weight;
+                before[if is_own { 0 } else { first + 1 }] += team.weight;
+                before[last + 1] -= team.weight;
+            }
+            for gap in 1..count {
+                behind[gap] += behind[gap - 1];
+                before[gap] += before[gap - 1];
+            }
+            // Moving it one place on trades the gap before it for the one behind.
+            let (mut cost, mut best, mut present) = (0, (0, 0), 0);
+            for place in 1..count {
+                cost += i128::from(behind[place]).pow(power) - i128::from(before[place - 1]).pow(power);
+                best = best.min((cost, place));
+                present = if place == old { cost } else { present };
+            }
+            row.insert(if best.0 < present { best.1 } else { old }, component);
+            unchanged = if best.0 < present { 0 } else { unchanged + 1 };
+            if unchanged == count {
+                break;
+            }
+        }
+        row
+    }
+}
