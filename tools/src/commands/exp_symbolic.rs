@@ -34,6 +34,9 @@ pub(super) struct Args {
     /// Print UNKNOWN if the verdict takes a look at more than about this many links of nodes
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
+    /// For the journal of pmc: the problem is that from before the quotients
+    #[arg(long, hide = true)]
+    restart: bool,
     #[command(flatten)]
     network: NetworkOptions,
     #[command(flatten)]
@@ -49,7 +52,7 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.diag)?;
     let Problem { graph, network } = args.network.load_question(&args.model, &args.property)?;
-    runtime::set_step(symbolic::STEP);
+    runtime::set_step(if args.restart { symbolic::RESTART_STEP } else { symbolic::STEP });
     let outcome = symbolic::decide(&graph, &network, args.budget.unwrap_or(usize::MAX));
     let outcome = outcome.map_err(|error| error.at(args.property.display()))?;
     runtime::journal::record(outcome.nodes.max(1), outcome.work);

@@ -5,9 +5,12 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::{Error, Result};
 
-use crate::methods::schedule::{Ending, Strategy, next_turn};
+use crate::methods::schedule::{Ending, Method, Strategy, next_turn};
 use crate::runtime::journal::{self, Note};
 use crate::runtime::{self, Status};
+
+/// About a hundred transitions.
+const SMALL_GRAPH_BYTES: u64 = 1500;
 
 /// Print the method that the script of pmc should run next, and its budget
 ///
@@ -51,13 +54,21 @@ fn run(args: &Args) -> Result<ExitCode> {
         return Ok(if last_status == 0 { Status::Limit.into() } else { last_status.into() });
     }
     let ending = |&(status, problem): &(u8, i64)| Ending { is_out_of_memory: status != 0, problem };
-    let Some(turn) = next_turn(args.method, args.plain, &history.iter().map(ending).collect::<Vec<_>>()) else {
+    let Some(mut turn) = next_turn(args.method, args.plain, &history.iter().map(ending).collect::<Vec<_>>()) else {
         return if last_status == 0 {
             Err(Error::input("no method has given a verdict"))
         } else {
             Ok(last_status.into())
         };
     };
+    // The diagrams keep a set for each state of the formula, so a large graph is no smaller problem to them.
+    let graph =
+        journal::folder().zip(history.last()).map(|(folder, (_, step))| folder.join(format!("{step}-graph.blts")));
+    if turn.method == Method::Diagrams
+        && graph.is_some_and(|graph| graph.metadata().is_ok_and(|file| file.len() > SMALL_GRAPH_BYTES))
+    {
+        turn.method = Method::Restart;
+    }
     if let Some(limit) = journal::folder().and_then(|folder| Note::Limit.take(folder)).filter(|_| !args.quiet) {
         runtime::wipe_line();
         runtime::say(format_args!("{limit}; going on with {}", turn.method.description()));

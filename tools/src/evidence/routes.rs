@@ -3,7 +3,7 @@
 use pmc_formats::{Error, ErrorKind, Result};
 
 use super::lift::lift;
-use super::{Evidence, MAX_MOVES, by_probes, on_the_fly, probed, too_large, unguided};
+use super::{Evidence, MAX_MOVES, by_diagrams, by_probes, on_the_fly, probed, too_large, unguided};
 use crate::methods::fly::Arena;
 use crate::methods::portfolio::{self, Stage};
 use crate::methods::prepare::prepare;
@@ -38,13 +38,15 @@ pub fn from_trail(trail: &Trail) -> Result<Evidence> {
     let last = match (trail.method, trail.last) {
         (Method::Probe, _) => return by_probes(&arena, verdict),
         (_, None) => return on_the_fly(&arena, verdict),
+        (Method::Restart, _) => 0,
         (_, Some(last)) => last,
     };
     if let Some(evidence) = unguided(&arena, verdict)? {
         return Ok(evidence);
     }
+    let explain = if matches!(trail.method, Method::Diagrams | Method::Restart) { by_diagrams } else { on_the_fly };
     if !trail.is_prepared {
-        return lift(&lean, verdict, &[&back_to_first_stage(verdict, last, trail.stage)?]);
+        return lift(&lean, verdict, &[&back_to_first_stage(verdict, last, trail.stage, explain)?]);
     }
     let (prepared, minimisation) = prepare(original.clone())?;
     let evidence = match trail.method {
@@ -54,7 +56,7 @@ pub fn from_trail(trail: &Trail) -> Result<Evidence> {
             evidence => evidence?,
         },
         _ if has_same_states(&prepared.network, &(trail.stage)(0)?.problem.network) => {
-            back_to_first_stage(verdict, last, trail.stage)?
+            back_to_first_stage(verdict, last, trail.stage, explain)?
         }
         // Another release has made the folder, and its states mean nothing here.
         _ => return lift(&lean, verdict, &[&afresh(original, verdict)?]),
@@ -71,10 +73,12 @@ fn has_same_states(ours: &Network, stored: &Network) -> bool {
             && ours.components.iter().zip(&stored.components).all(is_same)
 }
 
+/// `explain` finds the evidence for the last stage.
 pub(super) fn back_to_first_stage(
     verdict: bool,
     mut last: usize,
     stage: &dyn Fn(usize) -> Result<Stage>,
+    explain: fn(&Arena, bool) -> Result<Evidence>,
 ) -> Result<Evidence> {
     let mut problem = stage(last)?.composed()?;
     // A step that leaves nothing to do was itself a search, and may have skipped most of its quotient.
@@ -82,7 +86,7 @@ pub(super) fn back_to_first_stage(
         last -= 1;
         problem = stage(last)?.composed()?;
     }
-    let mut evidence = on_the_fly(&Arena::new(&problem.graph, &problem.network)?, verdict)?;
+    let mut evidence = explain(&Arena::new(&problem.graph, &problem.network)?, verdict)?;
     for number in (0..=last).rev() {
         let stage = stage(number)?;
         if number < last || !stage.merges.is_empty() {
@@ -105,7 +109,8 @@ pub(super) fn afresh(problem: &Problem, verdict: bool) -> Result<Evidence> {
             return Ok(evidence);
         }
         if portfolio::decide(problem, budget, Some(&mut stages))?.is_some() {
-            let evidence = back_to_first_stage(verdict, stages.len() - 1, &|number| Ok(stages[number].clone()))?;
+            let evidence =
+                back_to_first_stage(verdict, stages.len() - 1, &|number| Ok(stages[number].clone()), on_the_fly)?;
             return lift(problem, verdict, &[&prepare(problem.clone())?.1.lift(verdict, &evidence)?]);
         }
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use clap::ValueEnum;
 
 /// The budget of the first search, in transitions.
-const FIRST_SEARCH: usize = 100_000;
+const FIRST_SEARCH: usize = 50_000;
 /// The budget of the quotients in the first round.
 const FIRST_BUDGET: usize = 200_000;
 /// Each round has this many times the budget of the one before.
@@ -26,14 +26,15 @@ struct Slot {
 }
 
 const ALWAYS: Range<u32> = 0..u32::MAX;
-const SUBSYSTEMS: Slot = Slot { method: Method::Subsystems, eighths: 2, rounds: 0..5 };
+const SUBSYSTEMS: Slot = Slot { method: Method::Subsystems, eighths: 1, rounds: 0..4 };
 const QUOTIENTS: Slot = Slot { method: Method::Quotients, eighths: 8, rounds: ALWAYS };
 const PARTIAL_ROUND: [Slot; 2] = [SUBSYSTEMS, QUOTIENTS];
-const AUTO_ROUND: [Slot; 5] = [
+const AUTO_ROUND: [Slot; 6] = [
     SUBSYSTEMS,
     QUOTIENTS,
-    Slot { method: Method::Search, eighths: 16, rounds: ALWAYS },
-    Slot { method: Method::Probe, eighths: 16, rounds: 0..7 },
+    Slot { method: Method::Search, eighths: 12, rounds: ALWAYS },
+    Slot { method: Method::Probe, eighths: 8, rounds: 0..7 },
+    Slot { method: Method::Diagrams, eighths: 512, rounds: ALWAYS },
     Slot { method: Method::Questions, eighths: 8, rounds: 0..5 },
 ];
 
@@ -46,6 +47,8 @@ pub enum Strategy {
     Partial,
     /// Explore the product on the fly
     Fly,
+    /// Compute sets of states as decision diagrams
+    Symbolic,
 }
 
 /// Each is a function of that name in the script.
@@ -57,6 +60,10 @@ pub enum Method {
     Subsystems,
     Quotients,
     Questions,
+    /// Decision diagrams, on the problem in hand.
+    Diagrams,
+    /// Decision diagrams, on the problem before the first quotient.
+    Restart,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +86,7 @@ pub struct Ending {
 pub fn next_turn(strategy: Strategy, is_plain: bool, endings: &[Ending]) -> Option<Turn> {
     let (opening, round): (&[Turn], &[Slot]) = match strategy {
         Strategy::Fly => (&[Turn { method: Method::Search, budget: None }], &[]),
+        Strategy::Symbolic => (&SYMBOLIC_TURNS[..], &[]),
         Strategy::Partial => (&[REDUCE], &PARTIAL_ROUND[usize::from(is_plain)..]),
         Strategy::Auto => (&[Turn { method: Method::Search, budget: Some(FIRST_SEARCH) }, REDUCE], &AUTO_ROUND),
     };
@@ -92,6 +100,12 @@ pub fn next_turn(strategy: Strategy, is_plain: bool, endings: &[Ending]) -> Opti
 
 const REDUCE: Turn = Turn { method: Method::Reduce, budget: None };
 
+const SYMBOLIC_TURNS: [Turn; 3] = [
+    REDUCE,
+    Turn { method: Method::Subsystems, budget: Some(FIRST_BUDGET / 8 * SUBSYSTEMS.eighths) },
+    Turn { method: Method::Diagrams, budget: None },
+];
+
 struct Schedule<'a> {
     opening: &'a [Turn],
     round: &'a [Slot],
@@ -102,6 +116,9 @@ struct Schedule<'a> {
 impl Schedule<'_> {
     fn next(&mut self) -> Option<Turn> {
         if let Some(&turn) = self.opening.get(self.past.len()) {
+            if !self.can_run(turn.method) && self.round.is_empty() {
+                return None;
+            }
             return Some(turn);
         }
         loop {
@@ -136,7 +153,7 @@ impl Schedule<'_> {
 impl Method {
     /// Whether it gives every verdict, if time and memory last.
     fn always_decides(self) -> bool {
-        matches!(self, Self::Search | Self::Quotients)
+        matches!(self, Self::Search | Self::Quotients | Self::Diagrams)
     }
 
     /// How a message names it.
@@ -148,6 +165,7 @@ impl Method {
             Self::Subsystems => "subsystems",
             Self::Quotients => "quotients",
             Self::Questions => "smaller questions",
+            Self::Diagrams | Self::Restart => "decision diagrams",
         }
     }
 }

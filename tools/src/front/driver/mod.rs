@@ -233,7 +233,7 @@ impl Launch<'_> {
 
     /// A folder that `auto` keeps has a step 0, even if the first search has made it needless.
     fn complete_folder(&self, answer: &Answer) {
-        if self.request.keep.is_some() && answer.step.is_none() && self.request.method == "auto" {
+        if self.request.keep.is_some() && answer.step.is_none() && self.request.method != "fly" {
             let mut command = self.command("exp-reduce");
             command.current_dir(self.folder.path()).env_remove(FOLDER_VARIABLE).stdin(Stdio::null());
             command.args(["input-network.exp", "--formula=input-formula.blts", "--rest=0-rest.exp", "-o0-graph.blts"]);

@@ -7,7 +7,7 @@ use pmc_formats::Result;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::methods::{fly, partial, questions, subsystems};
+use crate::methods::{fly, partial, questions, subsystems, symbolic};
 use crate::runtime::journal::{self, Note, Step};
 use crate::runtime::{self, verdict_text};
 
@@ -15,7 +15,8 @@ const MEGABYTE: f64 = (1 << 20) as f64;
 
 /// Whether the size of the step with this name, if it has any, is that of a formula graph.
 pub fn makes_formula_graph(step: &str) -> bool {
-    ![fly::STEP, fly::PROBE_STEP].contains(&step) && !step.starts_with(subsystems::STEP)
+    ![fly::STEP, fly::PROBE_STEP, symbolic::STEP, symbolic::RESTART_STEP].contains(&step)
+        && !step.starts_with(subsystems::STEP)
 }
 
 /// What has ended a run with status 3.
@@ -54,6 +55,8 @@ impl Run {
         match deciders.next_back().map(|step| step.name.as_str()) {
             Some(fly::STEP) if has_quotients => "partial, then fly",
             Some(fly::STEP | fly::PROBE_STEP) => "fly",
+            Some(symbolic::STEP) if has_quotients => "partial, then symbolic",
+            Some(symbolic::STEP | symbolic::RESTART_STEP) => "symbolic",
             _ => "partial",
         }
     }

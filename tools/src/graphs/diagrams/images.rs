@@ -4,8 +4,6 @@
 //! at its level or below before anything above it is fired. Only closed nodes are made, and the diagram stays close to
 //! its final size. Every image is cut to a given set as it is built (Zhao and Ciardo's constrained saturation).
 
-use std::collections::VecDeque;
-
 use super::events::{Events, IDENTITY, RelationId};
 use super::sets::NODE_WORK;
 use super::store::{EMPTY, Link, Node};
@@ -18,8 +16,8 @@ pub(super) struct Frame {
     /// By value.
     children: Vec<Node>,
     values: Vec<u32>,
-    /// The values whose children have grown since events were last fired from them.
-    queue: VecDeque<u32>,
+    /// The values whose children have grown since events were last fired from them. The latest goes first.
+    queue: Vec<u32>,
     is_queued: Vec<bool>,
     /// The child that events are being fired from. It may have been replaced meanwhile.
     source: Node,
@@ -31,7 +29,7 @@ impl Frame {
             operands: None,
             children: vec![EMPTY; bound],
             values: Vec::new(),
-            queue: VecDeque::new(),
+            queue: Vec::new(),
             is_queued: vec![false; bound],
             source: EMPTY,
         }
@@ -150,7 +148,7 @@ impl Forest {
             }
         }
         if let Some(top) = top {
-            while let Some(value) = self.frames[level].queue.pop_front() {
+            while let Some(value) = self.frames[level].queue.pop() {
                 let frame = &mut self.frames[level];
                 frame.is_queued[value as usize] = false;
                 frame.source = frame.children[value as usize];
@@ -215,7 +213,7 @@ impl Forest {
                 frame.values.push(value);
             }
             if queues && !std::mem::replace(&mut frame.is_queued[value as usize], true) {
-                frame.queue.push_back(value);
+                frame.queue.push(value);
             }
         }
         Ok(())

@@ -27,6 +27,7 @@ use space::{Model, Space};
 
 /// How the journal names it.
 pub const STEP: &str = "decision diagrams";
+pub const RESTART_STEP: &str = "decision diagrams from the start";
 
 pub struct Outcome {
     /// `None` if the budget ran out.

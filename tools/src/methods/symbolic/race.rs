@@ -40,7 +40,10 @@ impl<'a> Race<'a> {
         let sizes: Vec<usize> = network.components.iter().map(|component| component.lts.state_count()).collect();
         let mut rows = interactions.rows_for_diagrams(&sizes).into_iter();
         if let Ok(x) = std::env::var("ALLROWS") {
-            for row in rows {
+            for row in rows
+                .skip(std::env::var("SK").map_or(0, |x| x.parse().unwrap()))
+                .take(std::env::var("TK").map_or(9, |x| x.parse().unwrap()))
+            {
                 self.limit.store(x.parse().unwrap(), Relaxed);
                 let mut s = Space::new(self.model, row, Arc::clone(&self.limit));
                 let r = task(&mut s);

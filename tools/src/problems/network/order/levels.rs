@@ -16,16 +16,8 @@ impl Interactions {
         let forced = sweeps.iter().map(|row| self.force(row.clone())).min_by_key(|row| self.span(row)).unwrap();
         let own = self.force(given.clone());
         let best = [&forced, &own].into_iter().min_by_key(|row| self.span(row)).unwrap().clone();
-        let rows = [
-            given.clone(),
-            own,
-            sweeps[0].clone(),
-            forced,
-            self.sift(best, 1),
-            self.sift(sweeps[0].clone(), 2),
-            self.sift(given, 1),
-        ];
-        rows.into_iter().flat_map(|row| self.both_ways(row)).collect()
+        let rows = [self.sift(best, 1), given, sweeps[0].clone(), self.sift(sweeps[0].clone(), 2)];
+        rows.into_iter().flat_map(|row| self.both_ways(row)).unique().collect()
     }
 
     /// The row and its mirror image. Saturation works from the bottom, so the one whose rules begin lower is first.
