@@ -1,4 +1,4 @@
-//! Each stage of both methods against the slow model checker, on seeded random cases.
+//! Each stage of every method against the slow model checker, on seeded random cases.
 
 #[path = "../tests/oracle/mod.rs"]
 pub mod oracle;
@@ -7,15 +7,16 @@ use pmc_formats::{Lts, Source, Warnings};
 
 use crate::graphs::reduce::{self, Equivalence};
 use crate::methods::fly::{self, Arena, Unfolding};
-use crate::methods::partial::{self, Quotient};
+use crate::methods::partial::{Extraction, Pause, Quotient, Quotienter};
 use crate::methods::prepare::prepare;
+use crate::methods::{portfolio, questions, symbolic};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network;
-use crate::problems::network::load;
+use crate::problems::network::{self, Wiring, load};
 use crate::problems::property::Property;
 use crate::problems::simplify::{apply_paper_rules, collapse_probes, simplify, simplify_for_search};
 use crate::problems::solve;
+use oracle::logic::{Formula, Regular};
 use oracle::systems::System;
 use oracle::{Case, case, seeds};
 
@@ -37,29 +38,27 @@ pub fn system(lts: &Lts) -> System {
 /// The problems from `first` to the one with a constant graph, the components taken in a partly random order.
 pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
     let (mut random, mut steps) = (fastrand::Rng::with_seed(seed), vec![first]);
-    while let Some(Problem { graph, network }) =
-        steps.last().filter(|last| solve::verdict(&last.graph).unwrap().is_none())
-    {
-        let (classes, budget) = (graph.action_classes(network), random.bool().then(|| random.usize(..100)));
-        let cheapest = partial::cheapest_component(network, graph, &classes, budget).unwrap();
-        assert!(cheapest.is_some() || budget.is_some(), "seed {seed}");
-        let component = cheapest.filter(|_| random.bool()).unwrap_or_else(|| random.usize(..network.components.len()));
-        let split = if as_in_paper {
-            partial::extract_as_in_paper(network, component)
-        } else {
-            partial::extract(network, component, &classes)
-        };
-        let prepare = if as_in_paper { Quotient::as_in_paper } else { Quotient::new };
-        let mut quotient = prepare(graph, &split.part).unwrap();
+    while let Some(last) = steps.last().filter(|last| solve::verdict(&last.graph).unwrap().is_none()) {
+        let budget = random.bool().then(|| random.usize(1..100));
+        let mut quotienter = Quotienter::new(last.clone(), budget);
+        if !as_in_paper && random.bool() {
+            let step = quotienter.step(true, |_| Ok(())).unwrap();
+            assert!(budget.is_some() || !matches!(step, Err(Pause::OutOfBudget)), "seed {seed}");
+            steps.push(quotienter.problem());
+            continue;
+        }
+        let mut wiring = if as_in_paper { Wiring::new(last.network.clone()) } else { quotienter.wiring };
+        let extract = if as_in_paper { Extraction::as_in_paper } else { Extraction::new };
+        let extraction = extract(&wiring, random.usize(..last.network.components.len()));
+        extraction.apply(&mut wiring);
+        let prepare = if as_in_paper { Quotient::as_in_paper } else { Quotient::plain };
+        let mut quotient = prepare(&last.graph, &extraction.part).unwrap();
         // Whether or not it would pay.
         quotient.eager = !as_in_paper && random.bool();
-        let built = quotient.build().unwrap();
-        let graph = if as_in_paper {
-            simplify_as_in_paper(built)
-        } else {
-            simplify(collapse_probes(built, &split.rest)).unwrap()
-        };
-        steps.push(Problem { graph, network: split.rest });
+        let (built, network) = (quotient.build_within(usize::MAX).unwrap().unwrap(), wiring.to_network());
+        let graph =
+            if as_in_paper { simplify_as_in_paper(built) } else { simplify(collapse_probes(built, &network)).unwrap() };
+        steps.push(Problem { graph, network });
     }
     steps
 }
@@ -69,7 +68,7 @@ fn simplify_as_in_paper(graph: FormulaGraph) -> FormulaGraph {
 }
 
 /// The verdict by both on-the-fly solvers, which must agree.
-fn on_the_fly(Problem { graph, network }: &Problem, seed: u64) -> bool {
+pub fn on_the_fly(Problem { graph, network }: &Problem, seed: u64) -> bool {
     let arena = Arena::new(graph, network).unwrap();
     let searched = fly::evaluate_and_remember(&arena).unwrap().0.verdict;
     assert_eq!(searched, Unfolding::new(&arena, &|_| true).solve(usize::MAX).unwrap().outcome.verdict, "seed {seed}");
@@ -109,4 +108,89 @@ fn every_step_of_the_partial_method_keeps_the_verdict() {
             }
         }
     }
+}
+
+#[test]
+fn diagrams_give_the_verdict_from_any_step_and_within_any_budget() {
+    for seed in seeds(1000) {
+        let case = case(seed);
+        let original = problem(&case);
+        for Problem { graph, network } in
+            steps(prepare(original.clone()).unwrap().0, seed, false).iter().chain([&original])
+        {
+            assert_eq!(
+                symbolic::decide(graph, network, usize::MAX).unwrap().verdict,
+                Some(case.verdict),
+                "seed {seed}"
+            );
+            assert_ne!(
+                symbolic::decide(graph, network, seed as usize).unwrap().verdict,
+                Some(!case.verdict),
+                "seed {seed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn diagrams_count_the_states_and_deadlocks_of_the_product() {
+    for seed in seeds(500) {
+        let case = case(seed);
+        let census = symbolic::census(problem(&case).network);
+        let deadlocks =
+            (0..case.product.size).filter(|&state| case.product.edges.iter().all(|edge| edge.0 != state)).count();
+        assert_eq!((census.states, census.deadlocks), (case.product.size.into(), deadlocks.into()), "seed {seed}");
+    }
+}
+
+#[test]
+fn probes_give_the_verdict_or_none() {
+    let mut found_early = 0;
+    for seed in seeds(1500) {
+        let case = case(seed);
+        let Problem { graph, network } = problem(&case);
+        for graph in [simplify_for_search(graph.clone()).unwrap(), graph] {
+            let arena = Arena::new(&graph, &network).unwrap();
+            let early = fly::probe(&arena, 100).unwrap().0.verdict;
+            assert_ne!(early, Some(!case.verdict), "seed {seed}");
+            assert_ne!(fly::probe(&arena, 20_000).unwrap().0.verdict, Some(!case.verdict), "seed {seed}");
+            found_early += usize::from(early.is_some());
+        }
+    }
+    assert!(found_early > 1000, "{found_early}");
+}
+
+#[test]
+fn smaller_questions_give_the_verdict_or_none() {
+    let (mut by_operands, mut with_constants) = (0, 0);
+    for seed in seeds(1500) {
+        let case = case(seed);
+        let original = problem(&case);
+        assert_eq!(portfolio::decide(&original, 1 << 20, None).unwrap(), Some(case.verdict), "seed {seed}");
+        for (problem, budget) in [(prepare(original.clone()).unwrap().0, 50), (original, 4000)] {
+            let findings = questions::decide(&problem, budget).unwrap();
+            assert_ne!(findings.verdict, Some(!case.verdict), "seed {seed}");
+            by_operands += usize::from(findings.verdict.is_some() && findings.operands.len() > 1);
+            with_constants += usize::from(findings.verdict.is_some() && findings.constants > 0);
+        }
+    }
+    assert!(by_operands > 50 && with_constants > 50, "{by_operands}, {with_constants}");
+}
+
+#[test]
+fn a_livelock_is_ruled_out_only_where_there_is_none() {
+    let mut ruled_out = 0;
+    for seed in seeds(1000) {
+        let mut case = case(seed);
+        let some = case.product.labels().into_iter().step_by(2).collect();
+        let any = Regular::Star(Box::new(Regular::Action { listed: Vec::new(), others: true }));
+        case.formula =
+            Formula::Diamond(any, Box::new(Formula::Looping(Regular::Action { listed: some, others: seed % 2 == 0 })));
+        let original = problem(&case);
+        let prepared = prepare(original.clone()).unwrap().0;
+        assert_eq!(on_the_fly(&prepared, seed), case.formula.holds(&case.product), "seed {seed}");
+        ruled_out +=
+            usize::from(prepared.graph.literal(0).is_some() && solve::verdict(&original.graph).unwrap().is_none());
+    }
+    assert!(ruled_out > 50, "{ruled_out}");
 }

@@ -38,3 +38,8 @@ fn fly() {
 fn auto() {
     agrees("", 40_000);
 }
+
+#[test]
+fn symbolic() {
+    agrees("--method symbolic", 50_000);
+}

@@ -96,7 +96,12 @@ fn all_methods_agree_and_simplification_keeps_the_value_in_every_state() {
         let verdict = check("--method fly")["verdict"].clone();
         assert!(verdict.is_string(), "seed {seed}");
         assert_eq!(check("")["verdict"], verdict, "seed {seed}");
-        for report in [ordered, check("--method partial --timeout 20"), check("--paper --timeout 2")] {
+        for report in [
+            ordered,
+            check("--method symbolic --timeout 20"),
+            check("--method partial --timeout 20"),
+            check("--paper --timeout 2"),
+        ] {
             assert!(report["verdict"].is_null() || report["verdict"] == verdict, "seed {seed}: {report}");
         }
     }

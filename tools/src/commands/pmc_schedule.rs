@@ -1,16 +1,19 @@
 //! `pmc-schedule`: the script's question, whose turn it is.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::{Error, Result};
 
-use crate::methods::schedule::{Ending, Method, Strategy, next_turn};
+use crate::methods::schedule::{Ending, Situation, Strategy, next_turn};
 use crate::runtime::journal::{self, Note};
 use crate::runtime::{self, Status};
 
 /// About a hundred transitions.
 const SMALL_GRAPH_BYTES: u64 = 1500;
+/// About fifty thousand transitions.
+const HUGE_COMPONENT_BYTES: u64 = 400_000;
 
 /// Print the method that the script of pmc should run next, and its budget
 ///
@@ -53,25 +56,30 @@ fn run(args: &Args) -> Result<ExitCode> {
     if is_out_of_time || !matches!(Status::with_code(last_status.into()), Some(Status::Done | Status::Limit)) {
         return Ok(if last_status == 0 { Status::Limit.into() } else { last_status.into() });
     }
+    let situation = situation(args.plain, history.last().map_or(-1, |&(_, step)| step));
     let ending = |&(status, problem): &(u8, i64)| Ending { is_out_of_memory: status != 0, problem };
-    let Some(mut turn) = next_turn(args.method, args.plain, &history.iter().map(ending).collect::<Vec<_>>()) else {
+    let Some(turn) = next_turn(args.method, situation, &history.iter().map(ending).collect::<Vec<_>>()) else {
         return if last_status == 0 {
             Err(Error::input("no method has given a verdict"))
         } else {
             Ok(last_status.into())
         };
     };
-    // The diagrams keep a set for each state of the formula, so a large graph is no smaller problem to them.
-    let graph =
-        journal::folder().zip(history.last()).map(|(folder, (_, step))| folder.join(format!("{step}-graph.blts")));
-    if turn.method == Method::Diagrams
-        && graph.is_some_and(|graph| graph.metadata().is_ok_and(|file| file.len() > SMALL_GRAPH_BYTES))
-    {
-        turn.method = Method::Restart;
-    }
     if let Some(limit) = journal::folder().and_then(|folder| Note::Limit.take(folder)).filter(|_| !args.quiet) {
         runtime::wipe_line();
         runtime::say(format_args!("{limit}; going on with {}", turn.method.description()));
     }
     runtime::print_line(turn).map(|()| Status::Done.into())
+}
+
+/// The sizes of the binary files tell enough, and reading the files would take as long as a turn.
+fn situation(is_plain: bool, step: i64) -> Situation {
+    let Some(folder) = journal::folder() else { return Situation { is_plain, ..Situation::default() } };
+    let is_larger = |path: PathBuf, bytes| path.metadata().is_ok_and(|file| file.len() > bytes);
+    let mut leaves = std::fs::read_dir(folder.join("input-network.leaves")).into_iter().flatten().flatten();
+    Situation {
+        is_plain,
+        has_huge_component: leaves.any(|leaf| is_larger(leaf.path(), HUGE_COMPONENT_BYTES)),
+        has_large_graph: step > 0 && is_larger(folder.join(format!("{step}-graph.blts")), SMALL_GRAPH_BYTES),
+    }
 }

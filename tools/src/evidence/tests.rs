@@ -1,9 +1,14 @@
 //! Small cases never get past the unguided search, so the guided ones are called directly here.
 
-use super::lift::{back_to_first_step, lift};
-use super::{Evidence, within_winning_region};
+use super::lift::lift;
+use super::routes::{back_to_first_stage, by_questions};
+use super::{Evidence, guided_by_diagrams, on_the_fly, probed, within_winning_region};
 use crate::methods::fly::Arena;
+use crate::methods::portfolio::Stage;
 use crate::methods::prepare::prepare;
+use crate::methods::questions;
+use crate::methods::subsystems::compose;
+use crate::problems::Problem;
 use crate::problems::simplify::simplify_for_search;
 use crate::random_tests::oracle::{Case, case, seeds};
 use crate::random_tests::{problem, steps, system};
@@ -19,26 +24,59 @@ fn check(case: &Case, evidence: &Evidence, seed: u64) {
 }
 
 #[test]
-fn evidence_guided_by_a_search_is_a_part_of_the_product_with_the_same_verdict() {
+fn evidence_guided_by_a_search_by_probes_or_by_diagrams_is_a_part_of_the_product_with_the_same_verdict() {
     for seed in seeds(1000) {
         let case = case(seed);
         let problem = problem(&case);
         let graph = simplify_for_search(problem.graph).unwrap();
         let arena = Arena::new(&graph, &problem.network).unwrap();
         check(&case, &within_winning_region(&arena, case.verdict).unwrap(), seed);
+        check(&case, &guided_by_diagrams(&arena, case.verdict).unwrap(), seed);
+        probed(&arena, case.verdict, 2000).unwrap().iter().for_each(|evidence| check(&case, evidence, seed));
     }
 }
 
 #[test]
-fn evidence_lifted_through_the_quotients_is_a_part_of_the_product_with_the_same_verdict() {
-    for seed in seeds(1000) {
+fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_with_the_same_verdict() {
+    let mut merges = 0;
+    for seed in seeds(1500) {
         let case = case(seed);
         let original = problem(&case);
         let (prepared, minimisation) = prepare(original.clone()).unwrap();
-        let steps = steps(prepared, seed, false);
-        let evidence = back_to_first_step(case.verdict, steps.len() - 1, |number| Ok(steps[number].clone()))
-            .and_then(|evidence| minimisation.lift(case.verdict, &evidence))
-            .and_then(|evidence| lift(&original, case.verdict, &evidence));
+        let composition = compose(&prepared, [0, 30, 1000][seed as usize % 3]).unwrap();
+        let composed = if composition.merges.is_empty() {
+            prepared.clone()
+        } else {
+            Problem { graph: prepared.graph.clone(), network: composition.network }
+        };
+        let mut stages: Vec<_> =
+            steps(composed, seed, false).into_iter().map(|problem| Stage { problem, merges: Vec::new() }).collect();
+        merges += composition.merges.len();
+        stages[0] = Stage { problem: prepared, merges: composition.merges };
+        let evidence =
+            back_to_first_stage(case.verdict, stages.len() - 1, &|number| Ok(stages[number].clone()), on_the_fly)
+                .and_then(|evidence| minimisation.lift(case.verdict, &evidence))
+                .and_then(|evidence| lift(&original, case.verdict, &[&evidence]));
         check(&case, &evidence.unwrap_or_else(|error| panic!("seed {seed}: {error}")), seed);
     }
+    assert!(merges > 300, "{merges}");
+}
+
+#[test]
+fn the_evidence_for_operands_leads_to_that_for_the_whole() {
+    let mut explained = 0;
+    for seed in seeds(1500) {
+        let case = case(seed);
+        let problem = problem(&case);
+        let findings = questions::decide(&problem, 8).unwrap();
+        if findings.verdict.is_some() && findings.constants == 0 && !findings.operands.is_empty() {
+            check(
+                &case,
+                &by_questions(&problem, case.verdict).unwrap_or_else(|error| panic!("seed {seed}: {error}")),
+                seed,
+            );
+            explained += 1;
+        }
+    }
+    assert!(explained > 50, "{explained}");
 }

@@ -29,14 +29,21 @@ const ALWAYS: Range<u32> = 0..u32::MAX;
 const SUBSYSTEMS: Slot = Slot { method: Method::Subsystems, eighths: 1, rounds: 0..4 };
 const QUOTIENTS: Slot = Slot { method: Method::Quotients, eighths: 8, rounds: ALWAYS };
 const PARTIAL_ROUND: [Slot; 2] = [SUBSYSTEMS, QUOTIENTS];
-const AUTO_ROUND: [Slot; 6] = [
+/// The diagrams begin anew in each turn and need few turns as a rule, so they get two that are far apart, and join the
+/// others again once those have had as much time.
+const AUTO_ROUND: [Slot; 8] = [
     SUBSYSTEMS,
     QUOTIENTS,
     Slot { method: Method::Search, eighths: 12, rounds: ALWAYS },
     Slot { method: Method::Probe, eighths: 8, rounds: 0..7 },
-    Slot { method: Method::Diagrams, eighths: 512, rounds: ALWAYS },
-    Slot { method: Method::Questions, eighths: 8, rounds: 0..5 },
+    Slot { method: Method::Diagrams, eighths: 800, rounds: 0..1 },
+    Slot { method: Method::Diagrams, eighths: 3600, rounds: 1..2 },
+    Slot { method: Method::Diagrams, eighths: 800, rounds: 3..u32::MAX },
+    Slot { method: Method::Questions, eighths: 4, rounds: 1..5 },
 ];
+/// A huge component is a level at which a diagram shares next to nothing, and is what quotients are best at. With one,
+/// the diagrams get this many times less.
+const HUGE_COMPONENT_HANDICAP: usize = 16;
 
 /// What the user asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -81,13 +88,23 @@ pub struct Ending {
     pub problem: i64,
 }
 
-/// The turn after those that had these `endings`, or `None` if no method has a chance left. If `is_plain`, the partial
-/// method is quotients and nothing else.
-pub fn next_turn(strategy: Strategy, is_plain: bool, endings: &[Ending]) -> Option<Turn> {
+/// What the schedule knows besides the endings.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Situation {
+    /// The partial method is to be quotients and nothing else.
+    pub is_plain: bool,
+    pub has_huge_component: bool,
+    /// Quotients have made the formula graph large. The diagrams keep a set for each of its states, so to them the
+    /// problem has not become smaller.
+    pub has_large_graph: bool,
+}
+
+/// The turn after those that had these `endings`, or `None` if no method has a chance left.
+pub fn next_turn(strategy: Strategy, situation: Situation, endings: &[Ending]) -> Option<Turn> {
     let (opening, round): (&[Turn], &[Slot]) = match strategy {
         Strategy::Fly => (&[Turn { method: Method::Search, budget: None }], &[]),
         Strategy::Symbolic => (&SYMBOLIC_TURNS[..], &[]),
-        Strategy::Partial => (&[REDUCE], &PARTIAL_ROUND[usize::from(is_plain)..]),
+        Strategy::Partial => (&[REDUCE], &PARTIAL_ROUND[usize::from(situation.is_plain)..]),
         Strategy::Auto => (&[Turn { method: Method::Search, budget: Some(FIRST_SEARCH) }, REDUCE], &AUTO_ROUND),
     };
     let mut schedule = Schedule { opening, round, past: Vec::new(), slots_passed: 0 };
@@ -95,7 +112,13 @@ pub fn next_turn(strategy: Strategy, is_plain: bool, endings: &[Ending]) -> Opti
         let turn = schedule.next()?;
         schedule.past.push((turn, ending));
     }
-    schedule.next()
+    let mut turn = schedule.next()?;
+    if turn.method == Method::Diagrams {
+        turn.budget =
+            turn.budget.map(|budget| budget / if situation.has_huge_component { HUGE_COMPONENT_HANDICAP } else { 1 });
+        turn.method = if situation.has_large_graph { Method::Restart } else { Method::Diagrams };
+    }
+    Some(turn)
 }
 
 const REDUCE: Turn = Turn { method: Method::Reduce, budget: None };
@@ -116,10 +139,7 @@ struct Schedule<'a> {
 impl Schedule<'_> {
     fn next(&mut self) -> Option<Turn> {
         if let Some(&turn) = self.opening.get(self.past.len()) {
-            if !self.can_run(turn.method) && self.round.is_empty() {
-                return None;
-            }
-            return Some(turn);
+            return self.can_run(turn.method).then_some(turn);
         }
         loop {
             let number = self.slots_passed.checked_div(self.round.len())? as u32;
@@ -133,18 +153,22 @@ impl Schedule<'_> {
                 let budget =
                     GROWTH.checked_pow(number).and_then(|factor| factor.checked_mul(FIRST_BUDGET / 8 * slot.eighths));
                 // A method that is left alone has no reason to stop.
-                return Some(Turn { method: slot.method, budget: budget.filter(|_| able.nth(1).is_some()) });
+                return Some(Turn {
+                    method: slot.method,
+                    budget: budget.filter(|_| able.any(|other| other.method != slot.method)),
+                });
             }
         }
     }
 
-    /// A method that has run out of memory gets another chance only on a smaller problem.
+    /// A method that has run out of memory gets another chance only on a smaller problem, which those that
+    /// may start from the first one would not use.
     fn can_run(&self, method: Method) -> bool {
         let problem = self.past.last().map(|(_, ending)| ending.problem);
         !self.past.iter().any(|(turn, ending)| match turn.method {
             Method::Reduce => ending.is_out_of_memory && !matches!(method, Method::Search | Method::Probe),
             other if other != method => false,
-            Method::Probe | Method::Questions => ending.is_out_of_memory,
+            Method::Probe | Method::Questions | Method::Diagrams => ending.is_out_of_memory,
             _ => (ending.is_out_of_memory || turn.budget.is_none()) && Some(ending.problem) == problem,
         })
     }
@@ -182,40 +206,78 @@ impl fmt::Display for Turn {
 mod tests {
     use super::*;
 
-    /// The first turns, when `ends` tells for each whether it runs out of memory and whether it makes progress.
-    fn turns(strategy: Strategy, ends: impl Fn(Turn) -> (bool, bool)) -> Vec<String> {
+    /// The first turns, if those that `fail` run out of memory and only a reduction makes the problem smaller.
+    fn turns(strategy: Strategy, situation: Situation, fail: impl Fn(Turn) -> bool) -> Vec<Turn> {
         let (mut endings, mut turns, mut problem) = (Vec::new(), Vec::new(), -1);
-        while let Some(turn) = next_turn(strategy, &endings).filter(|_| turns.len() < 6) {
-            let (is_out_of_memory, has_progressed) = ends(turn);
-            problem += i64::from(has_progressed);
+        while let Some(turn) = next_turn(strategy, situation, &endings).filter(|_| turns.len() < 40) {
+            let is_out_of_memory = fail(turn) || turn.budget.is_none() && turn.method != Method::Reduce;
+            problem += i64::from(turn.method == Method::Reduce && !is_out_of_memory);
             endings.push(Ending { is_out_of_memory, problem });
-            turns.push(turn.to_string().replace(" --budget=", " "));
+            turns.push(turn);
         }
         turns
     }
 
+    fn budgets(turns: &[Turn], method: Method) -> Vec<Option<usize>> {
+        turns.iter().filter(|turn| turn.method == method).map(|turn| turn.budget).collect()
+    }
+
+    const DECIDERS: [Method; 3] = [Method::Search, Method::Quotients, Method::Diagrams];
+
     #[test]
-    fn auto_searches_first_and_then_alternates_on_growing_budgets() {
-        let expected = ["search 100000", "reduce", "quotients 200000", "search 400000", "quotients 800000"];
-        assert_eq!(turns(Strategy::Auto, |turn| (false, turn.method == Method::Reduce))[..5], expected);
+    fn auto_begins_with_a_bounded_search_and_gives_every_method_growing_budgets() {
+        let turns = turns(Strategy::Auto, Situation::default(), |_| false);
+        assert_eq!([turns[0].to_string(), turns[1].to_string()], ["search --budget=50000", "reduce"]);
+        for method in DECIDERS.into_iter().chain([Method::Probe, Method::Subsystems, Method::Questions]) {
+            let budgets = budgets(&turns, method);
+            assert!(
+                budgets.len() > 3 && budgets[0].is_some() && budgets.is_sorted_by(|one, next| one < next),
+                "{method:?}"
+            );
+        }
     }
 
     #[test]
-    fn when_one_method_runs_out_of_memory_the_other_finishes() {
-        let failing = |method| {
-            turns(Strategy::Auto, |turn| {
-                let fails = turn.method == method || turn.budget.is_none() && turn.method != Method::Reduce;
-                (fails, !fails && turn.method == Method::Reduce)
-            })
+    fn a_method_that_runs_out_of_memory_gets_no_second_turn_on_the_same_problem() {
+        for method in [Method::Quotients, Method::Diagrams, Method::Probe, Method::Subsystems, Method::Questions] {
+            let turns = turns(Strategy::Auto, Situation::default(), |turn| turn.method == method);
+            assert_eq!((turns.len(), budgets(&turns, method).len()), (40, 1), "{method:?}");
+        }
+        let without_reduction = turns(Strategy::Auto, Situation::default(), |turn| turn.method == Method::Reduce);
+        assert!(without_reduction[2..].iter().all(|turn| matches!(turn.method, Method::Search | Method::Probe)));
+    }
+
+    #[test]
+    fn the_method_that_is_left_alone_finishes_without_a_budget() {
+        for survivor in DECIDERS {
+            let turns =
+                turns(Strategy::Auto, Situation::default(), |turn| ![survivor, Method::Reduce].contains(&turn.method));
+            assert_eq!(turns.last(), Some(&Turn { method: survivor, budget: None }));
+        }
+    }
+
+    #[test]
+    fn a_single_method_ends_without_a_budget() {
+        let names = |strategy, is_plain| {
+            let turns = turns(strategy, Situation { is_plain, ..Situation::default() }, |_| false);
+            turns.iter().map(Turn::to_string).collect::<Vec<_>>()
         };
-        assert_eq!(failing(Method::Quotients), ["search 100000", "reduce", "quotients 200000", "search"]);
-        assert_eq!(failing(Method::Search)[2..], ["quotients 200000", "search 400000", "quotients"]);
-        assert_eq!(failing(Method::Reduce), ["search 100000", "reduce", "search"]);
+        assert_eq!(names(Strategy::Fly, false), ["search"]);
+        assert_eq!(names(Strategy::Partial, true), ["reduce", "quotients"]);
+        assert_eq!(names(Strategy::Symbolic, false), ["reduce", "subsystems --budget=25000", "diagrams"]);
+        assert!(names(Strategy::Partial, false).ends_with(&["quotients --budget=12800000".into(), "quotients".into()]));
     }
 
     #[test]
-    fn a_single_method_gets_no_budget_and_no_second_turn() {
-        assert_eq!(turns(Strategy::Fly, |_| (true, false)), ["search"]);
-        assert_eq!(turns(Strategy::Partial, |turn| (turn.method == Method::Quotients, true)), ["reduce", "quotients"]);
+    fn the_diagrams_yield_to_a_huge_component_and_avoid_a_large_graph() {
+        let [usual, special] = [false, true].map(|is_so| {
+            turns(
+                Strategy::Auto,
+                Situation { is_plain: false, has_huge_component: is_so, has_large_graph: is_so },
+                |_| false,
+            )
+        });
+        assert!(budgets(&special, Method::Diagrams).is_empty());
+        assert!(budgets(&special, Method::Restart)[0] < budgets(&usual, Method::Diagrams)[0]);
     }
 }

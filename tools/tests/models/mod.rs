@@ -5,7 +5,7 @@ use crate::common::Scratch;
 use crate::oracle::systems::{Model, System};
 
 pub const DEADLOCK_FREE: &str = "[ true* ] < true > true";
-pub const METHODS: [&str; 4] = ["", "--method partial", "--method fly", "--paper"];
+pub const METHODS: [&str; 5] = ["", "--method partial", "--method fly", "--paper", "--method symbolic"];
 
 pub fn mutex() -> Scratch {
     let scratch = Scratch::new();

@@ -1,14 +1,17 @@
 //! The results of operations, in a table of bounded size that forgets the oldest.
 
 use super::store::Node;
+use crate::runtime::prefetch::prefetch;
 use crate::runtime::tuning::threshold;
 
 const WAYS: usize = 4;
 const FIRST_BUCKETS: usize = threshold(1 << 8, 1);
-/// 256 MB.
-const MAX_BUCKETS: usize = threshold(1 << 22, 8);
-/// However few the nodes are, the cache may grow to this.
+/// However few the nodes are, the cache may grow to this many buckets.
 const FREE_BUCKETS: usize = threshold(1 << 14, 1);
+/// Saturation meets each node in many operations, and with fewer entries it does the same work several times over.
+const BUCKETS_PER_NODE: usize = 2;
+/// From this size, which is 128 MB, a node gets only a quarter of that.
+const COSTLY_BUCKETS: usize = threshold(1 << 21, 4);
 
 /// An operation, which is never 0, and its two operands.
 pub(super) type Key = [u32; 3];
@@ -49,6 +52,11 @@ impl Cache {
     }
 
     #[inline]
+    pub fn prefetch(&self, key: Key) {
+        prefetch(&self.buckets, self.place(key));
+    }
+
+    #[inline]
     pub fn put(&mut self, key: Key, result: Node) {
         let place = self.place(key);
         let [first, second, third, _] = self.buckets[place].0;
@@ -56,10 +64,12 @@ impl Cache {
         self.insertions += 1;
     }
 
-    /// Grows if it is getting full, up to about twice this many `entries`.
-    pub fn fit(&mut self, entries: usize) {
+    /// Grows if it is getting full, as far as this many `nodes` warrant.
+    pub fn fit(&mut self, nodes: usize) {
         let size = self.buckets.len();
-        if self.insertions > size * WAYS * 3 / 4 && size < MAX_BUCKETS.min(FREE_BUCKETS.max(entries / WAYS)) {
+        if self.insertions > size * WAYS * 3 / 4
+            && size < (BUCKETS_PER_NODE * nodes).clamp(FREE_BUCKETS, COSTLY_BUCKETS.max(BUCKETS_PER_NODE * nodes / 4))
+        {
             let factor = if size < FREE_BUCKETS { 4 } else { 2 };
             let old = std::mem::replace(&mut self.buckets, vec![Bucket::default(); factor * size]);
             self.insertions = 0;

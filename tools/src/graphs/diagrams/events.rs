@@ -102,6 +102,12 @@ impl Forest {
 }
 
 impl Events {
+    /// The number in the cache of the image under `relation`, closed or not.
+    #[inline]
+    pub(super) fn tag_of(&self, relation: RelationId, closes: bool) -> u32 {
+        self.tag + 1 + 2 * relation + u32::from(closes)
+    }
+
     /// The transitions of `lts` turned round: a state for each label, and on each edge its source in place of a label.
     pub fn edges_by_label(lts: &Lts) -> Lts {
         let turned: Vec<_> =

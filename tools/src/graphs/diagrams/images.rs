@@ -120,7 +120,7 @@ impl Forest {
         if relation == IDENTITY && !closes {
             return self.intersect(node, within);
         }
-        match self.images.get([firing.events.tag + 1 + 2 * relation + u32::from(closes), node, within]) {
+        match self.images.get([firing.events.tag_of(relation, closes), node, within]) {
             Some(known) => Ok(known),
             None => self.new_image(Firing { closes, ..firing }, relation, level, node, within),
         }
@@ -137,6 +137,7 @@ impl Forest {
         let (events, top) = (firing.events, firing.events.by_top[level].filter(|_| firing.closes));
         self.open(level, node, within)?;
         let touches = relation != IDENTITY && events.relations[relation as usize].level == level;
+        self.prefetch_images(firing, relation, level, node, within);
         for place in self.store.places(node) {
             let link = self.store.link(place);
             if touches {
@@ -157,11 +158,32 @@ impl Forest {
             }
         }
         let result = self.close(level);
-        self.images.put([events.tag + 1 + 2 * relation + u32::from(firing.closes), node, within], result);
+        self.images.put([events.tag_of(relation, firing.closes), node, within], result);
         if firing.closes && !firing.is_free && result != EMPTY && (relation, result) != (IDENTITY, node) {
-            self.images.put([events.tag + 2, result, within], result);
+            self.images.put([events.tag_of(IDENTITY, true), result, within], result);
         }
         Ok(result)
+    }
+
+    /// The look-ups for the children of a node miss the processor's cache, and had better do so together.
+    #[inline]
+    fn prefetch_images(&self, firing: Firing, relation: RelationId, level: usize, node: Node, within: Node) {
+        const MAX_LINKS: usize = 32;
+        let (own, closes) =
+            (&firing.events.relations[relation as usize], firing.closes && level + 1 < firing.events.end);
+        let prefetch = |tail, child, value| {
+            self.images.prefetch([firing.events.tag_of(tail, closes), child, self.store.child(within, value)])
+        };
+        for link in self.store.links(node).iter().take(MAX_LINKS) {
+            if relation == IDENTITY || own.level != level {
+                prefetch(relation, link.child, link.value);
+            } else {
+                own.changes_from(link.value)
+                    .iter()
+                    .filter(|change| change.tail != IDENTITY)
+                    .for_each(|change| prefetch(change.tail, link.child, change.to));
+            }
+        }
     }
 
     /// Gathers what `relation`, which touches `level`, makes of one link.

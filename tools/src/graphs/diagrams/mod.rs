@@ -118,7 +118,7 @@ impl Forest {
         self.next_look = self.work + WORK_BETWEEN_LOOKS;
         runtime::report_progress(self.node_count(), self.work);
         self.combinations.fit(self.store.node_count());
-        self.images.fit(2 * self.store.node_count());
+        self.images.fit(self.store.node_count());
         Ok(())
     }
 

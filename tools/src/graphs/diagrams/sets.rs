@@ -99,6 +99,17 @@ impl Forest {
         }
         let (mut lefts, mut rights, first) = (self.store.places(left), self.store.places(right), self.scratch.len());
         self.spend(NODE_WORK + (lefts.len() + rights.len()) / 2)?;
+        // The look-ups for the children miss the processor's cache, and had better do so together.
+        for (one, other) in
+            self.store.links(left).iter().zip(self.store.links(right)).filter(|(one, other)| one.child != other.child)
+        {
+            let (one, other) = (one.child, other.child);
+            self.combinations.prefetch(if OPERATION == DIFFERENCE {
+                [OPERATION, one, other]
+            } else {
+                [OPERATION, one.min(other), one.max(other)]
+            });
+        }
         while !lefts.is_empty() && !rights.is_empty() {
             let (one, other) = (self.store.link(lefts.start), self.store.link(rights.start));
             lefts.start += usize::from(one.value <= other.value);

@@ -135,20 +135,8 @@ impl Composer {
         while let Some(entry) = pairs.cheapest(&self.wiring).filter(|_| spent < budget) {
             let members = entry.members;
             let Some((merged, is_constrained)) = self.try_pair(members, budget, &mut spent)? else { continue };
-            if std::env::var_os("DBG").is_some() {
-                eprintln!(
-                    "{} + {}: {} {} c={is_constrained} spent={spent}",
-                    self.wiring.component(members[0]).name,
-                    self.wiring.component(members[1]).name,
-                    merged.lts.state_count(),
-                    merged.lts.transition_count()
-                );
-            }
             if !pairs.put_off(&self.wiring, entry, size(&merged.lts)) {
                 let (name, has_paid) = (self.fresh_name(members), self.pays(members, &merged));
-                if std::env::var_os("DBG").is_some() {
-                    eprintln!("   => {name} {has_paid}");
-                }
                 let names = members.map(|member| self.wiring.component(member).name.clone());
                 self.history.push((Merge { name: name.clone(), members: names, is_constrained }, has_paid));
                 self.apply(merged, members, name);
@@ -171,9 +159,6 @@ impl Composer {
         }
         let (pair, mut best) = (Pair::new(&self.wiring, members), None);
         for is_constrained in [false, true] {
-            if is_constrained && std::env::var_os("NOIF").is_some() {
-                break;
-            }
             let (merged, work) = pair.merge(&self.wiring, &self.tolerance, is_constrained, limit)?;
             let merged = merged.map(|merged| (merged, is_constrained));
             if merged.as_ref().is_some_and(|(merged, _)| self.pays(members, merged)) {

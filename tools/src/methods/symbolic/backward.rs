@@ -31,9 +31,14 @@ pub(super) struct Solver<'a, 'm> {
 impl<'a, 'm> Solver<'a, 'm> {
     pub fn new(equations: &'a Equations, space: &'a mut Space<'m>) -> Bounded<Self> {
         let (reachable, empty) = (space.reachable()?, space.forest.empty());
+        let (mut values, mut is_solved) =
+            (vec![empty.clone(); equations.terms.len()], vec![false; equations.blocks.len()]);
+        for (&state, value) in &space.solved {
+            (values[state as usize], is_solved[equations.component(state)]) = (value.clone(), true);
+        }
         Ok(Self {
-            values: vec![empty.clone(); equations.terms.len()],
-            is_solved: vec![false; equations.blocks.len()],
+            values,
+            is_solved,
             frozen: vec![empty; equations.frozen_count],
             watched: None,
             history: None,
@@ -45,10 +50,7 @@ impl<'a, 'm> Solver<'a, 'm> {
 
     pub fn value(&mut self, state: State) -> Bounded<Set> {
         self.solve_below(state)?;
-        let component = self.equations.component(state);
-        if !std::mem::replace(&mut self.is_solved[component], true) {
-            self.solve(&self.equations.blocks[component])?;
-        }
+        self.solve_component(self.equations.component(state))?;
         Ok(self.values[state as usize].clone())
     }
 
@@ -79,8 +81,20 @@ impl<'a, 'm> Solver<'a, 'm> {
         let mut components: Vec<usize> = met.into_iter().map(|state| equations.component(state)).collect();
         components.sort_unstable();
         for component in components.into_iter().filter(|&component| component != equations.component(state)) {
-            if !std::mem::replace(&mut self.is_solved[component], true) {
-                self.solve(&equations.blocks[component])?;
+            self.solve_component(component)?;
+        }
+        Ok(())
+    }
+
+    fn solve_component(&mut self, component: usize) -> Bounded<()> {
+        if !std::mem::replace(&mut self.is_solved[component], true) {
+            let block = &self.equations.blocks[component];
+            self.solve(block)?;
+            self.space.solved.extend(
+                self.equations.members[component].iter().map(|&state| (state, self.values[state as usize].clone())),
+            );
+            if !matches!(block, Block::Plain(_)) {
+                self.space.pass_milestone();
             }
         }
         Ok(())

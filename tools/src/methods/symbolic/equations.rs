@@ -52,6 +52,7 @@ pub(super) struct Equations<'a> {
     pub terms: Vec<Vec<Term>>,
     /// For each strongly connected component.
     pub blocks: Vec<Block>,
+    pub members: Vec<Vec<State>>,
     pub frozen_count: usize,
 }
 
@@ -86,9 +87,9 @@ impl<'a> Equations<'a> {
         };
         let terms = graph.lts().states().map(terms_of).collect();
         let groups = cycles.components.groups().map(<[State]>::to_vec).collect_vec();
-        let mut equations = Self { graph, cycles, terms, blocks: Vec::new(), frozen_count: 0 };
+        let mut equations = Self { graph, cycles, terms, blocks: Vec::new(), members: Vec::new(), frozen_count: 0 };
         equations.blocks = groups.iter().map(|group| equations.block(group)).collect();
-        Ok(equations)
+        Ok(Self { members: groups, ..equations })
     }
 
     /// The terms of `states` that stay among them and are not frozen, as a graph with priorities for labels.

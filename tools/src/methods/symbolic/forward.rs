@@ -42,15 +42,6 @@ pub(super) fn verdict(equations: &Equations, space: &mut Space) -> Bounded<bool>
     Ok(holds? != is_negated)
 }
 
-/// Whether the verdict needs the values of some fixpoint in all reachable states.
-pub(super) fn needs_reachable_states(equations: &Equations) -> bool {
-    let is_outermost = equations.cycles.outermost(equations.graph, equations.graph.top().0);
-    let is_cyclic = |state: State| !matches!(equations.blocks[equations.component(state)], Block::Plain(_));
-    let is_negated_cycle = |term: &Term| term.kind == Kind::Not && is_cyclic(term.target);
-    let is_inner = |state: State| is_cyclic(state) && !is_outermost[state as usize];
-    equations.graph.lts().states().any(is_inner) || equations.terms.iter().skip(1).flatten().any(is_negated_cycle)
-}
-
 impl<'a, 'm> Evaluator<'a, 'm> {
     fn space(&mut self) -> &mut Space<'m> {
         match &mut self.stage {

@@ -18,12 +18,12 @@ use num_bigint::BigUint;
 use pmc_formats::{HIDDEN, Result};
 
 use super::prepare::merge_labels;
-use crate::graphs::diagrams::Bounded;
+use crate::graphs::diagrams::{Bounded, Spent};
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 use equations::Equations;
 use race::Race;
-use space::{Model, Space};
+use space::Model;
 
 /// How the journal names it.
 pub const STEP: &str = "decision diagrams";
@@ -40,22 +40,11 @@ pub struct Outcome {
 /// The verdict, unless it takes more than about `budget` work, which counts the links of nodes that are looked at.
 pub fn decide(graph: &FormulaGraph, network: &Network, budget: usize) -> Result<Outcome> {
     let (equations, model) = (Equations::new(graph, network)?, Model::new(network));
-    let (mut race, needs_all) = (Race::new(&model, budget), forward::needs_reachable_states(&equations));
-    // What comes after the reachable states tells little more about an order, and would cost as much for each.
-    let heat = |space: &mut Space| {
-        if needs_all { space.reachable().map(|_| None) } else { forward::verdict(&equations, space).map(Some) }
-    };
-    let Ok((mut space, verdict)) = race.run(heat) else {
-        return Ok(Outcome { verdict: None, nodes: 0, work: race.spent });
-    };
-    if std::env::var_os("DBG").is_some() {
-        eprint!("heat {} of {}; ", space.forest.work() / 1000, race.spent / 1000);
-    }
-    let verdict = verdict.or_else(|| forward::verdict(&equations, &mut space).ok());
-    if std::env::var_os("DBG").is_some() {
-        eprintln!("all {}", space.forest.work() / 1000);
-    }
-    Ok(Outcome { verdict, nodes: space.forest.node_count(), work: race.spent + space.forest.work() })
+    let mut race = Race::new(&model, budget);
+    Ok(match race.run(|space| forward::verdict(&equations, space)) {
+        Ok((space, verdict)) => Outcome { verdict: Some(verdict), nodes: space.forest.node_count(), work: race.spent },
+        Err(Spent) => Outcome { verdict: None, nodes: 0, work: race.spent },
+    })
 }
 
 /// Gives `explain` what is known about who wins where, or `None` if a strategy takes more than `limit` moves.

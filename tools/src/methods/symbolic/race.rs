@@ -1,9 +1,10 @@
 //! Finding a good order of levels by trying several.
 //!
 //! The order decides the size of the diagrams, and no measure of the network foretells it well. So a few orders work
-//! in rounds of equal, growing budgets, and those that have found the fewest states drop out. The winner is the one
+//! in rounds of equal, growing budgets, and those that have come least far drop out. The winner is the one
 //! that finishes on the least work, so it depends neither on time nor on the number of threads.
 
+use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -17,13 +18,13 @@ use crate::runtime::tuning::threshold;
 const HEAD_START: usize = threshold(100_000, 20);
 /// The work up to which each round goes, and how many orders take part in it.
 const ROUNDS: [(usize, usize); 4] =
-    [(threshold(300_000, 50), 8), (threshold(2_000_000, 100), 4), (threshold(60_000_000, 200), 2), (usize::MAX, 1)];
+    [(threshold(300_000, 50), 8), (threshold(3_000_000, 100), 4), (threshold(300_000_000, 200), 2), (usize::MAX, 1)];
 
 pub(super) struct Race<'a> {
     model: &'a Model<'a>,
     /// What all orders together may spend.
     budget: usize,
-    /// The work of the orders that have dropped out.
+    /// The work of the orders that have stopped.
     pub spent: usize,
     limit: Arc<AtomicUsize>,
 }
@@ -33,37 +34,16 @@ impl<'a> Race<'a> {
         Self { model, budget, spent: 0, limit: Arc::default() }
     }
 
-    /// The order that finishes `task` first, and what that gave. It may go on with what is left of the budget.
+    /// The order that finishes `task` first, and what that gave. Its work has no limit any more.
     pub fn run<T: Send>(&mut self, task: impl Fn(&mut Space) -> Bounded<T> + Sync) -> Bounded<(Space<'a>, T)> {
         let network = self.model.network;
         let interactions = Interactions::new((0..network.components.len()).collect(), network.rules.iter(), |_| false);
-        let sizes: Vec<usize> = network.components.iter().map(|component| component.lts.state_count()).collect();
-        let mut rows = interactions.rows_for_diagrams(&sizes).into_iter();
-        if let Ok(x) = std::env::var("ALLROWS") {
-            for row in rows
-                .skip(std::env::var("SK").map_or(0, |x| x.parse().unwrap()))
-                .take(std::env::var("TK").map_or(9, |x| x.parse().unwrap()))
-            {
-                self.limit.store(x.parse().unwrap(), Relaxed);
-                let mut s = Space::new(self.model, row, Arc::clone(&self.limit));
-                let r = task(&mut s);
-                if r.is_ok() {
-                    eprint!("{:>7}", s.forest.work() / 1000)
-                } else {
-                    eprint!("  ({:3.0})", s.forest.progress())
-                }
-            }
-            eprintln!();
-            return Err(Spent);
-        }
+        let mut rows = interactions.rows_for_diagrams().into_iter();
         let mut spaces = Vec::new();
         for (work, entrants) in [(HEAD_START, 1)].into_iter().chain(ROUNDS) {
             if spaces.len() > entrants {
-                let mut ranked: Vec<_> =
-                    spaces.into_iter().map(|space: Space| (space.forest.progress(), space)).collect();
-                ranked.sort_by(|left, right| right.0.total_cmp(&left.0));
-                self.spent += ranked.drain(entrants..).map(|(_, space)| space.forest.work()).sum::<usize>();
-                spaces = ranked.into_iter().map(|(_, space)| space).collect();
+                spaces.sort_by_cached_key(|space: &Space| Reverse(space.standing()));
+                self.spent += spaces.drain(entrants..).map(|space| space.forest.work()).sum::<usize>();
             }
             let newcomers = rows.by_ref().take(entrants - spaces.len());
             spaces.extend(newcomers.map(|row| Space::new(self.model, row, Arc::clone(&self.limit))));
@@ -72,8 +52,8 @@ impl<'a> Race<'a> {
             if let Some((winner, result)) = self.round(&mut spaces, &task) {
                 let space = spaces.swap_remove(winner);
                 // The others were stopped at about that work, but just where is a matter of time.
-                self.spent += spaces.len() * space.forest.work();
-                self.limit.store(self.budget.saturating_sub(self.spent), Relaxed);
+                self.spent += (1 + spaces.len()) * space.forest.work();
+                self.limit.store(usize::MAX, Relaxed);
                 return Ok((space, result));
             }
             if share <= work {

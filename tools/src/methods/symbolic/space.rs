@@ -1,5 +1,6 @@
 //! The states of a network as decision diagrams, a level for each component.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -35,6 +36,10 @@ pub(super) struct Space<'a> {
     results: Vec<Label>,
     events: [FxHashMap<Vec<Label>, Arc<Events>>; 2],
     reachable: Option<Set>,
+    /// The values of the formula states whose components are solved. They outlast a stop for want of work.
+    pub solved: FxHashMap<State, Set>,
+    /// How often a part of the task was finished, and the work at the last time.
+    milestones: (usize, Reverse<usize>),
 }
 
 impl<'a> Space<'a> {
@@ -62,12 +67,25 @@ impl<'a> Space<'a> {
             results: network.results(),
             events: Default::default(),
             reachable: None,
+            solved: FxHashMap::default(),
+            milestones: Default::default(),
         }
     }
 
     /// The levels' view of a state that lists the components in their own order.
     pub fn by_level(&self, state: &[State]) -> Vec<State> {
         self.row.iter().map(|&component| state[component]).collect()
+    }
+
+    pub fn pass_milestone(&mut self) {
+        self.milestones = (self.milestones.0 + 1, Reverse(self.forest.work()));
+    }
+
+    /// Of two spaces that were stopped in the same task, the one with the greater standing is likelier to finish first.
+    pub fn standing(&self) -> impl Ord + use<> {
+        const STEPS_PER_BIT: f64 = 64.0;
+        let found = if self.milestones.0 == 0 { self.forest.progress() } else { 0.0 };
+        (self.milestones, (found * STEPS_PER_BIT) as u64)
     }
 
     pub fn initial(&mut self) -> Set {
@@ -92,6 +110,7 @@ impl<'a> Space<'a> {
         let (initial, everything, events) =
             (self.initial(), self.forest.everything(), self.events(&self.results.clone(), Direction::Forwards)?);
         let reachable = self.forest.closure(&events, &initial, &everything)?;
+        self.pass_milestone();
         Ok(self.reachable.insert(reachable).clone())
     }
 

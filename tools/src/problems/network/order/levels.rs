@@ -9,14 +9,14 @@ const FORCE_WORK: usize = 400_000;
 const MAX_FORCE_PASSES: usize = 60;
 
 impl Interactions {
-    /// A few rows that differ, from the top level down, the most promising first. `sizes` has the states of each component.
-    pub fn rows_for_diagrams(&self, _sizes: &[usize]) -> Vec<Vec<usize>> {
-        let given = self.components.clone();
-        let sweeps = self.sweeps().sorted_by_cached_key(|row| self.cost(row)).collect_vec();
-        let forced = sweeps.iter().map(|row| self.force(row.clone())).min_by_key(|row| self.span(row)).unwrap();
-        let own = self.force(given.clone());
-        let best = [&forced, &own].into_iter().min_by_key(|row| self.span(row)).unwrap().clone();
-        let rows = [self.sift(best, 1), given, sweeps[0].clone(), self.sift(sweeps[0].clone(), 2)];
+    /// A few rows that differ, from the top level down, the most promising first. The order in which the network names
+    /// its components is among them, since its author has often kept together what belongs together.
+    pub fn rows_for_diagrams(&self) -> Vec<Vec<usize>> {
+        let (given, swept) =
+            (self.components.clone(), self.sweeps().sorted_by_cached_key(|row| self.cost(row)).collect_vec());
+        let forced = swept.iter().chain([&given]).map(|row| self.force(row.clone())).min_by_key(|row| self.span(row));
+        let best_sweep = swept.into_iter().next().unwrap_or_default();
+        let rows = [self.sift(forced.unwrap_or_default(), 1), given, best_sweep.clone(), self.sift(best_sweep, 2)];
         rows.into_iter().flat_map(|row| self.both_ways(row)).unique().collect()
     }
 
