@@ -215,10 +215,20 @@ fn the_script_of_the_first_release_still_runs() {
 #[test]
 fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
     let scratch = with_model(&table(10, true), DEADLOCK_FREE);
-    for filter in ["exp-evaluate", "exp-reduce", "exp-extract", "fg-quotient", "fg-simplify"] {
-        adapt(&scratch, &format!("{filter} "), &format!("{filter} --memory 1K "));
-        let run = scratch.sh("./my-pmc network.exp property.mcl");
-        assert_eq!((run.status, run.stdout.as_str()), (0, "TRUE\n"), "{filter}: {}", run.stderr);
+    let filters = ["exp-evaluate", "exp-reduce", "exp-compose", "exp-absorb", "exp-symbolic", "exp-divide"];
+    for (route, survivors) in [
+        ("fly", &["exp-evaluate"][..]),
+        ("fly", &["exp-evaluate", "exp-reduce"]),
+        ("partial", &["exp-reduce", "exp-absorb"]),
+        ("partial", &["exp-reduce", "exp-compose", "exp-absorb"]),
+        ("symbolic", &["exp-reduce", "exp-symbolic"]),
+    ] {
+        let starved = filters.iter().filter(|filter| !survivors.contains(filter));
+        let aliases: String = starved.map(|filter| format!("alias {filter}='{filter} --memory 1K'\n")).collect();
+        adapt(&scratch, "\nshift\n", &format!("\nshift\n{aliases}"));
+        let run = scratch.sh("./my-pmc --json network.exp property.mcl");
+        assert!(run.status == 0 && run.stdout.contains(r#""verdict":"TRUE""#), "{run:?}");
+        assert!(run.stdout.contains(&format!(r#""route":"{route}""#)), "{run:?}");
         assert!(!run.stderr.is_empty() && run.stderr.lines().all(|line| line.contains("; going on with")), "{run:?}");
         assert_eq!(scratch.sh("./my-pmc --quiet network.exp property.mcl").stderr, "");
     }

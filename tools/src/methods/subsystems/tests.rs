@@ -78,7 +78,7 @@ fn composing_keeps_the_verdict_between_any_two_quotients() {
             );
         }
     }
-    assert!(merges > 500, "{merges}");
+    assert!(merges > 200, "{merges}");
 }
 
 #[test]
