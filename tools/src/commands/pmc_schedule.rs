@@ -72,13 +72,15 @@ fn run(args: &Args) -> Result<ExitCode> {
     runtime::print_line(turn).map(|()| Status::Done.into())
 }
 
-/// The sizes of the binary files tell enough, and reading the files would take as long as a turn.
+/// The leaves' names and the sizes of the binary files tell enough, and loading the problem would take as long as a turn.
 fn situation(is_plain: bool, step: i64) -> Situation {
     let Some(folder) = journal::folder() else { return Situation { is_plain, ..Situation::default() } };
     let is_larger = |path: PathBuf, bytes| path.metadata().is_ok_and(|file| file.len() > bytes);
+    let network = std::fs::read(folder.join("input-network.exp")).unwrap_or_default();
     let mut leaves = std::fs::read_dir(folder.join("input-network.leaves")).into_iter().flatten().flatten();
     Situation {
         is_plain,
+        components: String::from_utf8_lossy(&network).matches(".blts\"").count(),
         has_huge_component: leaves.any(|leaf| is_larger(leaf.path(), HUGE_COMPONENT_BYTES)),
         has_large_graph: step > 0 && is_larger(folder.join(format!("{step}-graph.blts")), SMALL_GRAPH_BYTES),
     }

@@ -16,8 +16,6 @@ use crate::runtime::tuning::threshold;
 
 /// A verdict that is known to be found is looked for again on budgets from this one on.
 const FIRST_BUDGET: usize = threshold(200_000, 8);
-/// A quick try of the probes, which spares the lifting where it succeeds.
-const PROBE_MOVES: usize = threshold(2_000_000, 0);
 
 /// What a run has left.
 pub struct Trail<'a> {
@@ -37,6 +35,7 @@ pub fn from_trail(trail: &Trail) -> Result<Evidence> {
     let arena = Arena::new(&lean.graph, &lean.network)?;
     let last = match (trail.method, trail.last) {
         (Method::Probe, _) => return by_probes(&arena, verdict),
+        (Method::Diagrams, None) => return by_diagrams(&arena, verdict),
         (_, None) => return on_the_fly(&arena, verdict),
         (Method::Restart, _) => 0,
         (_, Some(last)) => last,
@@ -105,7 +104,7 @@ pub(super) fn afresh(problem: &Problem, verdict: bool) -> Result<Evidence> {
     let arena = Arena::new(&problem.graph, &problem.network)?;
     for budget in budgets() {
         let mut stages = Vec::new();
-        if let Some(evidence) = probed(&arena, verdict, budget.max(PROBE_MOVES))? {
+        if let Some(evidence) = probed(&arena, verdict, budget)? {
             return Ok(evidence);
         }
         if portfolio::decide(problem, budget, Some(&mut stages))?.is_some() {

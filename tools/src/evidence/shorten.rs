@@ -15,7 +15,7 @@ use crate::methods::fly::{Arena, Crossing};
 use crate::problems::solve::Player;
 
 /// The moves that each search for a direct way may look at.
-const MAX_SEARCH_MOVES: usize = 1_000_000;
+const MAX_SEARCH_MOVES: usize = 400_000;
 /// The path is cut into this many stretches, in turn, and a direct way is sought along each.
 const STRETCHES: [usize; 4] = [1, 4, 16, 1];
 /// A step that is still to come counts for this many that are taken. More finds a way sooner, and less a shorter one.

@@ -9,8 +9,6 @@ use std::ops::Range;
 
 use clap::ValueEnum;
 
-/// The budget of the first search, in transitions.
-const FIRST_SEARCH: usize = 50_000;
 /// The budget of the quotients in the first round.
 const FIRST_BUDGET: usize = 200_000;
 /// Each round has this many times the budget of the one before.
@@ -41,6 +39,23 @@ const AUTO_ROUND: [Slot; 8] = [
     Slot { method: Method::Diagrams, eighths: 800, rounds: 3..u32::MAX },
     Slot { method: Method::Questions, eighths: 4, rounds: 1..5 },
 ];
+const REDUCE: Turn = Turn { method: Method::Reduce, budget: None };
+/// Nothing without a budget comes before the first search. The diagrams come this early only with many components,
+/// where every other method takes longer to get going than they may take to finish.
+const AUTO_OPENING: [Turn; 4] = [
+    Turn { method: Method::Search, budget: Some(20_000) },
+    Turn { method: Method::Diagrams, budget: Some(4_000_000) },
+    REDUCE,
+    Turn { method: Method::Search, budget: Some(100_000) },
+];
+const MANY_COMPONENTS: usize = 256;
+const SYMBOLIC_TURNS: [Turn; 3] = [
+    REDUCE,
+    Turn { method: Method::Subsystems, budget: Some(FIRST_BUDGET / 8 * SUBSYSTEMS.eighths) },
+    Turn { method: Method::Diagrams, budget: None },
+];
+/// Subsystems get their whole budget from this many components on. With fewer, there is less to find.
+const COMPONENTS_FOR_SUBSYSTEMS: usize = 24;
 /// A huge component is a level at which a diagram shares next to nothing, and is what quotients are best at. With one,
 /// the diagrams get this many times less.
 const HUGE_COMPONENT_HANDICAP: usize = 16;
@@ -89,14 +104,27 @@ pub struct Ending {
 }
 
 /// What the schedule knows besides the endings.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Situation {
     /// The partial method is to be quotients and nothing else.
     pub is_plain: bool,
+    /// Those of the input.
+    pub components: usize,
     pub has_huge_component: bool,
     /// Quotients have made the formula graph large. The diagrams keep a set for each of its states, so to them the
     /// problem has not become smaller.
     pub has_large_graph: bool,
+}
+
+impl Default for Situation {
+    fn default() -> Self {
+        Self {
+            is_plain: false,
+            components: COMPONENTS_FOR_SUBSYSTEMS,
+            has_huge_component: false,
+            has_large_graph: false,
+        }
+    }
 }
 
 /// The turn after those that had these `endings`, or `None` if no method has a chance left.
@@ -105,8 +133,12 @@ pub fn next_turn(strategy: Strategy, situation: Situation, endings: &[Ending]) -
         Strategy::Fly => (&[Turn { method: Method::Search, budget: None }], &[]),
         Strategy::Symbolic => (&SYMBOLIC_TURNS[..], &[]),
         Strategy::Partial => (&[REDUCE], &PARTIAL_ROUND[usize::from(situation.is_plain)..]),
-        Strategy::Auto => (&[Turn { method: Method::Search, budget: Some(FIRST_SEARCH) }, REDUCE], &AUTO_ROUND),
+        Strategy::Auto => (&AUTO_OPENING, &AUTO_ROUND),
     };
+    let is_due = |turn: &&Turn| {
+        turn.method != Method::Diagrams || turn.budget.is_none() || situation.components >= MANY_COMPONENTS
+    };
+    let opening = opening.iter().filter(is_due).copied().collect();
     let mut schedule = Schedule { opening, round, past: Vec::new(), slots_passed: 0 };
     for &ending in endings {
         let turn = schedule.next()?;
@@ -118,19 +150,15 @@ pub fn next_turn(strategy: Strategy, situation: Situation, endings: &[Ending]) -
             turn.budget.map(|budget| budget / if situation.has_huge_component { HUGE_COMPONENT_HANDICAP } else { 1 });
         turn.method = if situation.has_large_graph { Method::Restart } else { Method::Diagrams };
     }
+    if turn.method == Method::Subsystems {
+        let share = situation.components.min(COMPONENTS_FOR_SUBSYSTEMS);
+        turn.budget = turn.budget.map(|budget| budget * share / COMPONENTS_FOR_SUBSYSTEMS);
+    }
     Some(turn)
 }
 
-const REDUCE: Turn = Turn { method: Method::Reduce, budget: None };
-
-const SYMBOLIC_TURNS: [Turn; 3] = [
-    REDUCE,
-    Turn { method: Method::Subsystems, budget: Some(FIRST_BUDGET / 8 * SUBSYSTEMS.eighths) },
-    Turn { method: Method::Diagrams, budget: None },
-];
-
 struct Schedule<'a> {
-    opening: &'a [Turn],
+    opening: Vec<Turn>,
     round: &'a [Slot],
     past: Vec<(Turn, Ending)>,
     slots_passed: usize,
@@ -139,7 +167,9 @@ struct Schedule<'a> {
 impl Schedule<'_> {
     fn next(&mut self) -> Option<Turn> {
         if let Some(&turn) = self.opening.get(self.past.len()) {
-            return self.can_run(turn.method).then_some(turn);
+            // Under `auto`, the opening goes on whatever has failed.
+            return (self.can_run(turn.method) || turn.budget.is_some() && turn.method == Method::Search)
+                .then_some(turn);
         }
         loop {
             let number = self.slots_passed.checked_div(self.round.len())? as u32;
@@ -227,7 +257,7 @@ mod tests {
     #[test]
     fn auto_begins_with_a_bounded_search_and_gives_every_method_growing_budgets() {
         let turns = turns(Strategy::Auto, Situation::default(), |_| false);
-        assert_eq!([turns[0].to_string(), turns[1].to_string()], ["search --budget=50000", "reduce"]);
+        assert_eq!([turns[0].to_string(), turns[1].to_string()], ["search --budget=20000", "reduce"]);
         for method in DECIDERS.into_iter().chain([Method::Probe, Method::Subsystems, Method::Questions]) {
             let budgets = budgets(&turns, method);
             assert!(
@@ -273,7 +303,7 @@ mod tests {
         let [usual, special] = [false, true].map(|is_so| {
             turns(
                 Strategy::Auto,
-                Situation { is_plain: false, has_huge_component: is_so, has_large_graph: is_so },
+                Situation { has_huge_component: is_so, has_large_graph: is_so, ..Situation::default() },
                 |_| false,
             )
         });

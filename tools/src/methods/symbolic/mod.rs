@@ -29,6 +29,9 @@ use space::Model;
 pub const STEP: &str = "decision diagrams";
 pub const RESTART_STEP: &str = "decision diagrams from the start";
 
+/// Laying out one transition of a component costs about this much work.
+const SET_UP_WORK: usize = 8;
+
 pub struct Outcome {
     /// `None` if the budget ran out.
     pub verdict: Option<bool>,
@@ -39,6 +42,10 @@ pub struct Outcome {
 
 /// The verdict, unless it takes more than about `budget` work, which counts the links of nodes that are looked at.
 pub fn decide(graph: &FormulaGraph, network: &Network, budget: usize) -> Result<Outcome> {
+    let transitions: usize = network.components.iter().map(|component| component.lts.transition_count()).sum();
+    if budget / SET_UP_WORK < transitions {
+        return Ok(Outcome { verdict: None, nodes: 0, work: 0 });
+    }
     let (equations, model) = (Equations::new(graph, network)?, Model::new(network));
     let mut race = Race::new(&model, budget);
     Ok(match race.run(|space| forward::verdict(&equations, space)) {

@@ -38,7 +38,7 @@ impl<'a> Race<'a> {
     pub fn run<T: Send>(&mut self, task: impl Fn(&mut Space) -> Bounded<T> + Sync) -> Bounded<(Space<'a>, T)> {
         let network = self.model.network;
         let interactions = Interactions::new((0..network.components.len()).collect(), network.rules.iter(), |_| false);
-        let mut rows = interactions.rows_for_diagrams().into_iter();
+        let mut rows = interactions.rows_for_diagrams();
         let mut spaces = Vec::new();
         for (work, entrants) in [(HEAD_START, 1)].into_iter().chain(ROUNDS) {
             if spaces.len() > entrants {

@@ -1,5 +1,7 @@
 //! The successor function of a network's product.
 
+use std::collections::BTreeMap;
+
 use pmc_formats::{Edge, Label, Lts, Result, State};
 use rustc_hash::FxHashMap;
 
@@ -13,6 +15,11 @@ const ASK_INDEX: State = State::MAX - 1;
 /// Answers are tabulated for components up to this size, and while they all fit in a few megabytes.
 const MAX_TABULATED_STATES: usize = threshold(1 << 14, 3);
 const MAX_ANSWERS: usize = 1 << 20;
+
+/// A state that leads this many rules gets menus, while all menus have fewer entries than [`MAX_ANSWERS`].
+const MENU_FROM: usize = threshold(32, 2);
+/// A partner with more states is not used to sort rules by.
+const MAX_MENU_STATES: usize = 512;
 
 /// The reachable product of `network`, its states numbered breadth first.
 pub fn product(network: &Network) -> Result<Lts> {
@@ -42,6 +49,18 @@ struct Leader {
     rules_by_label: Vec<Vec<LedRule>>,
     /// The offsets and edges of a small component, without the edges that lead no rule.
     leading: Option<(Vec<u64>, Vec<Edge>)>,
+    /// For each state, what it leads if that is much; its edges are then left out of `leading`. Mostly empty.
+    menus: Vec<Vec<Menu>>,
+}
+
+/// Rules that one state leads, by the state of one partner that they need. A state that leads hundreds of rules would
+/// else spend its time on those that are refused.
+#[derive(Debug)]
+struct Menu {
+    /// `None` for the rules that are always looked at.
+    partner: Option<Field>,
+    /// By the partner's state: the leader's edge, and the rule's place among those of its label.
+    dishes: Vec<Vec<(Edge, u32)>>,
 }
 
 /// Each rule is led by its rarest move, and is only looked at in the states that offer that move.
@@ -57,8 +76,9 @@ impl<'a> Stepper<'a> {
     pub fn new(network: &'a Network) -> Self {
         let mut layout = Layout::default();
         let systems = || network.components.iter().map(|component| &*component.lts);
-        let components: Vec<_> = systems().map(|lts| (layout.field(lts.state_count()), LabelIndex::new(lts))).collect();
+        // Counting comes first: an index that copies its graph gives the pages of the original back.
         let counts: Vec<Vec<u64>> = systems().map(|lts| lts.label_counts()).collect();
+        let components: Vec<_> = systems().map(|lts| (layout.field(lts.state_count()), LabelIndex::new(lts))).collect();
         let states = |step: &Move| network.components[step.component as usize].lts.state_count();
         let frequency = |step: &Move| counts[step.component as usize][step.label as usize] as f64 / states(step) as f64;
         let (mut answers, mut tabulated) = (Vec::new(), FxHashMap::default());
@@ -75,7 +95,7 @@ impl<'a> Stepper<'a> {
             Partner { step, field: *field, answers: *tabulated.entry(step).or_insert_with(tabulate) }
         };
         let mut leaders: Vec<Leader> = (0..counts.len())
-            .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None })
+            .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None, menus: Vec::new() })
             .collect();
         for rule in &network.rules {
             let mut moves = rule.moves.clone();
@@ -90,11 +110,23 @@ impl<'a> Stepper<'a> {
             rules[lead.label as usize].push(LedRule { result: rule.result, partners });
         }
         leaders.retain(|leader| !leader.rules_by_label.is_empty());
-        for Leader { component, rules_by_label, leading } in &mut leaders {
-            let mut small = network.components[*component].clone();
+        let mut room = MAX_ANSWERS;
+        for leader in &mut leaders {
+            let mut small = network.components[leader.component].clone();
             if small.lts.state_count() <= MAX_TABULATED_STATES {
-                small.rebuild(|_, edge| Some(edge.label).filter(|&label| !rules_by_label[label as usize].is_empty()));
-                *leading = Some((small.lts.offsets().to_vec(), small.lts.edges().to_vec()));
+                let menus = small
+                    .lts
+                    .states()
+                    .map(|state| leader.menus_for(small.lts.successors(state), network, &answers, &mut room));
+                leader.menus = Some(menus.collect::<Vec<_>>())
+                    .filter(|all| all.iter().any(|own| !own.is_empty()))
+                    .unwrap_or_default();
+                let is_on_menu = |state: State| leader.menus.get(state as usize).is_some_and(|own| !own.is_empty());
+                small.rebuild(|state, edge| {
+                    Some(edge.label)
+                        .filter(|&label| !leader.rules_by_label[label as usize].is_empty() && !is_on_menu(state))
+                });
+                leader.leading = Some((small.lts.offsets().to_vec(), small.lts.edges().to_vec()));
             }
         }
         Self { layout, components, leaders, answers }
@@ -152,6 +184,21 @@ impl<'a> Stepper<'a> {
                     }
                 }
             }
+            if let Some(menus) = leader.menus.get(here as usize) {
+                self.fire_menus(state, leader, menus, out);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn fire_menus(&self, state: &[u64], leader: &Leader, menus: &[Menu], out: &mut Successors) {
+        for Menu { partner, dishes } in menus {
+            for &(edge, place) in &dishes[partner.map_or(0, |field| field.get(state)) as usize] {
+                let rule = &leader.rules_by_label[edge.label as usize][place as usize];
+                if rule.partners.iter().all(|partner| self.answer(state, partner) != REFUSED) {
+                    self.fire(state, rule, self.components[leader.component].0, edge.target, out);
+                }
+            }
         }
     }
 
@@ -197,6 +244,35 @@ impl<'a> Stepper<'a> {
                 partner.field.set(&mut out.words[copy..], choice.target);
             }
         }
+    }
+}
+
+impl Leader {
+    /// The menus of the state with these `edges`, if it leads many rules and there is `room`.
+    fn menus_for(&self, edges: &[Edge], network: &Network, answers: &[State], room: &mut usize) -> Vec<Menu> {
+        let rules = |edge: &Edge| &self.rules_by_label[edge.label as usize];
+        if !(MENU_FROM..*room).contains(&edges.iter().map(|edge| rules(edge).len()).sum()) {
+            return Vec::new();
+        }
+        let states = |partner: &Partner| network.components[partner.step.component as usize].lts.state_count();
+        let mut menus = BTreeMap::new();
+        for (&edge, (rule, place)) in
+            edges.iter().flat_map(|edge| rules(edge).iter().zip(0..).map(move |rule| (edge, rule)))
+        {
+            let sorter = rule.partners.first().filter(|partner| states(partner) <= MAX_MENU_STATES);
+            let sorter =
+                sorter.and_then(|partner| Some((partner, &answers[partner.answers? as usize..][..states(partner)])));
+            let accepting = sorter.map_or(&[0][..], |(_, answers)| answers);
+            let menu = menus.entry(sorter.map(|(partner, _)| partner.step.component)).or_insert_with(|| {
+                *room = room.saturating_sub(accepting.len());
+                Menu { partner: sorter.map(|(partner, _)| partner.field), dishes: vec![Vec::new(); accepting.len()] }
+            });
+            for (dishes, _) in menu.dishes.iter_mut().zip(accepting).filter(|&(_, &answer)| answer != REFUSED) {
+                dishes.push((edge, place));
+                *room = room.saturating_sub(1);
+            }
+        }
+        menus.into_values().collect()
     }
 }
 

@@ -1,23 +1,32 @@
 //! Rows for the levels of decision diagrams. The components must be numbered densely.
 
+use std::iter::once_with;
+
 use itertools::Itertools;
 
 use super::Interactions;
 
-/// The passes that one row may take over the members of all teams, times those members.
+/// How many members of teams may be looked at to improve one row.
 const FORCE_WORK: usize = 400_000;
+const SIFT_WORK: usize = 3_000_000;
 const MAX_FORCE_PASSES: usize = 60;
 
 impl Interactions {
-    /// A few rows that differ, from the top level down, the most promising first. The order in which the network names
-    /// its components is among them, since its author has often kept together what belongs together.
-    pub fn rows_for_diagrams(&self) -> Vec<Vec<usize>> {
+    /// A few rows that differ, from the top level down. Each is worked out only when it is asked for.
+    ///
+    /// The order in which the network names its components is among them, since its author has often kept together
+    /// what belongs together. It comes first if no sweep does much better.
+    pub fn rows_for_diagrams(&self) -> impl Iterator<Item = Vec<usize>> {
         let (given, swept) =
             (self.components.clone(), self.sweeps().sorted_by_cached_key(|row| self.cost(row)).collect_vec());
-        let forced = swept.iter().chain([&given]).map(|row| self.force(row.clone())).min_by_key(|row| self.span(row));
-        let best_sweep = swept.into_iter().next().unwrap_or_default();
-        let rows = [self.sift(forced.unwrap_or_default(), 1), given, best_sweep.clone(), self.sift(best_sweep, 2)];
-        rows.into_iter().flat_map(|row| self.both_ways(row)).unique().collect()
+        let best_sweep = swept.first().cloned().unwrap_or_default();
+        let mut plain = [given.clone(), best_sweep.clone()];
+        plain.rotate_left(usize::from(self.cost(&given) > 2 * self.cost(&best_sweep)));
+        let forced = once_with(move || {
+            swept.into_iter().chain([given]).map(|row| self.force(row)).min_by_key(|row| self.span(row))
+        });
+        let sifted = forced.flatten().map(|row| self.sift(row, 1)).chain(once_with(move || self.sift(best_sweep, 2)));
+        plain.into_iter().chain(sifted).flat_map(|row| self.both_ways(row)).unique()
     }
 
     /// The row and its mirror image. Saturation works from the bottom, so the one whose rules begin lower is first.
@@ -74,7 +83,6 @@ impl Interactions {
     /// Moves one component at a time to its best place, while that lowers the sum of the weights across the gaps,
     /// each raised to `power`.
     fn sift(&self, mut row: Vec<usize>, power: u32) -> Vec<usize> {
-        const SIFT_WORK: usize = 3_000_000;
         let members: usize = self.teams.iter().map(|team| team.members.len()).sum();
         let (mut unchanged, count) = (0, row.len());
         for component in self.components.iter().copied().cycle().take(SIFT_WORK / (1 + members + count)) {
