@@ -34,16 +34,20 @@ pub fn from_trail(trail: &Trail) -> Result<Evidence> {
     let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
     let arena = Arena::new(&lean.graph, &lean.network)?;
     let last = match (trail.method, trail.last) {
-        (Method::Probe, _) => return by_probes(&arena, verdict),
+        (Method::Probe, None) => return by_probes(&arena, verdict),
         (Method::Diagrams, None) => return by_diagrams(&arena, verdict),
         (_, None) => return on_the_fly(&arena, verdict),
-        (Method::Restart, _) => 0,
+        (Method::Probe | Method::Restart, _) => 0,
         (_, Some(last)) => last,
     };
     if let Some(evidence) = unguided(&arena, verdict)? {
         return Ok(evidence);
     }
-    let explain = if matches!(trail.method, Method::Diagrams | Method::Restart) { by_diagrams } else { on_the_fly };
+    let explain = match trail.method {
+        Method::Diagrams | Method::Restart => by_diagrams,
+        Method::Probe => by_probes,
+        _ => on_the_fly,
+    };
     if !trail.is_prepared {
         return lift(&lean, verdict, &[&back_to_first_stage(verdict, last, trail.stage, explain)?]);
     }

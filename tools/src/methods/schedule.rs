@@ -196,7 +196,7 @@ impl Schedule<'_> {
     fn can_run(&self, method: Method) -> bool {
         let problem = self.past.last().map(|(_, ending)| ending.problem);
         !self.past.iter().any(|(turn, ending)| match turn.method {
-            Method::Reduce => ending.is_out_of_memory && !matches!(method, Method::Search | Method::Probe),
+            Method::Reduce => ending.is_out_of_memory && method != Method::Search,
             other if other != method => false,
             Method::Probe | Method::Questions | Method::Diagrams => ending.is_out_of_memory,
             _ => (ending.is_out_of_memory || turn.budget.is_none()) && Some(ending.problem) == problem,
@@ -274,7 +274,7 @@ mod tests {
             assert_eq!((turns.len(), budgets(&turns, method).len()), (40, 1), "{method:?}");
         }
         let without_reduction = turns(Strategy::Auto, Situation::default(), |turn| turn.method == Method::Reduce);
-        assert!(without_reduction[2..].iter().all(|turn| matches!(turn.method, Method::Search | Method::Probe)));
+        assert!(without_reduction[2..].iter().all(|turn| turn.method == Method::Search));
     }
 
     #[test]

@@ -18,7 +18,7 @@ use crate::problems::solve::Player;
 use crate::runtime::tuning::threshold;
 
 /// The moves of the shortest probes.
-const UNIT: usize = threshold(4_000, 4);
+const UNIT: usize = threshold(8_000, 4);
 /// No subformula gets fewer moves.
 const LEAST_ALLOWANCE: usize = threshold(300, 1);
 /// A subformula gets the allowance of the formula around it, divided by one of these.
