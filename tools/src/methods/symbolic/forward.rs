@@ -93,7 +93,7 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             }
             // Loops with different binders are closed one after the other, and may open each other again.
             let has_one_loop = terms.iter().filter(|term| term.target == state).count() == 1;
-            for term in terms.iter().filter(|term| !is_exit(term) && !(has_one_loop && term.target == state)) {
+            for term in terms.iter().filter(|term| !(is_exit(term) || has_one_loop && term.target == state)) {
                 let (space, target) = (self.space(), term.target as usize);
                 let arriving =
                     if let Kind::Step(actions) = &term.kind { space.after(actions, &here)? } else { here.clone() };
