@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-ADDRESS_SPACE = 12 << 30
+ADDRESS_SPACE = min(limit for limit in (12 << 30, resource.getrlimit(resource.RLIMIT_AS)[1]) if limit > 0)
 # A run shorter than this is repeated, and the fastest counts.
 SHORT_SECONDS, SHORT_RUNS = 0.5, 3
 
