@@ -162,7 +162,7 @@ fn probes_give_the_verdict_or_none() {
 
 #[test]
 fn smaller_questions_give_the_verdict_or_none() {
-    let (mut by_operands, mut with_constants) = (0, 0);
+    let (mut by_operands, mut with_constants, mut narrowed) = (0, 0, 0);
     for seed in seeds(1500) {
         let case = case(seed);
         let original = problem(&case);
@@ -172,9 +172,10 @@ fn smaller_questions_give_the_verdict_or_none() {
             assert_ne!(findings.verdict, Some(!case.verdict), "seed {seed}");
             by_operands += usize::from(findings.verdict.is_some() && findings.operands.len() > 1);
             with_constants += usize::from(findings.verdict.is_some() && findings.constants > 0);
+            narrowed += usize::from(findings.is_narrowed);
         }
     }
-    assert!(by_operands > 50 && with_constants > 50, "{by_operands}, {with_constants}");
+    assert!(by_operands > 50 && with_constants > 50 && narrowed > 20, "{by_operands}, {with_constants}, {narrowed}");
 }
 
 #[test]

@@ -4,6 +4,9 @@
 //! for any of several, since some goal can be reached exactly if one of them can. And a closed subformula that holds
 //! in every reachable state, or in none, is replaced by that constant: a play only ever meets it in such a state, and
 //! ending a play with the winner that it has anyway changes the winner of no other.
+//!
+//! Lastly, a player who wins with some of the moves wins with all of them. So each tries the formula without its own
+//! more deeply nested options: `[ true* ] (A and B)` is false wherever `[ true* ] A` is.
 
 use itertools::Itertools;
 use pmc_formats::{Result, State};
@@ -27,6 +30,8 @@ const MAX_OPERANDS: usize = 32;
 const LOOKS_IN_BUDGET: usize = threshold(16, 1000);
 /// The questions that need more share the budget as if they were at least this many.
 const FEWEST_SHARES: usize = 4;
+/// Each question has the network reduced for it, whatever its budget. Below this, only a few are worth that.
+const BUDGET_FOR_MANY_QUESTIONS: usize = threshold(200_000, 0);
 
 #[derive(Default)]
 pub struct Findings {
@@ -34,6 +39,8 @@ pub struct Findings {
     /// The operands that were decided, each as a formula of its own, with its verdict.
     pub operands: Vec<(FormulaGraph, bool)>,
     pub constants: usize,
+    /// Whether the winner has done without some options.
+    pub is_narrowed: bool,
 }
 
 /// The verdict, if the smaller questions give it within about `budget` transitions in all.
@@ -43,6 +50,9 @@ pub fn decide(Problem { graph, network }: &Problem, budget: usize) -> Result<Fin
         let mut graph = simplify_for_search(graph.clone())?;
         asker.findings.verdict = asker.by_operands(&graph, Effort::Look)?;
         if asker.findings.verdict.is_none() {
+            asker.findings.verdict = asker.by_shallow_options(&graph)?;
+        }
+        if asker.findings.verdict.is_none() && budget >= BUDGET_FOR_MANY_QUESTIONS {
             graph = asker.replace_constants(graph)?;
             asker.findings.verdict = asker.by_operands(&graph, Effort::Work)?;
         }
@@ -102,6 +112,22 @@ impl Asker<'_> {
             }
         }
         Ok(root.value())
+    }
+
+    fn by_shallow_options(&mut self, graph: &FormulaGraph) -> Result<Option<bool>> {
+        for verdict in [false, true] {
+            let Some(question) = without_deep_options(graph, verdict)? else { continue };
+            let answer = match self.look(&question)? {
+                None => self.work(&question, FEWEST_SHARES)?,
+                known => known,
+            };
+            if answer == Some(verdict) {
+                self.findings.operands.push((question, verdict));
+                self.findings.is_narrowed = true;
+                return Ok(answer);
+            }
+        }
+        Ok(None)
     }
 
     fn replace_constants(&mut self, mut graph: FormulaGraph) -> Result<FormulaGraph> {
@@ -183,6 +209,44 @@ impl Combination {
 /// Edges that leave a component for the same state, negated or not, make one operand.
 fn exit(edge: Connective, target: State) -> (State, bool) {
     (target, edge.operator == Operator::Not)
+}
+
+/// `graph` in which the player who is for `verdict` leaves each component only by the least nested of its ways out.
+/// `None` if that takes nothing away.
+fn without_deep_options(graph: &FormulaGraph, verdict: bool) -> Result<Option<FormulaGraph>> {
+    let components = Cycles::of(graph)?.components;
+    let component = |state: State| components.of[state as usize] as usize;
+    // A state may lie under both an even and an odd number of negations, and then it is neither player's alone.
+    let mut is_claimed_for = vec![[false; 2]; components.of.len()];
+    let mut pending = vec![(0, true)];
+    while let Some((state, side)) = pending.pop() {
+        if !std::mem::replace(&mut is_claimed_for[state as usize][usize::from(side)], true) {
+            let moves = graph.disjuncts(state);
+            pending.extend(moves.map(|(edge, target)| (target, side != (edge.operator == Operator::Not))));
+        }
+    }
+    let is_own = |state: State| !is_claimed_for[state as usize][usize::from(!verdict)];
+    // The most fixpoints on a path from each component, without its own, and the fewest behind an own way out of it.
+    let (mut below, mut least) = (vec![0; components.count], vec![usize::MAX; components.count]);
+    let mut is_fixpoint = vec![false; components.count];
+    for &state in &components.order {
+        for (_, target) in graph.disjuncts(state) {
+            let (from, to) = (component(state), component(target));
+            let nesting = below[to] + usize::from(is_fixpoint[to]);
+            if from == to {
+                is_fixpoint[from] = true;
+            } else {
+                below[from] = below[from].max(nesting);
+                least[from] = least[from].min(if is_own(state) { nesting } else { usize::MAX });
+            }
+        }
+    }
+    let narrow = graph.clone().rewrite(|source, edge, target| {
+        let (from, to) = (component(source), component(target));
+        let is_deep = from != to && below[to] + usize::from(is_fixpoint[to]) > least[from];
+        (!(is_own(source) && is_deep)).then_some((edge, target))
+    });
+    (narrow.lts().transition_count() < graph.lts().transition_count()).then(|| simplify_for_search(narrow)).transpose()
 }
 
 /// The closed subformulas that may be asked for after a step, the innermost first.

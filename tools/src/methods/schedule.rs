@@ -29,12 +29,13 @@ const QUOTIENTS: Slot = Slot { method: Method::Quotients, eighths: 8, rounds: AL
 const PARTIAL_ROUND: [Slot; 2] = [SUBSYSTEMS, QUOTIENTS];
 /// The diagrams begin anew in each turn and need few turns as a rule, so they get two that are far apart, and join the
 /// others again once those have had as much time.
-const AUTO_ROUND: [Slot; 8] = [
+const AUTO_ROUND: [Slot; 9] = [
     SUBSYSTEMS,
     QUOTIENTS,
     Slot { method: Method::Search, eighths: 12, rounds: ALWAYS },
     Slot { method: Method::Probe, eighths: 8, rounds: 0..7 },
     Slot { method: Method::Diagrams, eighths: 800, rounds: 0..1 },
+    Slot { method: Method::Questions, eighths: 1, rounds: 1..2 },
     Slot { method: Method::Diagrams, eighths: 3600, rounds: 1..2 },
     Slot { method: Method::Diagrams, eighths: 800, rounds: 3..u32::MAX },
     Slot { method: Method::Questions, eighths: 4, rounds: 1..5 },
