@@ -15,6 +15,7 @@ const FIRST_BUDGET: usize = 200_000;
 const GROWTH: usize = 4;
 
 /// A method's place in a round.
+#[derive(Clone)]
 struct Slot {
     method: Method,
     /// Its budget, in eighths of that of the quotients. A transition costs some methods far more than others.
@@ -55,8 +56,8 @@ const SYMBOLIC_TURNS: [Turn; 3] = [
     Turn { method: Method::Subsystems, budget: Some(FIRST_BUDGET / 8 * SUBSYSTEMS.eighths) },
     Turn { method: Method::Diagrams, budget: None },
 ];
-/// Subsystems get their whole budget from this many components on. With fewer, there is less to find.
-const COMPONENTS_FOR_SUBSYSTEMS: usize = 24;
+/// Subsystems and the first turn of diagrams get their whole budget from this many components on. Both gain by the number.
+const FULL_NUMBER: usize = 24;
 /// A huge component is a level at which a diagram shares next to nothing, and is what quotients are best at. With one,
 /// the diagrams get this many times less.
 const HUGE_COMPONENT_HANDICAP: usize = 16;
@@ -119,12 +120,7 @@ pub struct Situation {
 
 impl Default for Situation {
     fn default() -> Self {
-        Self {
-            is_plain: false,
-            components: COMPONENTS_FOR_SUBSYSTEMS,
-            has_huge_component: false,
-            has_large_graph: false,
-        }
+        Self { is_plain: false, components: FULL_NUMBER, has_huge_component: false, has_large_graph: false }
     }
 }
 
@@ -140,6 +136,7 @@ pub fn next_turn(strategy: Strategy, situation: Situation, endings: &[Ending]) -
         turn.method != Method::Diagrams || turn.budget.is_none() || situation.components >= MANY_COMPONENTS
     };
     let opening = opening.iter().filter(is_due).copied().collect();
+    let round = &round.iter().map(|slot| slot.suited_to(situation)).collect::<Vec<_>>();
     let mut schedule = Schedule { opening, round, past: Vec::new(), slots_passed: 0 };
     for &ending in endings {
         let turn = schedule.next()?;
@@ -152,10 +149,28 @@ pub fn next_turn(strategy: Strategy, situation: Situation, endings: &[Ending]) -
         turn.method = if situation.has_large_graph { Method::Restart } else { Method::Diagrams };
     }
     if turn.method == Method::Subsystems {
-        let share = situation.components.min(COMPONENTS_FOR_SUBSYSTEMS);
-        turn.budget = turn.budget.map(|budget| budget * share / COMPONENTS_FOR_SUBSYSTEMS);
+        let share = situation.components.min(FULL_NUMBER);
+        turn.budget = turn.budget.map(|budget| budget * share / FULL_NUMBER);
     }
     Some(turn)
+}
+
+impl Slot {
+    /// A few components, of which one is huge, are a case for quotients. There every other turn costs a pass over that
+    /// component, whatever its budget.
+    fn suited_to(&self, situation: Situation) -> Self {
+        let (share, mut slot) = (situation.components.clamp(1, FULL_NUMBER), self.clone());
+        let is_dominated = situation.has_huge_component && share < FULL_NUMBER / 2;
+        match self.method {
+            Method::Subsystems if is_dominated => slot.rounds.end = 1,
+            Method::Probe if is_dominated => slot.rounds.end = 2,
+            Method::Diagrams if is_dominated || self.rounds.start == 0 => {
+                slot.eighths = slot.eighths * share / FULL_NUMBER
+            }
+            _ => {}
+        }
+        slot
+    }
 }
 
 struct Schedule<'a> {
@@ -297,6 +312,14 @@ mod tests {
         assert_eq!(names(Strategy::Partial, true), ["reduce", "quotients"]);
         assert_eq!(names(Strategy::Symbolic, false), ["reduce", "subsystems --budget=25000", "diagrams"]);
         assert!(names(Strategy::Partial, false).ends_with(&["quotients --budget=12800000".into(), "quotients".into()]));
+    }
+
+    #[test]
+    fn a_huge_component_among_few_is_soon_left_to_the_quotients() {
+        let situation = Situation { has_huge_component: true, components: 5, ..Situation::default() };
+        let last = turns(Strategy::Partial, situation, |_| false).split_off(2);
+        assert_eq!(last, [Turn { method: Method::Quotients, budget: None }]);
+        assert_eq!(budgets(&turns(Strategy::Auto, situation, |_| false), Method::Probe).len(), 2);
     }
 
     #[test]
