@@ -1,8 +1,11 @@
 //! Compositional minimisation: the minimal graph of a network, by way of subsystems.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use pmc_formats::{Lts, Result};
 
-use super::Composer;
+use super::{Composer, size};
 use crate::graphs::explore;
 use crate::graphs::reduce::{self, Equivalence};
 use crate::problems::network::{Network, Stepper};
@@ -22,6 +25,7 @@ pub fn minimal_product(mut network: Network, equivalence: Equivalence) -> Result
     let (mut composer, mut budget) = (Composer::new(network, equivalence.into()), FIRST_BUDGET);
     loop {
         composer.merge_within(budget)?;
+        join_islands(&mut composer, budget)?;
         let network = composer.wiring.to_network();
         let stepper = Stepper::new(&network);
         let limit = budget / stepper.width();
@@ -33,4 +37,23 @@ pub fn minimal_product(mut network: Network, equivalence: Equivalence) -> Result
         }
         budget = budget.saturating_mul(GROWTH);
     }
+}
+
+/// Merges the components that share no rule with any other, the smallest first. They are nobody's neighbours, but their
+/// product is a part of the whole one, and it shrinks where they do alike.
+fn join_islands(composer: &mut Composer, budget: usize) -> Result<()> {
+    let wiring = &composer.wiring;
+    let islands =
+        wiring.components().filter(|&(number, _)| wiring.rules_of(number).all(|(_, rule)| rule.moves.len() == 1));
+    let mut queue: BinaryHeap<_> = islands.map(|(number, island)| Reverse((size(&island.lts), number))).collect();
+    // The last two are left to the exploration, which uses every core.
+    while let (Some(Reverse((_, one))), Some(Reverse((_, other))), false) = (queue.pop(), queue.pop(), queue.is_empty())
+    {
+        let members = [one.min(other), one.max(other)];
+        let Some((merged, _)) = composer.try_pair(members, budget, &mut 0)? else { break };
+        queue.push(Reverse((size(&merged.lts), members[0])));
+        let name = composer.fresh_name(members);
+        composer.apply(merged, members, name);
+    }
+    Ok(())
 }
