@@ -16,6 +16,11 @@ use crate::{Error, Result, Source, Warnings};
 
 /// A long token counts towards the limit once for this many bytes.
 const BYTES_PER_TOKEN: usize = 16;
+/// The keywords and functions that a `(` may follow. No macro of another case may take their place.
+const BUILT_IN_WORDS: &str = "abs among and any case choice concat continue diff do else elsif empty equ exists exit \
+    export false for forall from if implies in index insert inter isalnum isalpha isdigit isin islower isupper isxdigit \
+    length let loop mod mu nil not nth nu of or prefix remove repeat rindex sign step string substr succ suffix tau then \
+    to tolower toupper true union until where while xor";
 
 struct Macro {
     name: Span,
@@ -28,6 +33,10 @@ struct Expander<'a> {
     text: Text,
     /// By name, then by number of parameters.
     macros: FxHashMap<String, FxHashMap<usize, Rc<Macro>>>,
+    /// The names of the macros, by their lower case.
+    spellings: FxHashMap<String, FxHashSet<String>>,
+    /// The fixpoint variables so far.
+    bound: FxHashSet<String>,
     included: FxHashSet<Library>,
     remarks: Vec<(Span, String)>,
     remarked: FxHashSet<(u32, u32)>,
@@ -40,6 +49,8 @@ pub(super) fn expand(source: Source, home: &Path, warnings: &mut Warnings) -> Re
         home,
         text: Text { sources: Sources::default(), tokens: Vec::new(), libraries: Vec::new() },
         macros: FxHashMap::default(),
+        spellings: FxHashMap::default(),
+        bound: FxHashSet::default(),
         included: FxHashSet::from_iter([Library::File(home.to_owned()).identity()]),
         remarks: Vec::new(),
         remarked: FxHashSet::default(),
@@ -99,6 +110,7 @@ impl Expander<'_> {
             return Err(self.error(&name, "this macro is not closed by `end_macro`"));
         }
         let (word, arity) = (self.spelling(&name).to_owned(), parameters.len());
+        self.spellings.entry(word.to_ascii_lowercase()).or_default().insert(word.clone());
         if self.macros.entry(word).or_default().insert(arity, Rc::new(Macro { name: name.span, body })).is_some() {
             self.remark(&name, "is defined again, which hides the earlier definition");
         }
@@ -141,12 +153,19 @@ impl Expander<'_> {
     fn replace_calls(&mut self, mut rest: &[Token]) -> Result<()> {
         while let Some((token, after)) = rest.split_first() {
             rest = after;
-            let Some(overloads) = self.macros.get(self.spelling(token)) else {
+            if self.text.tokens.last().is_some_and(|last| matches!(self.spelling(last), "mu" | "nu")) {
+                self.bound.insert(self.spelling(token).to_owned());
+            }
+            let has_arguments = rest.first().is_some_and(|next| self.spelling(next) == "(");
+            let in_other_case = || self.macros.get(self.only_other_spelling(token).filter(|_| has_arguments)?);
+            let Some(overloads) = self.macros.get(self.spelling(token)).or_else(in_other_case) else {
                 self.text.tokens.push(*token);
                 continue;
             };
-            if rest.first().is_none_or(|next| self.spelling(next) != "(") {
-                self.remark(token, "is not called here, because no `(` follows");
+            if !has_arguments {
+                let call = if overloads.contains_key(&0) { "()" } else { "(...)" };
+                let advice = format!("to call it, write {} {call}", self.spelling(token));
+                self.remark(token, &format!("is not called here, because no `(` follows; {advice}"));
                 self.text.tokens.push(*token);
                 continue;
             }
@@ -164,6 +183,15 @@ impl Expander<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The one macro whose name differs from `word` only in case, if `word` means nothing as it stands.
+    fn only_other_spelling(&self, word: &Token) -> Option<&String> {
+        let lower = self.spelling(word).to_ascii_lowercase();
+        let names = self.spellings.get(&lower).filter(|names| names.len() == 1)?;
+        let is_taken =
+            self.bound.contains(self.spelling(word)) || BUILT_IN_WORDS.split(' ').any(|taken| taken == lower);
+        names.iter().next().filter(|_| !is_taken)
     }
 
     /// Splits what follows the `(` of a call into the arguments, and what follows its `)`.

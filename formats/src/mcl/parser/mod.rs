@@ -42,7 +42,8 @@ fn operator<'a>(wanted: impl Fn(Operator) -> bool) -> impl Fn(Input<'a>) -> Outc
     move |input| {
         // The operators that are functions written infix ignore case, as all functions do.
         let function = || Operator::spelt(&input.text().to_ascii_lowercase()).filter(|found| !found.is_logical());
-        let node = Operator::spelt(input.text()).or_else(function).filter(|&found| wanted(found));
+        let modulo = || input.text().eq_ignore_ascii_case("mod").then_some(Operator::Modulo);
+        let node = Operator::spelt(input.text()).or_else(function).or_else(modulo).filter(|&found| wanted(found));
         let node = node.ok_or_else(input::absent)?;
         if node == Operator::Xor {
             input.needs_version_4("xor");

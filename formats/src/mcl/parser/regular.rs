@@ -7,7 +7,7 @@ use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::opt;
 use nom::multi::many0;
-use nom::sequence::{delimited, preceded, separated_pair};
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
 use super::input::{Failure, Input, Outcome, absent, accept, expect, list};
 use super::{control, data, end_of, logical, state};
@@ -191,6 +191,15 @@ fn gate(input: Input<'_>) -> Offer {
     Offer::Value(Term { span: input.span(), node: TermKind::Constant(Constant::String(input.text().to_owned())) })
 }
 
+fn offer(input: Input<'_>) -> Outcome<'_, Offer> {
+    alt((
+        preceded(accept("!"), data::expression).map(Offer::Value),
+        preceded(accept("?"), data::pattern).map(Offer::Pattern),
+        accept("...").map(|()| Offer::Ellipsis),
+    ))
+    .parse(input)
+}
+
 fn offers(input: Input<'_>) -> Outcome<'_, ActionKind> {
     input.needs_version_4("action pattern");
     let mut rest = input.advance();
@@ -199,12 +208,9 @@ fn offers(input: Input<'_>) -> Outcome<'_, ActionKind> {
         offers.push(gate(rest));
         rest = rest.advance();
     }
-    let offer = alt((
-        preceded(accept("!"), data::expression).map(Offer::Value),
-        preceded(accept("?"), data::pattern).map(Offer::Pattern),
-        accept("...").map(|()| Offer::Ellipsis),
-    ));
-    let (rest, others) = many0(offer).parse(rest)?;
+    // LNT writes the offers of a gate in parentheses, with commas.
+    let in_parentheses = delimited(accept("("), many0(terminated(offer, opt(accept(",")))), expect(")"));
+    let (rest, others) = alt((in_parentheses, many0(offer))).parse(rest)?;
     offers.extend(others);
     if offers.is_empty() || !matches!(rest.text(), "where" | "}") {
         return Err(rest.expected(if offers.is_empty() {

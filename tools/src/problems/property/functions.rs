@@ -135,3 +135,13 @@ fn slice(whole: &Value, skipped: u64, taken: u64) -> Option<Value> {
     let count = |number: u64| number.try_into().unwrap_or(usize::MAX);
     Some(Value::string(text(whole)?.chars().skip(count(skipped)).take(count(taken)).collect::<String>()))
 }
+
+#[test]
+fn no_macro_of_another_case_takes_the_place_of_a_function() {
+    use pmc_formats::{Source, Warnings, mcl};
+    for name in FUNCTIONS.iter().map(|function| function.name).filter(|&name| name != "-") {
+        let text = format!("macro {} (X) = X end_macro {name} (1)", name.to_uppercase());
+        let expanded = mcl::Text::expand(Source::new("p.mcl", text), "p.mcl".as_ref(), &mut Warnings::default());
+        assert!(expanded.unwrap().to_string().starts_with(name), "{name}");
+    }
+}
