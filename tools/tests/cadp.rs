@@ -5,14 +5,20 @@ mod common;
 mod evaluators;
 #[path = "cadp/graphs.rs"]
 mod graphs;
+#[path = "cadp/handover.rs"]
+mod handover;
 
 use common::{Outcome, Scratch};
 
-/// Makes "BCG" of AUT by putting BCG's first two bytes in front, and normalises one label on the way.
+/// Makes "BCG" of AUT by putting BCG's first two bytes in front, and normalises one label on the way. It cannot read a
+/// stream, and writes one only for `trace.bcg`.
 const STAND_IN: &str = r#"#!/bin/sh
-case $1 in
-*.aut) { printf '\001\002'; sed 's/A!01/A !1/' "$1"; } >"$2" ;;
-*) tail -c +3 "$1" >"$2" ;;
+case "$*" in
+*".aut .bcg") exec "$0" "$1" "${1%.aut}.bcg" ;;
+*".aut "*.bcg) { printf '\001\002'; sed 's/A!01/A !1/' "$1"; } >"$2" ;;
+*".bcg "*.aut) tail -c +3 "$1" >"$2" ;;
+"trace.bcg -aldebaran -") tail -c +3 "$1" ;;
+*) exit 1 ;;
 esac
 "#;
 
@@ -34,7 +40,10 @@ impl Desk {
     }
 
     fn line(line: &str) -> String {
-        format!(r#"export PATH="$PWD/bin:$PWD/cadp:/usr/bin:/bin" TMPDIR="$PWD/tmp"; {line}"#)
+        format!(
+            r#"export PATH="$PWD/bin:$PWD/cadp:/usr/bin:/bin" TMPDIR="$PWD/tmp"
+            export MOCK_CALLS="$PWD/calls" PMC_CADP_LOG="$PWD/served"; {line}"#
+        )
     }
 
     fn sh(&self, line: &str) -> Outcome {
@@ -84,6 +93,11 @@ impl Desk {
     }
 }
 
+/// A network whose product has 2^40 states.
+fn write_huge_network(desk: &Desk) {
+    desk.graph("bit.aut", "0 a 1, 1 b 0").0.write("huge.exp", [r#""bit.aut""#; 40].join(" ||| "));
+}
+
 /// A path as the tools print it.
 fn trace(labels: &[&str], is_deadlock: bool) -> String {
     let steps: String = labels.iter().map(|label| format!("\"{label}\"\n")).collect();
@@ -120,8 +134,8 @@ fn real_bcg_goes_through_the_real_converter() {
     for file in ["left.bcg", "buffer.bcg", "minimal.bcg", "trace.bcg"] {
         assert!(desk.0.read(file).starts_with("\x01\x02des"), "{file}");
     }
-    desk.graph("odd.aut", "0 A!01 0").fails("bcg_io odd.aut -bcg -unparse odd", "-unparse is not supported");
-    assert_eq!(desk.ok("bcg_io left.aut -bcg -unparse plain && ls -A tmp"), "");
+    desk.graph("odd.aut", "0 A!01 0").fails("bcg_labels -unparse odd.aut odd", "-unparse is not supported");
+    assert_eq!(desk.ok("bcg_labels -unparse left.aut plain && ls -A tmp"), "");
 
     desk.ok("rm cadp/bcg_io");
     desk.fails("bcg_min minimal", "bcg_io minimal.bcg minimal.aut");
@@ -135,7 +149,10 @@ fn installing_replaces_only_our_own_links() {
     let scratch = Scratch::new();
     scratch.ok("mkdir bin && ln -s /moved/cadp-compat bin/bcg_min");
     scratch.ok("cadp-compat --install bin && cadp-compat --install bin");
-    assert_eq!(scratch.ok("LC_ALL=C ls bin | xargs"), "bcg_cmp bcg_info bcg_io bcg_labels bcg_min bcg_open exp.open");
+    assert_eq!(
+        scratch.ok("LC_ALL=C ls bin | xargs"),
+        "bcg_cmp bcg_info bcg_io bcg_labels bcg_min bcg_open exp.open seq.open"
+    );
     assert!(scratch.ok("bin/bcg_min -version").starts_with("bcg_min (pmc) "));
     for obstacle in ["echo mine >", "ln -s /bin/sh", "ln -s /nowhere", "mkdir"] {
         let line = format!("rm -rf other && mkdir other && {obstacle} other/bcg_io && cadp-compat --install other");
@@ -147,7 +164,7 @@ fn installing_replaces_only_our_own_links() {
 #[test]
 fn a_tool_can_be_named_as_an_operand() {
     let desk = Desk::new();
-    assert_eq!(desk.0.ok("cadp-compat bcg_info -hidden left.aut"), "0");
+    assert_eq!(desk.0.ok("cadp-compat bcg_info -hidden left.aut"), "no transition with a hidden label");
     assert_eq!(desk.0.ok("cadp-compat --memory 1G bcg_open left.aut evaluator no_deadlock"), "TRUE");
     assert!(desk.0.ok("cadp-compat bcg_open left reductor -help").starts_with("usage: ... reductor"));
     assert!(desk.0.fails("cadp-compat bcg_draw left.aut", 2).contains("there is no tool bcg_draw"));

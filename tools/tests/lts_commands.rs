@@ -155,3 +155,14 @@ fn output_does_not_depend_on_the_number_of_threads() {
             .ok(&format!("{command} --threads 1 m.aut -o 1.blts; {command} --threads 3 m.aut -o 3.blts; cmp ?.blts"));
     }
 }
+
+#[test]
+fn the_hidden_label_can_be_written_as_tau() {
+    let scratch = Scratch::new();
+    scratch.write("m.aut", "des (0, 2, 2)\n(0, i, 1)\n(1, a, 0)\n");
+    for command in ["lts-convert", "fg-minimize", "exp-generate"] {
+        let text = scratch.ok(&format!("{command} m.aut --write-hidden tau"));
+        assert_eq!(text, "des (0, 2, 2)\n(0, \"tau\", 1)\n(1, \"a\", 0)");
+        assert!(scratch.fails(&format!("{command} m.aut --write-hidden a"), 1).contains("already has a visible label"));
+    }
+}

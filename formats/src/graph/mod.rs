@@ -15,6 +15,8 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+#[doc(hidden)] // For `cadp-compat`, and no part of the lasting interface.
+pub use self::bcg::{cadp_tools, is_real_bcg};
 use self::content::Content;
 use crate::output::write_atomically;
 use crate::{Error, HIDDEN_TEXT, Lts, Result, Source, State, Warnings, fc2, label};
@@ -131,7 +133,10 @@ fn read_stream(path: &Path, input: impl Read, file: Option<&File>, warnings: &mu
             None => blts::read(&mut content.into_reader()),
         }
         .map_err(|error| error.at(path.display())),
-        Some(Format::Bcg) => bcg::read(path, &mut content.into_reader(), warnings),
+        Some(Format::Bcg) => {
+            let is_in_place = !content.is_packed && file.is_some() && path.is_file();
+            bcg::read(path, &mut content.into_reader(), is_in_place, warnings)
+        }
         Some(Format::Seq) => seq::read(&decode(path, content)?, Format::of_path(path) == Some(Format::Seq), warnings),
         Some(Format::Fc2) => fc2::read(&decode(path, content)?),
         None if content.is_blank() => refuse("expected a graph, but the input is empty"),

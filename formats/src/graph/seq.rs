@@ -11,7 +11,7 @@ const COMMENT_END: char = '\x02';
 /// A line that begins otherwise is a comment.
 const SIGNIFICANT: [char; 5] = ['[', '(', '<', '"', '~'];
 /// What CADP's tools print around a trace.
-const BANNERS: [&str; 5] = ["TRUE", "FALSE", "***", "<initial state>", "<goal state>"];
+const BANNERS: [&str; 6] = ["TRUE", "FALSE", "***", "(consult diagnostic in file", "<initial state>", "<goal state>"];
 
 /// Whether text of unknown format begins as SEQ does.
 pub(super) fn begins(text: &str) -> bool {

@@ -10,8 +10,11 @@ use clap::{CommandFactory, Parser};
 use crate::front::cadp::{self, Tool};
 use crate::runtime;
 
-const AFTER_HELP: &str = "Tools: exp.open and bcg_open (with generator, reductor, evaluator, evaluator3 and \
-evaluator4), bcg_min, bcg_cmp, bcg_io, bcg_info and bcg_labels. Each lists its options with -help.
+const AFTER_HELP: &str = "Tools: exp.open, bcg_open and seq.open (with generator, reductor, bisimulator and \
+evaluator to evaluator5), bcg_min, bcg_cmp, bcg_io, bcg_info and bcg_labels. Each lists its options with -help.
+
+A call that is not supported goes to the next tool of its name on PATH. With PMC_CADP_ALWAYS=1, every call does. \
+PMC_CADP_LOG names a file that gets a line for each call, with who has served it.
 
 Exit status of a tool: 0 done, whatever the verdict; 1 an error; 3 a limit was reached
 

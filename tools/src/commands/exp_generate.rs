@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 
-use super::graph_args::GraphOutput;
+use super::graph_args::{GraphOutput, HiddenSpelling};
 use super::network_args::NetworkOptions;
 use crate::graphs::reduce::Equivalence;
 use crate::methods::subsystems::minimal_product;
@@ -34,6 +34,8 @@ pub(super) struct Args {
     #[command(flatten)]
     output: GraphOutput,
     #[command(flatten)]
+    spelling: HiddenSpelling,
+    #[command(flatten)]
     network: NetworkOptions,
     #[command(flatten)]
     limits: runtime::Limits,
@@ -49,10 +51,11 @@ fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
     let network = args.network.load(&args.model)?;
     runtime::set_step("generate the product");
-    args.output.write(&match args {
+    let product = match args {
         Args { strong: true, .. } => minimal_product(network, Equivalence::Strong),
         Args { branching: true, .. } => minimal_product(network, Equivalence::Branching),
         Args { divbranching: true, .. } => minimal_product(network, Equivalence::DivBranching),
         _ => network::product(&network),
-    }?)
+    }?;
+    args.output.write(&args.spelling.apply(product)?)
 }

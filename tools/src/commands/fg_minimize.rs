@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 
-use super::graph_args::{GraphInput, GraphOutput, RelationChoice};
+use super::graph_args::{GraphInput, GraphOutput, HiddenSpelling, RelationChoice};
 use crate::graphs::compare;
 use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce::{self, Equivalence};
@@ -22,6 +22,8 @@ pub(super) struct Args {
     input: GraphInput,
     #[command(flatten)]
     output: GraphOutput,
+    #[command(flatten)]
+    spelling: HiddenSpelling,
     #[command(flatten)]
     relation: RelationChoice,
     #[command(flatten)]
@@ -47,5 +49,5 @@ fn run(args: &Args) -> Result<()> {
         RelationChoice { weaktrace: true, .. } => reduce::minimise(reduce::weak_trace(lts)?, Equivalence::Strong),
         _ => args.relation.bisimulation(&[&lts])?.minimise(lts),
     };
-    args.output.write_step(&minimal)
+    args.output.write_step(&args.spelling.apply(minimal)?)
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use pmc_formats::graph::{self, ReadOptions};
 use pmc_formats::rules::{Mode, Selection};
-use pmc_formats::{Lts, Result};
+use pmc_formats::{Error, HIDDEN, HIDDEN_TEXT, Lts, Result};
 
 use crate::graphs::reduce::{Bisimulation, Equivalence};
 use crate::runtime;
@@ -65,6 +65,28 @@ impl GraphOutput {
         self.write(lts)?;
         runtime::journal::record(lts.state_count(), lts.transition_count());
         Ok(())
+    }
+}
+
+/// For the commands whose result may go to another toolset.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct HiddenSpelling {
+    /// Write the hidden label as LABEL, such as tau for mCRL2 and LTSmin
+    #[arg(long, value_name = "LABEL", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    write_hidden: Option<String>,
+}
+
+impl HiddenSpelling {
+    pub fn apply(&self, lts: Lts) -> Result<Lts> {
+        let Some(text) = self.write_hidden.as_deref().filter(|&text| text != HIDDEN_TEXT) else { return Ok(lts) };
+        if lts.labels().find(text).is_some_and(|label| lts.label_counts()[label as usize] > 0) {
+            let advice = format_args!("if that is hidden too, give --hidden {text}");
+            return Err(Error::input(format_args!("the graph already has a visible label {text:?}; {advice}")));
+        }
+        let (mut labels, offsets, mut edges) = lts.into_parts();
+        let spelt = labels.intern(text);
+        edges.iter_mut().filter(|edge| edge.label == HIDDEN).for_each(|edge| edge.label = spelt);
+        Ok(Lts::from_parts(labels, offsets, edges))
     }
 }
 

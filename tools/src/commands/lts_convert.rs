@@ -9,7 +9,7 @@ use pmc_formats::graph::{self, Format};
 use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
 use pmc_formats::{Error, Result};
 
-use super::graph_args::{GraphOutput, LabelOptions};
+use super::graph_args::{GraphOutput, HiddenSpelling, LabelOptions};
 use crate::graphs::{hints, reduce};
 use crate::runtime;
 
@@ -29,6 +29,8 @@ pub(super) struct Args {
     input: Option<PathBuf>,
     #[command(flatten)]
     output: GraphOutput,
+    #[command(flatten)]
+    spelling: HiddenSpelling,
     /// Write this format, whatever the name of the output
     #[arg(long, visible_alias = "to", value_parser = format_parser())]
     format: Option<Format>,
@@ -122,6 +124,7 @@ fn run(args: &Args, matches: &ArgMatches) -> Result<()> {
     if args.reachable {
         lts = reduce::reachable(lts);
     }
+    let lts = args.spelling.apply(lts)?;
     match args.format {
         Some(format) => graph::write_as(&lts, args.output.output.as_deref(), format),
         None => args.output.write(&lts),

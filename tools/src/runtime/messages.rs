@@ -30,10 +30,15 @@ pub(super) fn masked(message: impl Display) -> String {
 }
 
 pub fn say(message: impl Display) {
-    progress::clear();
     let name = SPEAKER.get().map_or("pmc", |speaker| &speaker.name);
+    say_bare(format_args!("{name}: {message}"));
+}
+
+/// A line on standard error, without the name.
+pub fn say_bare(line: impl Display) {
+    progress::clear();
     // With standard error gone there is nobody left to tell.
-    let _ = std::io::stderr().write_all(masked(format_args!("{name}: {message}\n")).as_bytes());
+    let _ = std::io::stderr().write_all(masked(format_args!("{line}\n")).as_bytes());
 }
 
 pub fn warn(message: impl Display) {

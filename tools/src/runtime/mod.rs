@@ -20,7 +20,7 @@ use pmc_formats::{Error, ErrorKind, Result};
 
 pub use exit::{Status, attempt, give_up};
 pub use limits::Limits;
-pub use messages::{introduce, is_quiet, print_line, say, unless_closed, verdict_text, warn, with_warnings};
+pub use messages::{introduce, is_quiet, print_line, say, say_bare, unless_closed, verdict_text, warn, with_warnings};
 pub use progress::{report_progress, set_step, wipe_line};
 
 /// The body of a command gets this much, since parsers recurse up to their stated nesting limits.
@@ -35,7 +35,7 @@ pub fn run(name: &str, limits: &Limits, body: impl FnOnce() -> Result<()> + Send
     let outcome = watchdog::supervise(limits, || {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.thread_count()).use_current_thread();
         let started = pool.build_global();
-        started.map_err(|cause| Error::limit(format_args!("cannot start threads ({cause}); try --threads 1")))?;
+        started.map_err(|cause| Error::limit(format_args!("cannot start threads ({cause}); try PMC_THREADS=1")))?;
         body()
     });
     progress::clear_unless_in_a_run();

@@ -1,6 +1,6 @@
 //! `evaluator`, `evaluator3` and `evaluator4`.
 
-use crate::{Desk, trace};
+use crate::{Desk, trace, write_huge_network};
 
 #[test]
 fn the_name_of_the_diagnostic_may_be_left_out() {
@@ -22,8 +22,10 @@ fn a_diagnostic_that_is_no_path_is_only_written() {
     let desk = Desk::with_leaves();
     assert_eq!(
         desk.ok("exp.open buffer evaluator4 -diag d no_deadlock && bcg_open d evaluator no_deadlock"),
-        "TRUE\nTRUE"
+        "TRUE\n(consult diagnostic in file ``d.bcg'')\nTRUE"
     );
+    let read_back = "exp.open buffer evaluator4 -diag d no_deadlock >log.seq && bcg_info -size log.seq";
+    assert_eq!(desk.ok(read_back), "1 states, 0 transitions");
 }
 
 #[test]
@@ -89,18 +91,13 @@ fn messages_can_be_moved_or_silenced() {
     let said = |options: &str| {
         let outcome = desk.sh(&format!("exp.open buffer evaluator4 {options} typo"));
         assert_eq!((outcome.status, outcome.stdout.as_str()), (0, "FALSE\n"), "{outcome:?}");
-        outcome.stderr
+        outcome.stderr.split_once("''\n\n").unwrap().1.to_owned()
     };
     assert!(said("-silent -tauconfluence").contains("typo.mcl:2:"));
     let moved = said("-source main.svl:40");
     assert!(moved.contains("main.svl:41:") && !moved.contains("typo.mcl"), "{moved}");
     assert_eq!(said("-warning"), "");
     assert!(said("-warning -stat").contains("transitions"));
-}
-
-/// A network whose product has 2^40 states.
-fn write_huge_network(desk: &Desk) {
-    desk.graph("bit.aut", "0 a 1, 1 b 0").0.write("huge.exp", [r#""bit.aut""#; 40].join(" ||| "));
 }
 
 #[test]
@@ -148,4 +145,48 @@ fn breadth_first_shortens_a_path_if_the_limits_allow() {
     assert_eq!(run("", "-dfs"), long);
     assert_eq!(run("", "-bfs"), short);
     assert_eq!(run("FLY_FAILS=3", "-bfs"), long);
+}
+
+#[test]
+fn the_verdict_stands_between_line_ends_in_the_merged_streams() {
+    let desk = Desk::with_leaves();
+    for setting in ["", "PMC_QUIET=1"] {
+        let merged =
+            desk.sh(&format!("{setting} exp.open buffer evaluator4 -silent -diag out.bcg one_place.mcl 2>&1")).stdout;
+        assert!(merged.starts_with("exp.open: using ``") && merged.contains("\nFALSE\n"), "{merged}");
+        let running = "\nexp.open: running ``evaluator4 -silent -diag out.bcg one_place.mcl'' for ``./buffer.exp''\n\n";
+        assert!(merged.contains(running), "{merged}");
+    }
+}
+
+#[test]
+fn version_5_serves_without_probabilities_and_traces_can_be_opened() {
+    let desk = Desk::new();
+    desk.0.write("t.seq", "\"a !1\"\n\"b\"\n[]\n\"c\"\n").write("chance.mcl", "prob true is >= 1 end prob");
+    desk.0.write("p.mcl", r#"< { a ?n:nat } . "b" > (n = 1) and < "c" > true"#);
+    assert_eq!(desk.ok("seq.open t evaluator5 p && seq.open t.seq evaluator no_deadlock"), "TRUE\nFALSE");
+    desk.fails("seq.open t evaluator5 chance", "the `prob` operator");
+}
+
+#[test]
+fn the_forms_that_users_write_are_accepted_where_they_meant_nothing_else() {
+    let desk = Desk::new();
+    desk.graph("m.aut", "0 V !1 !2 1, 1 DONE 0");
+    let outcome = |text: &str| {
+        desk.0.write("p.mcl", text);
+        desk.sh("bcg_open m.aut evaluator4 p")
+    };
+    for (text, verdict) in [
+        (r#"library standard.mcl end_library inevitable ("DONE")"#, "TRUE\n"),
+        ("< { V (?a:Nat ?b:Nat) where b > a } > < { DONE () } > true", "TRUE\n"),
+        ("< { V (!1, ?b:Nat) } > ((b mod 2) = 1)", "FALSE\n"),
+        ("< { V ?mod:Nat ... } > ((3 mod 2) = mod)", "TRUE\n"),
+        ("macro X (N) = false end_macro nu x (n:nat := 0) . x (n)", "TRUE\n"),
+        ("macro NOT (F) = F end_macro not (true)", "FALSE\n"),
+        ("macro Ab (F) = F end_macro macro AB (F) = F end_macro ab (true)", ""),
+    ] {
+        assert_eq!(outcome(text).stdout, verdict, "{text}");
+    }
+    let bare = outcome(r#"macro FINISHED () = "DONE" end_macro < true* . FINISHED > true"#);
+    assert!(bare.stdout == "FALSE\n" && bare.stderr.contains("write FINISHED ()"), "{bare:?}");
 }

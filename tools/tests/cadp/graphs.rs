@@ -149,7 +149,7 @@ fn bcg_info_answers_every_query() {
     let desk = Desk::new();
     desk.graph("m.aut", "0 a 1, 0 a 2, 0 i 3, 3 b 0, 3 c 4, 3 c 5, 1 b 6, 7 b 0");
     for (options, answer) in [
-        ("-size -hidden", "8 states, 8 transitions\n1"),
+        ("-size -hidden", "8 states, 8 transitions\n1 transition(s) with a hidden label (\"i\")"),
         ("-labels", "4\ni\na\nb\nc"),
         ("-branching", "branching factor: average = 1.00, minimal = 0, maximal = 3"),
         ("-deadlock", "list of deadlock state(s): 2 4 ... 6"),
@@ -164,6 +164,54 @@ fn bcg_info_answers_every_query() {
     ] {
         assert_eq!(desk.ok(&format!("bcg_info {options} m.aut")), answer, "{options}");
     }
-    assert!(desk.ok("bcg_info m.aut").starts_with("m.aut:\n\t8 states\n\t8 transitions\n\t4 labels\n"));
     desk.fails("bcg_info -path 7 m.aut", "state 7 is unreachable");
+}
+
+#[test]
+fn the_summary_has_the_words_that_callers_search_for() {
+    let desk = Desk::new();
+    let forks: Vec<_> = (0..9).map(|state| format!("{state} i 9, {state} i {}", (state + 1) % 9)).collect();
+    desk.graph("m.aut", &format!("{}, 3 A 4, 3 A 5", forks.join(", "))).graph("twice.aut", "0 a 1, 0 a 1, 1 a 0");
+    let expected = "./m.aut:
+created by an unknown tool
+\t10 states
+\t20 transitions
+\t2 labels
+\tinitial state: 0
+\tlist of deadlock state(s): 9
+\tbranching factor: average = 2.00, minimal = 0, maximal = 4
+\t18 transition(s) with a hidden label (\"i\")
+\tnon-deterministic behavior for:
+\t   label \"A\" at state(s): 3
+\t   label \"i\" at state(s): 0 1 2 3 4 5 6 ... (9 states in total)";
+    assert_eq!(desk.ok("bcg_info m.aut"), expected);
+    let plain = desk.ok("bcg_info twice.aut");
+    assert!(plain.contains("\tno deadlock state\n") && plain.contains("\tno transition with a hidden label\n"));
+    assert_eq!(plain.lines().filter(|line| line.contains("transitions")).count(), 1);
+    assert_eq!(desk.ok("bcg_info -nondeterministic - twice.aut"), "no nondeterministic state");
+}
+
+#[test]
+fn bisimulator_tells_the_relations_and_their_preorders_apart() {
+    let desk = Desk::new();
+    desk.graph("a.aut", "0 a 1").graph("ab.aut", "0 a 1, 1 b 2").graph("late.aut", "0 i 1, 1 a 2");
+    desk.graph("early_choice.aut", "0 a 1, 0 a 2, 1 b 3, 2 c 3").graph("late_choice.aut", "0 a 1, 1 b 2, 1 c 2");
+    desk.graph("either.aut", "0 a 1, 0 b 1").graph("parted.aut", "0 i 1, 0 i 2, 1 a 3, 2 b 3");
+    // For strong, branching, observational, taustar, safety, trace and weaktrace: equal, smaller, greater.
+    for (model, graph, verdicts) in [
+        ("a", "ab", "FTF FTF FTF FTF FTF FTF FTF"),
+        ("a", "late", "FFF TTT TTT TTT TTT FFF TTT"),
+        ("early_choice", "late_choice", "FTF FTF FTF FTF FTF TTT TTT"),
+        ("either", "parted", "FFF FFT FTT TTT TTT FFF TTT"),
+    ] {
+        let line = format!(
+            "for r in strong branching observational taustar safety trace weaktrace; do for c in equal smaller greater; do
+             bcg_open {model}.aut bisimulator -$c -$r {graph}.aut | head -c 1; done; printf ' '; done"
+        );
+        assert_eq!(desk.ok(&line), verdicts, "{model}, {graph}");
+    }
+    let expected = format!("FALSE\n{}\n3 states, 2 transitions", trace(&["a", "only in ab.aut: b"], false));
+    assert_eq!(desk.ok("bcg_open a.aut bisimulator -greater -diag ab.aut && bcg_info -size bisimulator"), expected);
+    let named = desk.ok("bcg_open late_choice.aut bisimulator -smaller -diag d early_choice.aut");
+    assert_eq!(named, "FALSE\n(consult diagnostic in file ``d.bcg'')");
 }

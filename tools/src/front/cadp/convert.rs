@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use pmc_formats::graph::Format;
+use pmc_formats::graph::{self, Format};
 use pmc_formats::{Error, Lts, Result};
 
-use super::files;
-use super::labels::{LabelOperations, label_operations_usage};
+use super::labels::{LabelRequests, label_operations_usage};
 use super::words::{Word, Words};
+use super::{Plan, files};
 use crate::runtime;
 
 pub const IO_USAGE: &str = "bcg_io [FORMAT] IN [FORMAT] [-parse|-unparse] OUT
@@ -64,7 +64,7 @@ impl Operand<'_> {
     }
 }
 
-pub fn bcg_io(mut words: Words) -> Result<()> {
+pub fn bcg_io(mut words: Words) -> Result<Plan> {
     let (mut operands, mut extension, mut parses) = (Vec::new(), None, None);
     while let Some(word) = words.next_word()? {
         match word {
@@ -85,16 +85,26 @@ pub fn bcg_io(mut words: Words) -> Result<()> {
     let output = to.as_output(&input)?;
     let (input_format, output_format) = (from.format(&input, &words)?, to.format(&output, &words)?);
     let is_binary = files::is_binary(&input) || from.is_stream() && input_format == Format::Bcg;
-    runtime::check_outputs([&output])?;
-    let lts = files::read_labels_as(&input, parses.unwrap_or(!is_binary), words.hidden)?;
-    if parses == Some(false) {
-        files::check_unparse(&lts, output_format)?;
-    }
-    files::write_as(&lts, &output, output_format)
+    // Our own converter would be the tool that gets the call, unless a file is one that only we can read or write.
+    let is_foreign = |path: &Path, format| format == Format::Blts || path.extension().is_some_and(|end| end == "gz");
+    let only_converts = match input_format {
+        _ if is_foreign(&input, input_format) || is_foreign(&output, output_format) => false,
+        Format::Bcg => graph::is_real_bcg(&input),
+        _ => output_format == Format::Bcg,
+    };
+    let plan = Plan::new(move || {
+        runtime::check_outputs([&output])?;
+        let lts = files::read_labels_as(&input, parses.unwrap_or(!is_binary), words.hidden)?;
+        if parses == Some(false) {
+            files::check_unparse(&lts, output_format)?;
+        }
+        files::write_as(&lts, &output, output_format)
+    });
+    Ok(plan.only_converting_if(only_converts))
 }
 
-pub fn bcg_labels(mut words: Words) -> Result<()> {
-    let (mut operations, mut scrambling) = (LabelOperations::default(), None);
+pub fn bcg_labels(mut words: Words) -> Result<Plan> {
+    let (mut operations, mut scrambling) = (LabelRequests::default(), None);
     while let Some(option) = words.next_option()? {
         match option {
             "-scramble" => {
@@ -108,12 +118,17 @@ pub fn bcg_labels(mut words: Words) -> Result<()> {
     if scrambling.is_some() && !operations.is_empty() {
         return Err(words.misuse("-scramble does not go with -hide or -rename"));
     }
-    runtime::check_outputs([&output])?;
-    let mut lts = files::read_labels_as(&input, !operations.unparse && !files::is_binary(&input), words.hidden)?;
-    if let Some(around) = scrambling {
-        lts = scramble(lts, around)?;
-    }
-    operations.apply_and_write(lts, &output)
+    let only_converts = files::are_real_bcg(&input, &output);
+    let plan = Plan::new(move || {
+        runtime::check_outputs([&output])?;
+        let relabelling = operations.read()?;
+        let mut lts = files::read_labels_as(&input, !operations.unparse && !files::is_binary(&input), words.hidden)?;
+        if let Some(around) = scrambling {
+            lts = scramble(lts, around)?;
+        }
+        relabelling.apply_and_write(lts, &output)
+    });
+    Ok(plan.only_converting_if(only_converts))
 }
 
 /// Numbers the visible labels from 1. Those without a transition go, lest the file give them away.

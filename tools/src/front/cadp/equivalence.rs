@@ -1,6 +1,6 @@
 //! `bcg_min` and `bcg_cmp`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use pmc_formats::output::write_atomically;
@@ -8,7 +8,7 @@ use pmc_formats::rules::{Mode, Selection};
 use pmc_formats::{Lts, Result, Source};
 
 use super::words::Words;
-use super::{files, labels, trace};
+use super::{Plan, files, labels, trace};
 use crate::graphs::compare::{Relation, compare};
 use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce::{self, Bisimulation, Equivalence};
@@ -25,18 +25,19 @@ pub const MIN_USAGE: &str = concat!("bcg_min [RELATION] [-class FILE] IN[.bcg] [
 pub const CMP_USAGE: &str =
     concat!("bcg_cmp [RELATION] [-class FILE] [-diag OUT[.bcg]] FIRST[.bcg] SECOND[.bcg]", relation_usage!());
 
-enum Choice {
+enum Choice<'a> {
     Fixed(Bisimulation),
     /// Which labels are strong is known once the graphs are.
     Sharp {
-        strong: Selection,
+        strong_labels: &'a Path,
+        mode: Mode,
         preserves_divergence: bool,
     },
 }
 
 /// The options that the two tools share.
 struct Request<'a> {
-    choice: Choice,
+    choice: Choice<'a>,
     class_file: Option<&'a Path>,
 }
 
@@ -54,8 +55,8 @@ impl<'a> Request<'a> {
             "-observational" => self.choice = Choice::Fixed(Bisimulation::Observational),
             "-sharp" | "-divsharp" => {
                 let mode = labels::selection_mode(words);
-                let strong = read_strong_labels(words.value(option)?, mode)?;
-                self.choice = Choice::Sharp { strong, preserves_divergence: option == "-divsharp" };
+                let strong_labels = words.value(option)?;
+                self.choice = Choice::Sharp { strong_labels, mode, preserves_divergence: option == "-divsharp" };
             }
             "-class" => self.class_file = Some(words.value(option)?),
             // Not a Markov model, which is the default.
@@ -71,7 +72,8 @@ impl<'a> Request<'a> {
         }
         match &self.choice {
             Choice::Fixed(bisimulation) => Ok(bisimulation.clone()),
-            Choice::Sharp { strong, preserves_divergence } => {
+            Choice::Sharp { strong_labels, mode, preserves_divergence } => {
+                let strong = read_strong_labels(strong_labels, *mode)?;
                 Bisimulation::sharp(graphs, *preserves_divergence, |label| strong.selects(label))
             }
         }
@@ -96,16 +98,18 @@ fn read_strong_labels(path: &Path, mode: Mode) -> Result<Selection> {
     Ok(selection)
 }
 
-pub fn bcg_min(mut words: Words) -> Result<()> {
+pub fn bcg_min(mut words: Words) -> Result<Plan> {
     let mut request = Request::new();
     while let Some(option) = words.next_option()? {
         request.take(option, &mut words)?;
     }
     let (input, output) = files::in_place(words.input_and_output()?);
-    runtime::check_outputs(request.class_file.into_iter().chain([&*output]))?;
-    let lts = files::read_hiding(&input, words.hidden)?;
-    let bisimulation = request.bisimulation(&[&lts])?;
-    files::write(&minimise(lts, &bisimulation, request.class_file)?, &output)
+    Ok(Plan::new(move || {
+        runtime::check_outputs(request.class_file.into_iter().chain([&*output]))?;
+        let lts = files::read_hiding(&input, words.hidden)?;
+        let bisimulation = request.bisimulation(&[&lts])?;
+        files::write(&minimise(lts, &bisimulation, request.class_file)?, &output)
+    }))
 }
 
 /// The quotient of the reachable part. Class `n` in `class_file` is its state `n`.
@@ -134,7 +138,7 @@ fn write_classes<T: Ord, Shown: std::fmt::Display>(
     }))
 }
 
-pub fn bcg_cmp(mut words: Words) -> Result<()> {
+pub fn bcg_cmp(mut words: Words) -> Result<Plan> {
     let (mut request, mut diagnostic_file) = (Request::new(), None);
     while let Some(option) = words.next_option()? {
         match option {
@@ -143,8 +147,17 @@ pub fn bcg_cmp(mut words: Words) -> Result<()> {
         }
     }
     let paths = words.operands::<2>()?.map(|name| files::graph_input(&name));
+    Ok(Plan::new(move || compare_files(&request, paths, diagnostic_file, words.hidden)))
+}
+
+fn compare_files(
+    request: &Request,
+    paths: [PathBuf; 2],
+    diagnostic_file: Option<PathBuf>,
+    hidden: Option<&str>,
+) -> Result<()> {
     runtime::check_outputs(request.class_file.into_iter().chain(diagnostic_file.as_deref()))?;
-    let (first, second) = (files::read_hiding(&paths[0], words.hidden)?, files::read_hiding(&paths[1], words.hidden)?);
+    let (first, second) = (files::read_hiding(&paths[0], hidden)?, files::read_hiding(&paths[1], hidden)?);
     runtime::set_step("compare");
     let relation = Relation::Bisimilar(request.bisimulation(&[&first, &second])?);
     let comparison = compare(first, second, relation)?;

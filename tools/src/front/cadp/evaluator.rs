@@ -1,4 +1,4 @@
-//! The programs `evaluator3` and `evaluator4`, which leave the verdict and the diagnostic to the driver `pmc`.
+//! The programs `evaluator3`, `evaluator4` and `evaluator5`, which leave the verdict and the diagnostic to the driver `pmc`.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -10,17 +10,17 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{ErrorKind, Lts, Result, Source, Warnings};
 
 use super::driver::Driver;
-use super::labels::{LabelOperations, label_operations_usage};
+use super::labels::{LabelRequests, label_operations_usage};
 use super::open::Model;
 use super::words::Words;
-use super::{files, trace};
+use super::{Plan, files, trace};
 use crate::graphs::explore::Successors;
-use crate::problems::network::{self, Network, Stepper};
+use crate::problems::network::{self, Network, Stepper, load};
 use crate::problems::property::Property;
-use crate::runtime;
+use crate::runtime::{self, Limits};
 
 pub const USAGE: &str = concat!(
-    "... evaluator|evaluator3|evaluator4 [OPTIONS] [LABELOPS] PROPERTY[.mcl]
+    "... evaluator|evaluator3|evaluator4|evaluator5 [OPTIONS] [LABELOPS] PROPERTY[.mcl]
   OPTIONS: -diag [OUT[.bcg]], -dfs|-bfs, -silent|-verbose, -stat, -warning, -tauconfluence, -source FILE:LINE,
     -expand, -depend",
     label_operations_usage!()
@@ -57,12 +57,16 @@ struct Request<'a> {
     hides_warnings: bool,
     /// The file and the line at which messages take the property to begin.
     origin: Option<(&'a str, usize)>,
-    operations: LabelOperations,
+    operations: LabelRequests,
 }
 
-pub fn run(version: Version, model: &Model, words: Words) -> Result<()> {
-    let limits = words.limits;
-    let request = Request::read(words)?;
+pub fn plan(version: Version, model: Model, mut words: Words) -> Result<Plan> {
+    let request = Request::read(&mut words)?;
+    words.decline_unless_readable(&request.property, || request.checked_property(version, &mut Warnings::default()))?;
+    Ok(Plan::new(move || run(&request, version, &model, words.limits)))
+}
+
+fn run(request: &Request, version: Version, model: &Model, limits: &Limits) -> Result<()> {
     match request.job {
         Job::Expand => {
             let text = request.warn(|warnings| request.text(warnings))?;
@@ -74,13 +78,13 @@ pub fn run(version: Version, model: &Model, words: Words) -> Result<()> {
         }
         Job::Evaluate => {
             runtime::check_outputs(&request.diagnostic_file)?;
-            Evaluation::prepare(&request, version, model, Driver::new(limits)?)?.run()
+            Evaluation::prepare(request, version, model, Driver::new(limits)?)?.run()
         }
     }
 }
 
 impl<'a> Request<'a> {
-    fn read(mut words: Words<'a>) -> Result<Self> {
+    fn read(words: &mut Words<'a>) -> Result<Self> {
         let mut request = Self::default();
         while let Some(option) = words.next_option()? {
             match option {
@@ -102,7 +106,7 @@ impl<'a> Request<'a> {
                 }
                 // Both are what `pmc` does anyway: it reduces hidden steps as far as the property allows.
                 "-silent" | "-tauconfluence" => {}
-                "-hide" | "-rename" => request.operations.take(option, &mut words)?,
+                "-hide" | "-rename" => request.operations.take(option, words)?,
                 _ => return Err(words.refuse(option)),
             }
         }
@@ -137,11 +141,13 @@ struct Evaluation<'a> {
     driver: Driver<'a>,
     /// The words that give `pmc` the model and the property.
     problem: Vec<OsString>,
+    /// The relabelled network, if it has been written out for `pmc`.
+    flat_model: Option<PathBuf>,
 }
 
 impl<'a> Evaluation<'a> {
     fn prepare(request: &'a Request, version: Version, model: &'a Model, driver: Driver<'a>) -> Result<Self> {
-        let mut evaluation = Self { request, model, driver, problem: Vec::new() };
+        let mut evaluation = Self { request, model, driver, problem: Vec::new(), flat_model: None };
         // `pmc` knows nothing of `-source`, so then all that there is to say about the property is said here.
         let property = match request.origin {
             Some(_) => Some(request.warn(|warnings| request.checked_property(version, warnings))?),
@@ -152,13 +158,18 @@ impl<'a> Evaluation<'a> {
             None => None,
         };
         let (mut options, mut model_file) = (model.arguments(), model.path.clone());
-        if property.is_some() || !request.operations.is_empty() {
+        // A diagnostic needs the network again, and no leaf should be converted twice.
+        if property.is_some()
+            || !request.operations.is_empty()
+            || request.diagnostic_file.is_some() && model.has_real_bcg()
+        {
             let network = request.warn(|warnings| evaluation.network(warnings))?;
             if let Some(property) = property {
                 request.warn(|warnings| property.compile(&network.labels, &network.results(), warnings))?;
             }
             (options, model_file) = (vec!["--nocheck".to_owned()], evaluation.driver.scratch("model.exp"));
             network::write::write(&network, &model_file)?;
+            evaluation.flat_model = Some(model_file.clone());
         }
         evaluation.problem.extend(options.into_iter().map_into());
         evaluation.problem.extend(["--".into(), model_file.into(), request.property.clone().into()]);
@@ -166,9 +177,10 @@ impl<'a> Evaluation<'a> {
     }
 
     fn network(&self, warnings: &mut Warnings) -> Result<Network> {
-        let mut network = self.model.load_with(warnings)?;
-        self.request.operations.apply_to_network(&mut network)?;
-        Ok(network)
+        match &self.flat_model {
+            Some(file) => load::load(file, &load::Options { nocheck: true, ..Default::default() }, warnings),
+            None => self.model.relabelled(&self.request.operations, warnings),
+        }
     }
 
     fn run(&self) -> Result<()> {
@@ -190,7 +202,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn publish(&self, diagnostic: &Lts, file: &Path) -> Result<()> {
-        let Some(path) = trace::as_path(diagnostic) else { return trace::publish(diagnostic, file, false) };
+        let Some(path) = trace::as_path(diagnostic) else { return trace::publish_or_name(diagnostic, file) };
         if self.request.wants_shortest && !path.is_empty() {
             match self.search_path("fly")? {
                 Some((shorter, is_deadlock)) if shorter.transition_count() < path.len() => {

@@ -30,6 +30,20 @@ pub fn graph_output(name: &Path) -> PathBuf {
     if Format::of_path(name).is_some() { name.to_owned() } else { appended(name, "bcg") }
 }
 
+/// As CADP names a file in its output.
+pub fn shown(path: &Path) -> PathBuf {
+    if path.parent() == Some(Path::new("")) { Path::new(".").join(path) } else { path.to_owned() }
+}
+
+/// Whether CADP reads the one and writes the other without any conversion.
+pub fn are_real_bcg(input: &Path, output: &Path) -> bool {
+    is_named_bcg(input) && graph::is_real_bcg(input) && is_named_bcg(output)
+}
+
+fn is_named_bcg(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "bcg")
+}
+
 /// The files for `IN[.bcg] [OUT[.bcg]]`: without OUT, the input is replaced.
 pub fn in_place((input, output): (PathBuf, Option<PathBuf>)) -> (PathBuf, PathBuf) {
     let input = graph_input(&input);

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use pmc_formats::{Lts, Result};
 
-use super::labels::{LabelOperations, label_operations_usage};
+use super::labels::{LabelRequests, label_operations_usage};
 use super::open::Model;
 use super::words::Words;
-use super::{equivalence, files};
+use super::{Plan, equivalence, files};
 use crate::graphs::compare;
 use crate::graphs::reduce::{self, Bisimulation, Equivalence};
 use crate::runtime;
@@ -34,19 +34,23 @@ const RELATIONS: [(&str, Reduction); 8] = [
     ("-weaktrace", reduce::weak_trace),
 ];
 
-pub fn generator(model: &Model, mut words: Words) -> Result<()> {
-    let mut operations = LabelOperations::default();
+pub fn generator(model: Model, mut words: Words) -> Result<Plan> {
+    let mut operations = LabelRequests::default();
     while let Some(option) = words.next_option()? {
         operations.take(option, &mut words)?;
     }
-    let [output] = words.operands()?;
-    runtime::check_outputs([&files::graph_output(&output)])?;
-    operations.apply_and_write(model.product()?, &files::graph_output(&output))
+    let [output] = words.operands()?.map(|name| files::graph_output(&name));
+    let only_converts = files::are_real_bcg(&model.path, &output);
+    let plan = Plan::new(move || {
+        runtime::check_outputs([&output])?;
+        operations.read()?.apply_and_write(model.product()?, &output)
+    });
+    Ok(plan.only_converting_if(only_converts))
 }
 
-pub fn reductor(model: &Model, mut words: Words) -> Result<()> {
+pub fn reductor(model: Model, mut words: Words) -> Result<Plan> {
     let (mut relation, mut reduction) = RELATIONS[0];
-    let (mut operations, mut is_total, mut shows_classes) = (LabelOperations::default(), false, false);
+    let (mut operations, mut is_total, mut shows_classes) = (LabelRequests::default(), false, false);
     while let Some(option) = words.next_option()? {
         match (option, RELATIONS.iter().find(|&&(name, _)| name == option)) {
             (_, Some(&chosen)) => (relation, reduction) = chosen,
@@ -55,20 +59,22 @@ pub fn reductor(model: &Model, mut words: Words) -> Result<()> {
             _ => operations.take(option, &mut words)?,
         }
     }
-    let [output] = words.operands()?;
-    runtime::check_outputs([&files::graph_output(&output)])?;
+    let [output] = words.operands()?.map(|name| files::graph_output(&name));
     if shows_classes && !is_total {
         return Err(words.misuse("-class needs -total"));
     }
     if is_total && matches!(relation, "-trace" | "-weaktrace") {
         return Err(words.misuse(format_args!("-total does not go with {relation}; run bcg_min on the result")));
     }
-    let product = model.product()?;
-    runtime::set_step("reduce");
-    let mut lts = reduction(product)?;
-    if is_total {
-        let class_file = shows_classes.then_some(Path::new("-"));
-        lts = equivalence::minimise(lts, &Bisimulation::Plain(Equivalence::Strong), class_file)?;
-    }
-    operations.apply_and_write(lts, &files::graph_output(&output))
+    Ok(Plan::new(move || {
+        runtime::check_outputs([&output])?;
+        let (operations, product) = (operations.read()?, model.product()?);
+        runtime::set_step("reduce");
+        let mut lts = reduction(product)?;
+        if is_total {
+            let class_file = shows_classes.then_some(Path::new("-"));
+            lts = equivalence::minimise(lts, &Bisimulation::Plain(Equivalence::Strong), class_file)?;
+        }
+        operations.apply_and_write(lts, &output)
+    }))
 }

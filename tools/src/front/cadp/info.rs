@@ -1,6 +1,6 @@
 //! `bcg_info`.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Display;
 
 use itertools::Itertools;
@@ -8,7 +8,7 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, HIDDEN, Label, Lts, Result, State};
 
 use super::words::Words;
-use super::{files, trace};
+use super::{Plan, files, trace};
 use crate::graphs::reduce;
 use crate::runtime::print_line;
 
@@ -35,7 +35,7 @@ enum Layout {
     LineEach,
 }
 
-pub fn bcg_info(mut words: Words) -> Result<()> {
+pub fn bcg_info(mut words: Words) -> Result<Plan> {
     let (mut queries, mut layout) = (Vec::new(), Layout::Ranges);
     while let Some(option) = words.next_option()? {
         match option {
@@ -47,11 +47,15 @@ pub fn bcg_info(mut words: Words) -> Result<()> {
     }
     let [name] = words.operands()?;
     let path = files::graph_input(&name);
-    let lts = files::read(&path)?;
-    if queries.is_empty() {
-        return print_summary(path.display(), &lts);
-    }
-    queries.iter().try_for_each(|query| query.answer(&lts, layout))
+    let only_converts = files::are_real_bcg(&path, &path);
+    let plan = Plan::new(move || {
+        let lts = files::read_hiding(&path, words.hidden)?;
+        if queries.is_empty() {
+            return print_summary(files::shown(&path).display(), &lts);
+        }
+        queries.iter().try_for_each(|query| query.answer(&lts, layout))
+    });
+    Ok(plan.only_converting_if(only_converts))
 }
 
 impl<'a> Query<'a> {
@@ -73,7 +77,7 @@ impl<'a> Query<'a> {
         match *self {
             Self::Size => print_line(size(lts)),
             Self::Labels => print_labels(used_labels(lts)),
-            Self::Hidden => print_line(lts.label_counts()[HIDDEN as usize]),
+            Self::Hidden => print_line(hidden(lts)),
             Self::Branching => print_line(branching(lts)),
             Self::Deadlock => print_states("deadlock", deadlocks(lts), layout),
             Self::Unreachable => {
@@ -81,9 +85,7 @@ impl<'a> Query<'a> {
             }
             Self::Nondeterministic(text) => {
                 let is_meant = |label| text.is_none_or(|text| lts.labels().text(label) == text);
-                let repeats = |&state: &State| {
-                    !lts.successors(state).iter().map(|edge| edge.label).filter(|&label| is_meant(label)).all_unique()
-                };
+                let repeats = |&state: &State| ambiguous_labels(lts, state).any(is_meant);
                 print_states("nondeterministic", lts.states().filter(repeats), layout)
             }
             Self::Path(goal) => trace::print(&shortest_path(lts, goal)?, lts.labels(), lts.successors(goal).is_empty()),
@@ -91,17 +93,74 @@ impl<'a> Query<'a> {
     }
 }
 
+/// Callers search this text, so it has the words and the layout of CADP's.
 pub fn print_summary(name: impl Display, lts: &Lts) -> Result<()> {
-    print_line(format_args!(
-        "{name}:\n\t{} states\n\t{} transitions\n\t{} labels\n\tinitial state: 0\n\t{} deadlock states\n\t{}\n\t\
-         {} hidden transitions",
-        lts.state_count(),
-        lts.transition_count(),
-        used_labels(lts).count(),
-        deadlocks(lts).count(),
-        branching(lts),
-        lts.label_counts()[HIDDEN as usize],
-    ))
+    let deadlocks = Excerpt::from_iter(deadlocks(lts));
+    let mut ambiguous: BTreeMap<Label, Excerpt> = BTreeMap::new();
+    for state in lts.states() {
+        ambiguous_labels(lts, state).for_each(|label| ambiguous.entry(label).or_default().add(state));
+    }
+    write_atomically(None, |out| {
+        writeln!(out, "{name}:\ncreated by an unknown tool")?;
+        writeln!(out, "\t{} states\n\t{} transitions", lts.state_count(), lts.transition_count())?;
+        writeln!(out, "\t{} labels\n\tinitial state: 0", used_labels(lts).count())?;
+        match deadlocks.count {
+            0 => writeln!(out, "\tno deadlock state")?,
+            _ => writeln!(out, "\tlist of deadlock state(s): {deadlocks}")?,
+        }
+        writeln!(out, "\t{}\n\t{}", branching(lts), hidden(lts))?;
+        if ambiguous.is_empty() {
+            return writeln!(out, "\tdeterministic behavior for all labels");
+        }
+        writeln!(out, "\tnon-deterministic behavior for:")?;
+        let mut lines =
+            ambiguous.iter().map(|(&label, states)| (lts.labels().text(label), states)).sorted_by_key(|line| line.0);
+        lines.try_for_each(|(label, states)| writeln!(out, "\t   label \"{label}\" at state(s): {states}"))
+    })
+}
+
+/// The first few of some states, and their number.
+#[derive(Default)]
+struct Excerpt {
+    first: Vec<State>,
+    count: usize,
+}
+
+impl Excerpt {
+    const LENGTH: usize = 7;
+
+    fn add(&mut self, state: State) {
+        self.first.extend((self.count < Self::LENGTH).then_some(state));
+        self.count += 1;
+    }
+}
+
+impl FromIterator<State> for Excerpt {
+    fn from_iter<States: IntoIterator<Item = State>>(states: States) -> Self {
+        let mut excerpt = Self::default();
+        states.into_iter().for_each(|state| excerpt.add(state));
+        excerpt
+    }
+}
+
+impl Display for Excerpt {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}", self.first.iter().format(" "))?;
+        if self.count > Self::LENGTH { write!(out, " ... ({} states in total)", self.count) } else { Ok(()) }
+    }
+}
+
+/// The labels that lead from `state` to several others. A transition that is written twice is still one.
+fn ambiguous_labels(lts: &Lts, state: State) -> impl Iterator<Item = Label> {
+    let labels = lts.successors(state).iter().sorted_unstable().dedup().map(|edge| edge.label);
+    labels.dedup_with_count().filter(|&(count, _)| count > 1).map(|(_, label)| label)
+}
+
+fn hidden(lts: &Lts) -> String {
+    match lts.label_counts()[HIDDEN as usize] {
+        0 => "no transition with a hidden label".to_owned(),
+        count => format!("{count} transition(s) with a hidden label (\"i\")"),
+    }
 }
 
 /// Their number, and then one to a line.

@@ -1,7 +1,7 @@
 //! The options `-hide`, `-rename`, `-parse` and `-unparse`, which several tools share.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use pmc_formats::rules::{Mode, Relabelling};
 use pmc_formats::{LabelTable, Lts, Result, label};
@@ -30,29 +30,29 @@ pub fn selection_mode(words: &mut Words) -> Mode {
     words.choice(&SELECTION_MODES).unwrap_or(Mode::Total)
 }
 
-/// Hidings and renamings, in the order given.
+type Reader = fn(&Path, Mode) -> Result<Relabelling>;
+
+/// Hidings and renamings as the command line asks for them. Their files are read once the call is known to be ours.
 #[derive(Default)]
-pub struct LabelOperations {
-    steps: Vec<Relabelling>,
+pub struct LabelRequests {
+    steps: Vec<(Reader, PathBuf, Mode)>,
     /// The labels of a graph are not normalised afterwards.
     pub unparse: bool,
 }
 
-impl LabelOperations {
+impl LabelRequests {
     /// Reads `option` with its arguments, and refuses it if it is none of the four.
     pub fn take(&mut self, option: &str, words: &mut Words) -> Result<()> {
-        match option {
-            "-hide" => {
-                let mode = selection_mode(words);
-                self.steps.push(Relabelling::read_hide(words.value(option)?, mode)?);
+        let (reader, mode): (Reader, _) = match option {
+            "-hide" => (Relabelling::read_hide, selection_mode(words)),
+            "-rename" => (Relabelling::read_rename, words.choice(&RENAMING_MODES).unwrap_or(Mode::Total)),
+            "-parse" | "-unparse" => {
+                self.unparse = option == "-unparse";
+                return Ok(());
             }
-            "-rename" => {
-                let mode = words.choice(&RENAMING_MODES).unwrap_or(Mode::Total);
-                self.steps.push(Relabelling::read_rename(words.value(option)?, mode)?);
-            }
-            "-parse" | "-unparse" => self.unparse = option == "-unparse",
             _ => return Err(words.refuse(option)),
-        }
+        };
+        self.steps.push((reader, words.value(option)?.to_owned(), mode));
         Ok(())
     }
 
@@ -60,6 +60,19 @@ impl LabelOperations {
         self.steps.is_empty()
     }
 
+    pub fn read(&self) -> Result<LabelOperations> {
+        let steps = self.steps.iter().map(|(read, path, mode)| read(path, *mode)).collect::<Result<_>>()?;
+        Ok(LabelOperations { steps, unparse: self.unparse })
+    }
+}
+
+/// Hidings and renamings, in the order given.
+pub struct LabelOperations {
+    steps: Vec<Relabelling>,
+    unparse: bool,
+}
+
+impl LabelOperations {
     pub fn apply_and_write(&self, lts: Lts, path: &Path) -> Result<()> {
         let texts = self.new_texts(lts.labels())?;
         if !self.unparse {

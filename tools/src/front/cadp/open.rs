@@ -1,14 +1,15 @@
-//! The front ends `exp.open` and `bcg_open`, which name a model and the program to run on it.
+//! The front ends `exp.open`, `bcg_open` and `seq.open`, which name a model and the program to run on it.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pmc_formats::exp::Language;
-use pmc_formats::{Lts, Result, Warnings};
+use pmc_formats::{Lts, Result, Warnings, graph};
 
 use super::evaluator::{self, Version};
+use super::labels::LabelRequests;
 use super::words::{Word, Words};
-use super::{files, generate, info};
+use super::{Plan, bisimulator, files, generate, info};
 use crate::graphs::reduce::{self, Equivalence};
 use crate::problems::network;
 use crate::problems::network::Network;
@@ -17,11 +18,13 @@ use crate::runtime;
 
 pub const EXP_USAGE: &str = "exp.open [OPTIONS] NET[.exp] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
        exp.open [OPTIONS] -labels|-info|-depend NET[.exp]
-  PROGRAM: generator, reductor, evaluator, evaluator3 or evaluator4; each lists its options with -help
+  PROGRAM: generator, reductor, bisimulator, or evaluator with or without 3, 4 or 5; each lists its options with -help
   OPTIONS: -lotos|-elotos|-ccs|-csp|-mcrl, -case, -hidden LABEL, -termination GATE, -coaction PREFIX, -nocheck,
     -unparse, -prob, -rate, -strong|-branching|-deadpreserving|-weaktrace, -silent|-verbose";
 pub const BCG_USAGE: &str = "bcg_open LTS[.bcg] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
-  PROGRAM: generator, reductor, evaluator, evaluator3 or evaluator4; each lists its options with -help";
+  PROGRAM: generator, reductor, bisimulator, or evaluator with or without 3, 4 or 5; each lists its options with -help";
+pub const SEQ_USAGE: &str = "seq.open TRACES[.seq] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
+  PROGRAM: as for bcg_open";
 
 /// What a front end hands to a program.
 #[derive(Default)]
@@ -32,7 +35,7 @@ pub struct Model {
     may_reduce: bool,
 }
 
-pub fn exp_open(mut words: Words) -> Result<()> {
+pub fn exp_open(mut words: Words) -> Result<Plan> {
     let (mut model, mut name, mut query) = (Model::default(), None, None);
     model.options.hidden = words.hidden.map(str::to_owned);
     let program = loop {
@@ -50,23 +53,24 @@ pub fn exp_open(mut words: Words) -> Result<()> {
         }
     };
     model.path = files::input(name.ok_or_else(|| words.misuse("the network is missing"))?, "exp");
+    words.decline_unless_readable(&model.path, || {
+        load::dependencies(&model.path, &model.options, &mut Warnings::default())
+    })?;
     match query {
-        Some("-labels") => {
-            let network = model.load()?;
-            info::print_labels(network.results().into_iter().map(|label| network.labels.text(label)))
-        }
-        Some("-info") => {
-            model.load()?.components.iter().try_for_each(|part| info::print_summary(&part.name, &part.lts))
-        }
-        Some(_) => {
-            let files = runtime::with_warnings(|warnings| load::dependencies(&model.path, &model.options, warnings))?;
-            files[1..].iter().try_for_each(|file| runtime::print_line(file.display()))
-        }
-        None => run_program(program, &model, words),
+        Some(query) => Ok(Plan::new(move || model.describe(query))),
+        None => plan_program(program, model, words),
     }
 }
 
-pub fn bcg_open(mut words: Words) -> Result<()> {
+pub fn bcg_open(words: Words) -> Result<Plan> {
+    open_graph(words, files::graph_input)
+}
+
+pub fn seq_open(words: Words) -> Result<Plan> {
+    open_graph(words, |name| files::input(name, "seq"))
+}
+
+fn open_graph(mut words: Words, find: fn(&Path) -> PathBuf) -> Result<Plan> {
     let mut name = None;
     let program = loop {
         match words.next_word()? {
@@ -77,10 +81,10 @@ pub fn bcg_open(mut words: Words) -> Result<()> {
             None => break None,
         }
     };
-    let path = files::graph_input(name.ok_or_else(|| words.misuse("the graph is missing"))?);
+    let path = find(name.ok_or_else(|| words.misuse("the graph is missing"))?);
     let options =
         Options { unparse: files::is_binary(&path), hidden: words.hidden.map(str::to_owned), ..Options::default() };
-    run_program(program, &Model { path, options, may_reduce: false }, words)
+    plan_program(program, Model { path, options, may_reduce: false }, words)
 }
 
 /// Whether `option` is one for the C compiler. Its argument is then taken too.
@@ -94,22 +98,63 @@ fn skip_c_option(option: &str, words: &mut Words) -> Result<bool> {
     Ok(WHOLE.contains(&option) || WITH_ARGUMENT.iter().chain(&PREFIXES).any(|prefix| option.starts_with(prefix)))
 }
 
-fn run_program(program: Option<&Path>, model: &Model, words: Words) -> Result<()> {
+type Program = fn(Model, Words) -> Result<Plan>;
+
+fn plan_program<'a>(program: Option<&Path>, model: Model, words: Words<'a>) -> Result<Plan<'a>> {
     let program = program.ok_or_else(|| words.misuse("the program to run on the model is missing"))?;
     // Scripts may name CADP's library or source for a program, such as `evaluator.a`.
     let is_c_file = program.extension().is_some_and(|extension| ["a", "c", "o"].iter().any(|c| extension == *c));
     let name = if is_c_file { program.file_stem() } else { program.file_name() }.unwrap_or_default().to_string_lossy();
-    let (usage, body): (_, fn(&Model, Words) -> Result<()>) = match &*name {
+    let (usage, body): (_, Program) = match &*name {
         "generator" => (generate::GENERATOR_USAGE, generate::generator),
         "reductor" => (generate::REDUCTOR_USAGE, generate::reductor),
-        "evaluator" | "evaluator3" => (evaluator::USAGE, |model, words| evaluator::run(Version::Three, model, words)),
-        "evaluator4" => (evaluator::USAGE, |model, words| evaluator::run(Version::Four, model, words)),
+        "bisimulator" => (bisimulator::USAGE, bisimulator::plan),
+        "evaluator" | "evaluator3" => (evaluator::USAGE, |model, words| evaluator::plan(Version::Three, model, words)),
+        "evaluator4" | "evaluator5" => (evaluator::USAGE, |model, words| evaluator::plan(Version::Four, model, words)),
         _ => return Err(words.misuse(format_args!("the program {} is not supported", program.display()))),
     };
-    words.hand_to(&name, usage, |words| body(model, words))
+    let banner = format!(
+        "{tool}: using ``{name} of pmc {}''\n{tool}: running ``{name} {}'' for ``{}''\n",
+        env!("CARGO_PKG_VERSION"),
+        words.remainder(),
+        files::shown(&model.path).display(),
+        tool = words.tool,
+    );
+    words.hand_to(&name, usage, |words| {
+        let plan = body(model, words)?;
+        if matches!(&*name, "generator" | "reductor") {
+            return Ok(plan);
+        }
+        // Callers merge the two streams and look for the verdict between two line ends, so this is never left out.
+        Ok(Plan::new(move || {
+            runtime::say_bare(banner);
+            (plan.work)()
+        }))
+    })
 }
 
 impl Model {
+    fn describe(&self, query: &str) -> Result<()> {
+        match query {
+            "-labels" => {
+                let network = self.load()?;
+                info::print_labels(network.results().into_iter().map(|label| network.labels.text(label)))
+            }
+            "-info" => self.load()?.components.iter().try_for_each(|part| info::print_summary(&part.name, &part.lts)),
+            _ => {
+                let files = runtime::with_warnings(|warnings| load::dependencies(&self.path, &self.options, warnings))?;
+                files[1..].iter().try_for_each(|file| runtime::print_line(file.display()))
+            }
+        }
+    }
+
+    /// Whether reading the model takes CADP's converter.
+    pub fn has_real_bcg(&self) -> bool {
+        let files =
+            self.path.is_file().then(|| load::dependencies(&self.path, &self.options, &mut Warnings::default()));
+        files.is_some_and(|files| files.is_ok_and(|files| files.iter().any(|file| graph::is_real_bcg(file))))
+    }
+
     /// Reads `option` if it says how to read a network.
     fn take(&mut self, option: &str, words: &mut Words) -> Result<bool> {
         let options = &mut self.options;
@@ -118,10 +163,11 @@ impl Model {
             "-hidden" => options.hidden = Some(words.text(option)?.to_owned()),
             "-termination" => options.termination = Some(words.text(option)?.to_owned()),
             "-coaction" => options.coaction = Some(words.text(option)?.to_owned()),
-            "-nocheck" => options.nocheck = true,
+            // The hints on a network spell these three as `pmc` does.
+            "-nocheck" | "--nocheck" => options.nocheck = true,
+            "-prob" | "--prob" => options.prob = true,
+            "-rate" | "--rate" => options.rate = true,
             "-unparse" => options.unparse = true,
-            "-prob" => options.prob = true,
-            "-rate" => options.rate = true,
             "-strong" | "-branching" | "-deadpreserving" | "-weaktrace" => self.may_reduce = option != "-strong",
             // Progress is shown on a terminal alone, so a script sees none either way.
             "-silent" | "-verbose" => {}
@@ -141,7 +187,14 @@ impl Model {
         runtime::with_warnings(|warnings| self.load_with(warnings))
     }
 
-    pub fn load_with(&self, warnings: &mut Warnings) -> Result<Network> {
+    /// The network whose product has the labels that `requests` give it.
+    pub fn relabelled(&self, requests: &LabelRequests, warnings: &mut Warnings) -> Result<Network> {
+        let (operations, mut network) = (requests.read()?, self.load_with(warnings)?);
+        operations.apply_to_network(&mut network)?;
+        Ok(network)
+    }
+
+    fn load_with(&self, warnings: &mut Warnings) -> Result<Network> {
         runtime::set_step("read the model");
         load::load(&self.path, &self.options, warnings)
     }

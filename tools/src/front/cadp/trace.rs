@@ -52,3 +52,12 @@ pub fn publish(diagnostic: &Lts, file: &Path, ends_in_deadlock: bool) -> Result<
     }
     as_path(diagnostic).map_or(Ok(()), |path| print(&path, diagnostic.labels(), ends_in_deadlock))
 }
+
+/// As [`publish`], but a diagnostic that is not printed gets a line that names its file.
+pub fn publish_or_name(diagnostic: &Lts, file: &Path) -> Result<()> {
+    publish(diagnostic, file, false)?;
+    if as_path(diagnostic).is_some() {
+        return Ok(());
+    }
+    runtime::print_line(format_args!("(consult diagnostic in file ``{}'')", file.display()))
+}

@@ -5,8 +5,9 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use pmc_formats::{Error, Result};
+use pmc_formats::{Error, ErrorKind, Result};
 
+use super::Plan;
 use crate::runtime::{self, Limits};
 
 /// Options of CADP that we lack, with what a user can do about it.
@@ -26,6 +27,8 @@ pub(super) enum Word<'a> {
 }
 
 pub(super) struct Words<'a> {
+    /// The name by which the user has called us.
+    pub tool: &'static str,
     rest: &'a [OsString],
     /// The operands that [`Words::next_option`] has passed.
     operands: Vec<PathBuf>,
@@ -33,6 +36,8 @@ pub(super) struct Words<'a> {
     pub limits: &'a Limits,
     /// The value of `--hidden`, which is our own option and may stand anywhere.
     pub hidden: Option<&'a str>,
+    /// Whether another tool could take the call.
+    has_successor: bool,
 }
 
 fn is_option(word: &OsStr) -> bool {
@@ -40,18 +45,44 @@ fn is_option(word: &OsStr) -> bool {
 }
 
 impl<'a> Words<'a> {
-    pub fn new(rest: &'a [OsString], hidden: Option<&'a str>, limits: &'a Limits) -> Self {
-        Self { rest, operands: Vec::new(), usage: "", limits, hidden }
+    pub fn new(
+        tool: &'static str,
+        rest: &'a [OsString],
+        hidden: Option<&'a str>,
+        limits: &'a Limits,
+        has_successor: bool,
+    ) -> Self {
+        Self { tool, rest, operands: Vec::new(), usage: "", limits, hidden, has_successor }
     }
 
     /// Gives the remaining words to the tool `name`, unless they ask for its version or its usage.
-    pub fn hand_to(self, name: &str, usage: &'static str, body: impl FnOnce(Self) -> Result<()>) -> Result<()> {
-        match self.rest.first().and_then(|word| word.to_str()) {
-            Some("-version" | "--version") => {
-                runtime::print_line(format_args!("{name} (pmc) {}", env!("CARGO_PKG_VERSION")))
-            }
-            Some("-help" | "--help") => runtime::print_line(format_args!("usage: {usage}")),
-            _ => body(Self { usage, ..self }),
+    pub fn hand_to(
+        self,
+        name: &str,
+        usage: &'static str,
+        body: impl FnOnce(Self) -> Result<Plan<'a>>,
+    ) -> Result<Plan<'a>> {
+        let answer = match self.rest.first().and_then(|word| word.to_str()) {
+            // A script that asks is asking about CADP.
+            Some("-version") if self.has_successor => return Err(Error::usage("the version is that of CADP")),
+            Some("-version" | "--version") => format!("{name} (pmc) {}", env!("CARGO_PKG_VERSION")),
+            Some("-help" | "--help") => format!("usage: {usage}"),
+            _ => return body(Self { usage, ..self }),
+        };
+        Ok(Plan::new(|| runtime::print_line(answer)))
+    }
+
+    /// The words still to be read.
+    pub fn remainder(&self) -> String {
+        self.rest.iter().map(|word| word.to_string_lossy()).join(" ")
+    }
+
+    /// Declines the call if `read` finds fault with `file`, since it may use what only CADP has. Without a successor, or
+    /// with a file that can be read only once, the fault is left to be found later.
+    pub fn decline_unless_readable<T>(&self, file: &Path, read: impl FnOnce() -> Result<T>) -> Result<()> {
+        match (self.has_successor && file.is_file()).then(read) {
+            Some(Err(error)) if error.kind() == ErrorKind::Input => Err(Error::usage(error)),
+            _ => Ok(()),
         }
     }
 
@@ -144,6 +175,6 @@ impl<'a> Words<'a> {
     }
 
     pub fn misuse(&self, cause: impl Display) -> Error {
-        Error::input(cause).note(format_args!("usage: {}", self.usage))
+        Error::usage(cause).note(format_args!("usage: {}", self.usage))
     }
 }

@@ -194,7 +194,7 @@ impl Launch<'_> {
                 (Some(message), Failure::Stopped(Stop::Limit))
             }
             _ if code == EXIT_KILLED => {
-                let advice = "perhaps for want of memory; --memory sets a limit that pmc keeps";
+                let advice = "perhaps for want of memory; PMC_MEMORY sets a limit that pmc keeps";
                 (Some(format!("step \"{}\" was killed, {advice}", step())), Failure::Stopped(Stop::Killed))
             }
             _ => {

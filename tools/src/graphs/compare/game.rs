@@ -50,7 +50,8 @@ struct Challenge {
 pub struct Game<'a> {
     /// Its edges are sorted.
     pub(super) lts: &'a Lts,
-    /// For a bisimulation, whether each label must be answered at once.
+    do_both_attack: bool,
+    /// Whether each label must be answered at once. `None` if all must.
     is_strong: Option<Vec<bool>>,
     numbers: FxHashMap<Pair, u32>,
     positions: Vec<Position>,
@@ -64,13 +65,27 @@ impl<'a> Game<'a> {
     /// Only the left player attacks.
     pub fn simulation(lts: &'a Lts) -> Self {
         let (positions, challenges, unanswered) = Default::default();
-        Self { lts, is_strong: None, numbers: FxHashMap::default(), positions, expanded: 0, challenges, unanswered }
+        Self {
+            lts,
+            do_both_attack: false,
+            is_strong: None,
+            numbers: FxHashMap::default(),
+            positions,
+            expanded: 0,
+            challenges,
+            unanswered,
+        }
     }
 
     /// Both attack. To a label that is not strong the defender may answer with a hidden step alone, which in a graph
     /// without hidden cycles is the game of branching bisimulation. A hidden loop there marks divergence.
     pub fn bisimulation(lts: &'a Lts, is_strong: Vec<bool>) -> Self {
-        Self { is_strong: Some(is_strong), ..Self::simulation(lts) }
+        Self { do_both_attack: true, is_strong: Some(is_strong), ..Self::simulation(lts) }
+    }
+
+    /// The left player's half of the game of branching bisimulation. `lts` has no hidden cycles.
+    pub fn branching_simulation(lts: &'a Lts) -> Self {
+        Self { is_strong: Some(vec![false; lts.labels().texts().len()]), ..Self::simulation(lts) }
     }
 
     /// Whether the defender wins from this pair. What one call learns serves the next.
@@ -152,7 +167,7 @@ impl<'a> Game<'a> {
 
     fn expand(&mut self, position: u32) {
         let pair = self.positions[position as usize].pair;
-        let from_right = if self.is_strong.is_some() { self.lts.successors(pair.1).len() } else { 0 };
+        let from_right = if self.do_both_attack { self.lts.successors(pair.1).len() } else { 0 };
         let attacks = 0..(self.lts.successors(pair.0).len() + from_right) as u32;
         // An attack without any answer settles the position, and no other pair need be made.
         let fatal = attacks.clone().find(|&number| self.answer(self.attack(pair, number), 0).is_none());

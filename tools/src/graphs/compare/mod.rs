@@ -13,6 +13,7 @@ pub use self::safety::safety;
 use crate::graphs::reduce::{self, Bisimulation, Equivalence, Partition};
 
 const STRONG: Bisimulation = Bisimulation::Plain(Equivalence::Strong);
+const BRANCHING: Bisimulation = Bisimulation::Plain(Equivalence::Branching);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Relation {
@@ -25,6 +26,12 @@ pub enum Relation {
     Safety,
     Trace,
     WeakTrace,
+    /// The second graph answers each step of the first, after hidden steps that keep it above the first's state.
+    BranchingSimulated,
+    /// The second simulates the first after the tau*.a reduction, which is the same as weak simulation.
+    WeaklySimulated,
+    TraceIncluded,
+    WeakTraceIncluded,
 }
 
 pub struct Comparison {
@@ -45,7 +52,8 @@ pub fn compare(first: Lts, second: Lts, relation: Relation) -> Result<Comparison
     let holds = classes.class(second_initial) == 0;
     let mut comparison = Comparison { relation, both, second_initial, classes, holds };
     if !holds && comparison.relation.is_simulation() {
-        comparison.holds = comparison.lost_start(&mut Game::simulation(&comparison.quotient()))?.is_none();
+        comparison.holds =
+            comparison.lost_start(&mut comparison.relation.simulation(&comparison.quotient()))?.is_none();
     }
     Ok(comparison)
 }
@@ -53,10 +61,12 @@ pub fn compare(first: Lts, second: Lts, relation: Relation) -> Result<Comparison
 impl Relation {
     fn prepare(&self, lts: Lts) -> Result<Lts> {
         match self {
-            Self::Bisimilar(_) | Self::Simulated => Ok(lts),
-            Self::TauStarA | Self::Safety => Ok(reduce::tau_star_a(&reduce::minimise(lts, Equivalence::Branching))),
-            Self::Trace => reduce::trace(lts),
-            Self::WeakTrace => reduce::weak_trace(lts),
+            Self::Bisimilar(_) | Self::Simulated | Self::BranchingSimulated => Ok(lts),
+            Self::TauStarA | Self::Safety | Self::WeaklySimulated => {
+                Ok(reduce::tau_star_a(&reduce::minimise(lts, Equivalence::Branching)))
+            }
+            Self::Trace | Self::TraceIncluded => reduce::trace(lts),
+            Self::WeakTrace | Self::WeakTraceIncluded => reduce::weak_trace(lts),
         }
     }
 
@@ -64,12 +74,22 @@ impl Relation {
     fn bisimulation(&self) -> &Bisimulation {
         match self {
             Self::Bisimilar(bisimulation) => bisimulation,
+            Self::BranchingSimulated => &BRANCHING,
             _ => &STRONG,
         }
     }
 
     fn is_simulation(&self) -> bool {
-        matches!(self, Self::Simulated | Self::Safety)
+        !matches!(self, Self::Bisimilar(_) | Self::TauStarA | Self::Trace | Self::WeakTrace)
+    }
+
+    /// Between deterministic graphs, simulation is the inclusion of traces.
+    fn simulation<'a>(&self, quotient: &'a Lts) -> Game<'a> {
+        if *self == Self::BranchingSimulated {
+            Game::branching_simulation(quotient)
+        } else {
+            Game::simulation(quotient)
+        }
     }
 }
 
@@ -95,7 +115,8 @@ impl Comparison {
         // A sharp quotient may have hidden cycles, on which a defender can stall. The strong game is never won there.
         for is_strong in [is_strong.clone(), vec![true; is_strong.len()]] {
             let is_simulation = self.relation.is_simulation();
-            let mut game = if is_simulation { Game::simulation(&graph) } else { Game::bisimulation(&graph, is_strong) };
+            let mut game =
+                if is_simulation { self.relation.simulation(&graph) } else { Game::bisimulation(&graph, is_strong) };
             if let Some(start @ (left, _)) = self.lost_start(&mut game)? {
                 let names = if left == 0 { names } else { [names[1], names[0]] };
                 return Ok(Some(diagnostic::of(&game, start, names)));

@@ -1,6 +1,8 @@
 //! Verdicts against the definitions, and diagnostics against the graphs that they speak of.
 
-use pmc_formats::{HIDDEN, Lts};
+use std::collections::BTreeSet;
+
+use pmc_formats::{Edge, HIDDEN, Lts, State};
 
 use super::{Relation, STRONG, compare, safety};
 use crate::graphs::reduce::tests::{naive, samples};
@@ -18,7 +20,49 @@ fn expected(first: &Lts, second: &Lts, relation: &Relation) -> bool {
         Relation::Safety => naive::simulation(&naive::tau_star_a(&both)).is_superset(&[(0, other), (other, 0)].into()),
         Relation::Trace => naive::have_same_traces(first, second, false),
         Relation::WeakTrace => naive::have_same_traces(first, second, true),
+        Relation::BranchingSimulated => largest_simulation(&both, |related, state, edge, other| {
+            let ready = naive::closed(&both, &[other].into()).into_iter().filter(|&ready| related(state, ready));
+            let answers = naive::after(&both, &ready.collect(), edge.label);
+            edge.label == HIDDEN && related(edge.target, other) || answers.iter().any(|&end| related(edge.target, end))
+        })
+        .contains(&(0, other)),
+        Relation::WeaklySimulated => largest_simulation(&both, |related, _, edge, other| {
+            let ready = naive::closed(&both, &[other].into());
+            let ends = if edge.label == HIDDEN { ready } else { naive::after(&both, &ready, edge.label) };
+            naive::closed(&both, &ends).iter().any(|&end| related(edge.target, end))
+        })
+        .contains(&(0, other)),
+        Relation::TraceIncluded => has_traces_of(&both, other, 0, false),
+        Relation::WeakTraceIncluded => has_traces_of(&both, other, 0, true),
     }
+}
+
+/// The largest relation in which the second state `answers` every edge of the first.
+fn largest_simulation(
+    lts: &Lts,
+    answers: impl Fn(&dyn Fn(State, State) -> bool, State, Edge, State) -> bool,
+) -> BTreeSet<(State, State)> {
+    let mut pairs: BTreeSet<_> = lts.states().flat_map(|one| lts.states().map(move |other| (one, other))).collect();
+    loop {
+        let old = pairs.clone();
+        let related = |one, other| old.contains(&(one, other));
+        pairs.retain(|&(one, other)| lts.successors(one).iter().all(|&edge| answers(&related, one, edge, other)));
+        if pairs == old {
+            return pairs;
+        }
+    }
+}
+
+fn has_traces_of(lts: &Lts, greater: State, smaller: State, skips_hidden: bool) -> bool {
+    let close = |states| if skips_hidden { naive::closed(lts, &states) } else { states };
+    let (mut pending, mut seen) = (vec![[smaller, greater].map(|state| close([state].into()))], BTreeSet::new());
+    while let Some(sets) = pending.pop() {
+        for label in u32::from(skips_hidden)..lts.labels().texts().len() as u32 {
+            let next = sets.each_ref().map(|states| close(naive::after(lts, states, label)));
+            pending.extend(seen.insert(next.clone()).then_some(next));
+        }
+    }
+    seen.iter().all(|[smaller, greater]| smaller.is_empty() || !greater.is_empty())
 }
 
 /// Both graphs can follow the visible labels of every path, and the one named can then take the last step.
@@ -26,7 +70,7 @@ fn explains(diagnostic: &Lts, graphs: [&Lts; 2]) -> bool {
     let is_acyclic = Components::find(diagnostic, |_, _| true).count == diagnostic.state_count()
         && diagnostic.transitions().all(|(source, edge)| source != edge.target);
     let mut stack = vec![(0, graphs.map(|lts| naive::closed(lts, &[0].into())))];
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     while let Some((state, sets)) = stack.pop() {
         if sets.iter().any(|set| set.is_empty()) || diagnostic.successors(state).is_empty() {
             return false;
@@ -63,7 +107,14 @@ fn verdicts_agree_with_the_definitions_and_diagnostics_explain_them() {
         transitions.push((random.u32(..states), random.u32(..2), random.u32(..states)));
         let second = samples::graph(first.state_count(), transitions);
         let others = [Relation::Simulated, Relation::TauStarA, Relation::Safety, Relation::Trace, Relation::WeakTrace];
-        for relation in samples::bisimulations(seed).map(Relation::Bisimilar).into_iter().chain(others) {
+        let preorders = [
+            Relation::BranchingSimulated,
+            Relation::WeaklySimulated,
+            Relation::TraceIncluded,
+            Relation::WeakTraceIncluded,
+        ];
+        let bisimulations = samples::bisimulations(seed).map(Relation::Bisimilar);
+        for relation in bisimulations.into_iter().chain(others).chain(preorders) {
             let comparison = compare(first.clone(), second.clone(), relation.clone()).unwrap();
             assert_eq!(comparison.holds, expected(&first, &second, &relation), "seed {seed}, {relation:?}");
             let is_explained = comparison.diagnostic(NAMES).unwrap().map(|graph| explains(&graph, [&first, &second]));
