@@ -31,7 +31,7 @@ const LOOKS_IN_BUDGET: usize = threshold(16, 1000);
 /// The questions that need more share the budget as if they were at least this many.
 const FEWEST_SHARES: usize = 4;
 /// Each question has the network reduced for it, whatever its budget. Below this, only a few are worth that.
-const BUDGET_FOR_MANY_QUESTIONS: usize = threshold(200_000, 0);
+const BUDGET_FOR_MANY_QUESTIONS: usize = threshold(200_000, 4);
 
 #[derive(Default)]
 pub struct Findings {

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use pmc_formats::Result;
+use pmc_formats::{Lts, Result};
 
 use super::labels::{LabelRequests, label_operations_usage};
 use super::open::Model;
 use super::words::Words;
 use super::{Plan, files, trace};
-use crate::graphs::compare::{Relation, compare};
+use crate::graphs::compare::{Comparison, Relation, compare};
 use crate::graphs::reduce::{Bisimulation, Equivalence};
 use crate::methods::subsystems::minimal_product;
+use crate::problems::network::Network;
 use crate::runtime;
 
 pub const USAGE: &str = concat!(
@@ -106,6 +107,17 @@ impl Request {
         runtime::check_outputs(&self.diagnostic_file)?;
         let graph = files::read_hiding(graph_file, hidden)?;
         let network = runtime::with_warnings(|warnings| model.relabelled(&self.operations, warnings))?;
+        let comparison = self.compare(network, graph)?;
+        runtime::print_line(runtime::verdict_text(Some(comparison.holds)))?;
+        let Some(file) = &self.diagnostic_file else { return Ok(()) };
+        trace::attempt_diagnostic(|| {
+            let [first, second] = self.in_order([&model.path, graph_file]).map(Path::to_string_lossy);
+            let diagnostic = comparison.diagnostic([&first, &second])?;
+            diagnostic.map_or(Ok(()), |diagnostic| trace::publish_or_name(&diagnostic, file))
+        })
+    }
+
+    fn compare(&self, network: Network, graph: Lts) -> Result<Comparison> {
         runtime::set_step("minimise the model");
         let minimal = minimal_product(network, self.family.reduction)?;
         if self.shows_sizes {
@@ -113,16 +125,40 @@ impl Request {
             runtime::say(format_args!("the minimal model has {states} states and {transitions} transitions"));
         }
         runtime::set_step("compare");
-        let mut sides = [(minimal, model.path.to_string_lossy()), (graph, graph_file.to_string_lossy())];
-        sides.rotate_left(usize::from(self.claim == Claim::Greater));
-        let [(first, first_name), (second, second_name)] = sides;
+        let [first, second] = self.in_order([minimal, graph]);
         let relation = if self.claim == Claim::Equal { &self.family.equivalence } else { &self.family.preorder };
-        let comparison = compare(first, second, relation.clone())?;
-        runtime::print_line(runtime::verdict_text(Some(comparison.holds)))?;
-        let Some(file) = &self.diagnostic_file else { return Ok(()) };
-        trace::attempt_diagnostic(|| {
-            let diagnostic = comparison.diagnostic([&first_name, &second_name])?;
-            diagnostic.map_or(Ok(()), |diagnostic| trace::publish_or_name(&diagnostic, file))
-        })
+        compare(first, second, relation.clone())
     }
+
+    /// Puts the smaller of the model and the graph first.
+    fn in_order<T>(&self, [model, graph]: [T; 2]) -> [T; 2] {
+        if self.claim == Claim::Greater { [graph, model] } else { [model, graph] }
+    }
+}
+
+#[test]
+fn every_relation_and_preorder_agrees_with_its_definition_on_the_whole_model() {
+    use crate::graphs::compare::tests::{close_pair, expected};
+    use crate::problems::network::load::load;
+
+    let (file, mut verdicts) = (tempfile::NamedTempFile::with_suffix(".aut").unwrap(), [0, 0]);
+    for seed in 0..300 {
+        let (model, graph) = close_pair(seed);
+        pmc_formats::graph::write(&model, Some(file.path())).unwrap();
+        let network = load(file.path(), &Default::default(), &mut Default::default()).unwrap();
+        for family in &FAMILIES {
+            for (claim, holds) in [
+                (Claim::Equal, expected(&model, &graph, &family.equivalence)),
+                (Claim::Smaller, expected(&model, &graph, &family.preorder)),
+                (Claim::Greater, expected(&graph, &model, &family.preorder)),
+            ] {
+                let operations = LabelRequests::default();
+                let request = Request { family, claim, diagnostic_file: None, shows_sizes: false, operations };
+                let comparison = request.compare(network.clone(), graph.clone()).unwrap();
+                assert_eq!(comparison.holds, holds, "seed {seed}, {}", family.option);
+                verdicts[usize::from(holds)] += 1;
+            }
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
 }

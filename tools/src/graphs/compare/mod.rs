@@ -4,7 +4,7 @@ mod diagnostic;
 mod game;
 mod safety;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use pmc_formats::{Edge, Error, Lts, Result, State};
 

@@ -11,7 +11,7 @@ use crate::graphs::scc::Components;
 
 const NAMES: [&str; 2] = ["first", "second"];
 
-fn expected(first: &Lts, second: &Lts, relation: &Relation) -> bool {
+pub fn expected(first: &Lts, second: &Lts, relation: &Relation) -> bool {
     let (both, other) = samples::union(first, second);
     match relation {
         Relation::Bisimilar(bisimulation) => naive::partition(&both, bisimulation).class(other) == 0,
@@ -95,17 +95,22 @@ fn explains(diagnostic: &Lts, graphs: [&Lts; 2]) -> bool {
     is_acyclic
 }
 
+/// A graph with one transition changed is close enough to the original for both verdicts to be common.
+pub fn close_pair(seed: u64) -> (Lts, Lts) {
+    let (first, mut random) = (samples::random(seed, 8), fastrand::Rng::with_seed(seed + 1));
+    let (mut transitions, states) = (samples::transitions(&first), first.state_count() as u32);
+    random.shuffle(&mut transitions);
+    transitions.truncate(transitions.len().saturating_sub(random.usize(..2)));
+    transitions.push((random.u32(..states), random.u32(..2), random.u32(..states)));
+    let second = samples::graph(first.state_count(), transitions);
+    (first, second)
+}
+
 #[test]
 fn verdicts_agree_with_the_definitions_and_diagnostics_explain_them() {
     let mut verdicts = [0, 0];
     for seed in 0..2000 {
-        // A graph with one transition changed is close enough to the original for both verdicts to be common.
-        let (first, mut random) = (samples::random(seed, 8), fastrand::Rng::with_seed(seed + 1));
-        let (mut transitions, states) = (samples::transitions(&first), first.state_count() as u32);
-        random.shuffle(&mut transitions);
-        transitions.truncate(transitions.len().saturating_sub(random.usize(..2)));
-        transitions.push((random.u32(..states), random.u32(..2), random.u32(..states)));
-        let second = samples::graph(first.state_count(), transitions);
+        let (first, second) = close_pair(seed);
         let others = [Relation::Simulated, Relation::TauStarA, Relation::Safety, Relation::Trace, Relation::WeakTrace];
         let preorders = [
             Relation::BranchingSimulated,
