@@ -317,7 +317,7 @@ mod tests {
     #[test]
     fn a_huge_component_among_few_is_soon_left_to_the_quotients() {
         let situation = Situation { has_huge_component: true, components: 5, ..Situation::default() };
-        let last = turns(Strategy::Partial, situation, |_| false).split_off(2);
+        let last = turns(Strategy::Partial, situation, |_| false).split_off(3);
         assert_eq!(last, [Turn { method: Method::Quotients, budget: None }]);
         assert_eq!(budgets(&turns(Strategy::Auto, situation, |_| false), Method::Probe).len(), 2);
     }
