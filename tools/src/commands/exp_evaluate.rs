@@ -1,12 +1,12 @@
 //! `exp-evaluate`: the on-the-fly check.
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::Result;
 
 use super::network_args::NetworkOptions;
+use super::question_args::Question;
 use crate::evidence;
 use crate::methods::fly::{self, Arena};
 use crate::problems::Problem;
@@ -20,13 +20,8 @@ use crate::runtime;
     after_help = "Example:\n  exp-evaluate network.exp property.mcl --diag trace.seq"
 )]
 pub(super) struct Args {
-    /// An EXP network, or one LTS
-    model: PathBuf,
-    /// An MCL property, or a formula graph
-    property: PathBuf,
-    /// Write a witness or counterexample to FILE: .aut, .seq or .dot
-    #[arg(long, value_name = "FILE")]
-    diag: Option<PathBuf>,
+    #[command(flatten)]
+    question: Question,
     /// Print UNKNOWN if the verdict takes more than about this many transitions. Between wide states, one counts for several
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
@@ -47,16 +42,13 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    runtime::check_outputs(&args.diag)?;
-    let Problem { graph: formula, network } = args.network.load_question(&args.model, &args.property)?;
+    let Problem { graph: formula, network } = args.question.load(&args.network)?;
     runtime::set_step(if args.probe { fly::PROBE_STEP } else { fly::STEP });
-    let arena = Arena::new(&formula, &network).map_err(|error| error.at(args.property.display()))?;
+    let arena = Arena::new(&formula, &network).map_err(|error| args.question.in_property(error))?;
     let budget = args.budget.unwrap_or(usize::MAX);
     let outcome = if args.probe { fly::probe(&arena, budget)?.0 } else { fly::evaluate(&arena, budget)? };
     runtime::journal::record(outcome.positions, outcome.moves);
-    runtime::print_line(runtime::verdict_text(outcome.verdict))?;
-    let Some((path, verdict)) = args.diag.as_deref().zip(outcome.verdict) else { return Ok(()) };
-    evidence::write(&network, verdict, path, || {
+    args.question.answer(&network, outcome.verdict, |verdict| {
         if args.probe { evidence::by_probes(&arena, verdict) } else { evidence::on_the_fly(&arena, verdict) }
     })
 }

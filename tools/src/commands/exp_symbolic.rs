@@ -1,12 +1,12 @@
 //! `exp-symbolic`: the check with decision diagrams.
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::Result;
 
 use super::network_args::NetworkOptions;
+use super::question_args::Question;
 use crate::evidence;
 use crate::methods::fly::Arena;
 use crate::methods::symbolic;
@@ -24,13 +24,8 @@ use crate::runtime;
     after_help = "Example:\n  exp-symbolic network.exp property.mcl --diag trace.seq"
 )]
 pub(super) struct Args {
-    /// An EXP network, or one LTS
-    model: PathBuf,
-    /// An MCL property, or a formula graph
-    property: PathBuf,
-    /// Write a witness or counterexample to FILE: .aut, .seq or .dot
-    #[arg(long, value_name = "FILE")]
-    diag: Option<PathBuf>,
+    #[command(flatten)]
+    question: Question,
     /// Print UNKNOWN if the verdict takes a look at more than about this many links of nodes
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
@@ -50,13 +45,11 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    runtime::check_outputs(&args.diag)?;
-    let Problem { graph, network } = args.network.load_question(&args.model, &args.property)?;
+    let Problem { graph, network } = args.question.load(&args.network)?;
     runtime::set_step(if args.restart { symbolic::RESTART_STEP } else { symbolic::STEP });
     let outcome = symbolic::decide(&graph, &network, args.budget.unwrap_or(usize::MAX));
-    let outcome = outcome.map_err(|error| error.at(args.property.display()))?;
+    let outcome = outcome.map_err(|error| args.question.in_property(error))?;
     runtime::journal::record(outcome.nodes.max(1), outcome.work);
-    runtime::print_line(runtime::verdict_text(outcome.verdict))?;
-    let Some((path, verdict)) = args.diag.as_deref().zip(outcome.verdict) else { return Ok(()) };
-    evidence::write(&network, verdict, path, || evidence::by_diagrams(&Arena::new(&graph, &network)?, verdict))
+    args.question
+        .answer(&network, outcome.verdict, |verdict| evidence::by_diagrams(&Arena::new(&graph, &network)?, verdict))
 }

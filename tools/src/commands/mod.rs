@@ -31,3 +31,4 @@ pub mod pmc_schedule;
 mod formula_args;
 mod graph_args;
 mod network_args;
+mod question_args;

@@ -3,14 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueParser};
+use pmc_formats::Result;
 use pmc_formats::exp::Language;
-use pmc_formats::{Result, graph};
 
 use crate::problems::Problem;
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
-use crate::problems::property::Property;
-use crate::problems::simplify::{SMALL, simplify_for_search};
 use crate::runtime;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -74,23 +72,6 @@ impl NetworkOptions {
     /// Reads a model and a formula graph.
     pub fn load_problem(&self, model: &Path, graph: &Path) -> Result<Problem> {
         Ok(Problem { network: self.load(model)?, graph: super::formula_args::read(Some(graph))? })
-    }
-
-    /// Reads a model, and an MCL property or a formula graph, which is simplified for a search.
-    pub fn load_question(&self, model: &Path, path: &Path) -> Result<Problem> {
-        runtime::set_step("read the model");
-        let is_graph = path.is_file() && graph::is_graph(path)?;
-        let read = || runtime::with_warnings(|warnings| Property::read(path, warnings));
-        let (property, network) = self.load_beside(model, path, || (!is_graph).then(read).transpose())?;
-        let compile = |property: Property| {
-            runtime::with_warnings(|warnings| property.compile(&network.labels, &network.results(), warnings))
-        };
-        let graph = match property.map_or_else(|| super::formula_args::read(Some(path)), compile)? {
-            // A large graph comes from a quotient, and has been simplified.
-            large if is_graph && large.lts().transition_count() > SMALL => large,
-            graph => simplify_for_search(graph).map_err(|error| error.at(path.display()))?,
-        };
-        Ok(Problem { graph, network })
     }
 
     /// The files that the model at `path` is made of, itself included.

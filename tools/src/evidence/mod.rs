@@ -22,7 +22,7 @@ use crate::methods::symbolic;
 use crate::problems::network::Network;
 use crate::problems::solve::Player;
 use crate::runtime;
-use subgraph::Evidence;
+pub use subgraph::Evidence;
 
 /// The most moves that are unfolded for a diagnostic.
 const MAX_MOVES: usize = 40_000_000;
