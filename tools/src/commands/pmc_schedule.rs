@@ -38,7 +38,7 @@ pub(super) struct Args {
 /// Runs the command on the arguments of the process. It takes no time, so nothing watches over it.
 pub fn main() -> ExitCode {
     let args = Args::parse();
-    runtime::introduce(if journal::folder().is_some() { "pmc" } else { "pmc-schedule" }, args.quiet);
+    runtime::introduce("pmc-schedule", args.quiet);
     run(&args).unwrap_or_else(|error| {
         runtime::say(&error);
         Status::of(&error).into()

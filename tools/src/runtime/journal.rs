@@ -92,11 +92,19 @@ pub(super) fn start_clock() -> Option<Instant> {
     STEP_START.try_lock().ok()?.replace(Instant::now())
 }
 
+/// The time of the step in hand. The next one begins now.
+fn lap() -> Duration {
+    start_clock().map_or(Duration::ZERO, |start| start.elapsed())
+}
+
+fn step_line(name: &str, (states, transitions): (usize, usize), time: Duration, memory: u64) -> String {
+    format!("{name}\t{states}\t{transitions}\t{:.4}\t{memory}", time.as_secs_f64())
+}
+
 /// Notes that the current step ended with a graph of this size. Does nothing outside the driver.
 pub fn record(states: usize, transitions: usize) {
     if folder().is_some() {
-        let seconds = start_clock().map_or(0.0, |start| start.elapsed().as_secs_f64());
-        Note::Steps.add(&format!("{}\t{states}\t{transitions}\t{seconds:.4}\t{}", progress::step(), memory::peak()));
+        Note::Steps.add(&step_line(&progress::step(), (states, transitions), lap(), memory::peak()));
     }
 }
 
@@ -104,12 +112,9 @@ pub fn record(states: usize, transitions: usize) {
 /// the time that is left.
 pub fn record_shares(rest: &str, steps: &[(String, (usize, usize), Duration)]) {
     if folder().is_some() {
-        let whole = start_clock().map_or(Duration::ZERO, |start| start.elapsed());
-        let left = (rest.to_owned(), (0, 0), whole.saturating_sub(steps.iter().map(|(.., time)| *time).sum()));
+        let left = (rest.to_owned(), (0, 0), lap().saturating_sub(steps.iter().map(|(.., time)| *time).sum()));
         let memory = memory::peak();
-        let lines = [&left].into_iter().chain(steps).map(|(name, (states, transitions), time)| {
-            format!("{name}\t{states}\t{transitions}\t{:.4}\t{memory}", time.as_secs_f64())
-        });
+        let lines = [&left].into_iter().chain(steps).map(|(name, size, time)| step_line(name, *size, *time, memory));
         Note::Steps.add(&lines.format("\n").to_string());
     }
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use pmc_formats::{Error, ErrorKind, Result, Warnings};
 
-use super::progress;
+use super::{journal, progress};
 
 struct Speaker {
     name: String,
@@ -15,8 +15,10 @@ struct Speaker {
 
 static SPEAKER: OnceLock<Speaker> = OnceLock::new();
 
-/// Sets the name in front of the messages, and whether warnings are left out.
+/// Sets the name in front of the messages, and whether warnings are left out. In a run of the driver, every
+/// command speaks as `pmc`.
 pub fn introduce(name: &str, is_quiet: bool) {
+    let name = if journal::folder().is_some() { "pmc" } else { name };
     SPEAKER.get_or_init(|| Speaker { name: name.to_owned(), is_quiet });
 }
 

@@ -29,7 +29,7 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 /// Runs the body of command `name` within `limits`, and turns its outcome into an exit status.
 pub fn run(name: &str, limits: &Limits, body: impl FnOnce() -> Result<()> + Send) -> ExitCode {
-    introduce(if journal::folder().is_some() { "pmc" } else { name }, limits.quiet);
+    introduce(name, limits.quiet);
     set_step(name);
     allocator::tune();
     let outcome = watchdog::supervise(limits, || {
