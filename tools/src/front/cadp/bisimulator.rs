@@ -105,7 +105,7 @@ pub fn plan(model: Model, mut words: Words) -> Result<Plan> {
 impl Request {
     fn run(&self, model: &Model, graph_file: &Path, hidden: Option<&str>) -> Result<()> {
         runtime::check_outputs(&self.diagnostic_file)?;
-        let graph = files::read_hiding(graph_file, hidden)?;
+        let graph = files::read(graph_file, hidden)?;
         let network = runtime::with_warnings(|warnings| model.relabelled(&self.operations, warnings))?;
         let comparison = self.compare(network, graph)?;
         runtime::print_line(runtime::verdict_text(Some(comparison.holds)))?;

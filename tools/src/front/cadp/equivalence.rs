@@ -106,7 +106,7 @@ pub fn bcg_min(mut words: Words) -> Result<Plan> {
     let (input, output) = files::in_place(words.input_and_output()?);
     Ok(Plan::new(move || {
         runtime::check_outputs(request.class_file.into_iter().chain([&*output]))?;
-        let lts = files::read_hiding(&input, words.hidden)?;
+        let lts = files::read(&input, words.hidden)?;
         let bisimulation = request.bisimulation(&[&lts])?;
         files::write(&minimise(lts, &bisimulation, request.class_file)?, &output)
     }))
@@ -157,7 +157,7 @@ fn compare_files(
     hidden: Option<&str>,
 ) -> Result<()> {
     runtime::check_outputs(request.class_file.into_iter().chain(diagnostic_file.as_deref()))?;
-    let (first, second) = (files::read_hiding(&paths[0], hidden)?, files::read_hiding(&paths[1], hidden)?);
+    let (first, second) = (files::read(&paths[0], hidden)?, files::read(&paths[1], hidden)?);
     runtime::set_step("compare");
     let relation = Relation::Bisimilar(request.bisimulation(&[&first, &second])?);
     let comparison = compare(first, second, relation)?;

@@ -197,7 +197,7 @@ impl<'a> Evaluation<'a> {
         trace::attempt_diagnostic(|| {
             self.driver.finish(run)?;
             // If there is none, `pmc` has said why.
-            if found.exists() { self.publish(&files::read(&found)?, file) } else { Ok(()) }
+            if found.exists() { self.publish(&files::read(&found, None)?, file) } else { Ok(()) }
         })
     }
 

@@ -57,12 +57,8 @@ pub fn is_binary(path: &Path) -> bool {
     matches!(Format::of_path(path), Some(Format::Bcg | Format::Blts)) && path.exists()
 }
 
-pub fn read(path: &Path) -> Result<Lts> {
-    read_labels_as(path, !is_binary(path), None)
-}
-
-/// As [`read`], but the label `hidden` is read as `i`.
-pub fn read_hiding(path: &Path, hidden: Option<&str>) -> Result<Lts> {
+/// The label `hidden` is read as `i`.
+pub fn read(path: &Path, hidden: Option<&str>) -> Result<Lts> {
     read_labels_as(path, !is_binary(path), hidden)
 }
 

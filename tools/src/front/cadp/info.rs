@@ -49,7 +49,7 @@ pub fn bcg_info(mut words: Words) -> Result<Plan> {
     let path = files::graph_input(&name);
     let only_converts = files::are_real_bcg(&path, &path);
     let plan = Plan::new(move || {
-        let lts = files::read_hiding(&path, words.hidden)?;
+        let lts = files::read(&path, words.hidden)?;
         if queries.is_empty() {
             return print_summary(files::shown(&path).display(), &lts);
         }

@@ -1,7 +1,6 @@
 //! The front ends `exp.open`, `bcg_open` and `seq.open`, which name a model and the program to run on it.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use pmc_formats::exp::Language;
 use pmc_formats::{Lts, Result, Warnings, graph};
@@ -10,7 +9,7 @@ use super::evaluator::{self, Version};
 use super::labels::LabelRequests;
 use super::words::{Word, Words};
 use super::{Plan, bisimulator, files, generate, info};
-use crate::graphs::reduce::{self, Equivalence};
+use crate::graphs::reduce::Equivalence;
 use crate::problems::network;
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
@@ -208,10 +207,7 @@ impl Model {
         let mut network = self.load()?;
         if self.may_reduce && !self.options.rate && !self.options.prob {
             runtime::set_step("minimise the components");
-            for component in &mut network.components {
-                let minimal = reduce::minimise((*component.lts).clone(), Equivalence::DivBranching);
-                component.replace(Arc::new(minimal));
-            }
+            network.minimise_components(Equivalence::DivBranching);
         }
         runtime::set_step("generate the product");
         network::product(&network)

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use pmc_formats::{Lts, Result};
 
+use super::pairs::width;
 use super::{Composer, size};
 use crate::graphs::explore;
 use crate::graphs::reduce::{self, Equivalence};
@@ -19,9 +20,7 @@ const GROWTH: usize = 4;
 /// A part of a network may be far larger than the whole, which keeps it in check. So merging pairs and exploring all
 /// that is left take turns, on growing budgets.
 pub fn minimal_product(mut network: Network, equivalence: Equivalence) -> Result<Lts> {
-    for component in &mut network.components {
-        component.replace(reduce::minimise((*component.lts).clone(), equivalence).into());
-    }
+    network.minimise_components(equivalence);
     let (mut composer, mut budget) = (Composer::new(network, equivalence.into()), FIRST_BUDGET);
     loop {
         composer.merge_within(budget)?;
@@ -43,8 +42,7 @@ pub fn minimal_product(mut network: Network, equivalence: Equivalence) -> Result
 /// product is a part of the whole one, and it shrinks where they do alike.
 fn join_islands(composer: &mut Composer, budget: usize) -> Result<()> {
     let wiring = &composer.wiring;
-    let islands =
-        wiring.components().filter(|&(number, _)| wiring.rules_of(number).all(|(_, rule)| rule.moves.len() == 1));
+    let islands = wiring.components().filter(|&(number, _)| width(wiring, number) == 0);
     let mut queue: BinaryHeap<_> = islands.map(|(number, island)| Reverse((size(&island.lts), number))).collect();
     // The last two are left to the exploration, which uses every core.
     while let (Some(Reverse((_, one))), Some(Reverse((_, other))), false) = (queue.pop(), queue.pop(), queue.is_empty())

@@ -101,6 +101,7 @@ impl Pairs {
     }
 }
 
-fn width(wiring: &Wiring, component: usize) -> usize {
+/// The number of rules that `component` shares with others.
+pub(super) fn width(wiring: &Wiring, component: usize) -> usize {
     wiring.rules_of(component).filter(|(_, rule)| rule.moves.len() > 1).count()
 }

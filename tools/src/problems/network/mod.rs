@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 use pmc_formats::{Edge, Label, LabelTable, Lts, LtsBuilder, State};
 
+use crate::graphs::reduce::{self, Equivalence};
 use crate::graphs::stream;
 
 /// One LTS of a network.
@@ -86,6 +87,13 @@ pub struct Network {
 }
 
 impl Network {
+    /// Replaces each component by its minimal graph.
+    pub fn minimise_components(&mut self, equivalence: Equivalence) {
+        for component in &mut self.components {
+            component.replace(Arc::new(reduce::minimise((*component.lts).clone(), equivalence)));
+        }
+    }
+
     /// The labels that some rule gives, in increasing order: all that the product may perform.
     pub fn results(&self) -> Vec<Label> {
         let mut results: Vec<Label> = self.rules.iter().map(|rule| rule.result).collect();
