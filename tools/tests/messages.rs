@@ -113,7 +113,8 @@ fn the_hint_at_tau_names_an_option_that_the_command_takes() {
     ] {
         assert!(scratch.sh(&format!("cadp-compat {command}")).stderr.contains("give --hidden tau"), "{command}");
         let run = scratch.sh(&format!("cadp-compat {command} --hidden tau"));
-        assert_eq!((run.status, run.stdout.trim(), run.stderr.contains("warning")), (0, printed, false));
+        let after_banner = run.stderr.split_once("''\n\n").map_or(run.stderr.as_str(), |(_, rest)| rest);
+        assert_eq!((run.status, run.stdout.trim(), after_banner), (0, printed, ""));
     }
     assert_eq!(scratch.ok("lts-compare out.aut y.aut"), "TRUE");
 }
