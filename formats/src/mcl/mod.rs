@@ -15,7 +15,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use library::library_hint;
-pub use quote::Extent;
+pub use quote::{Extent, Quotation};
 pub use sources::{Sources, Span};
 
 use crate::{Result, Source, Warnings};

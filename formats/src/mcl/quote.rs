@@ -1,11 +1,11 @@
 //! Quoting a piece of a property as the user wrote it: on one line, and with the macro calls in place of their bodies.
 
+use super::Text;
 use super::lexer::Token;
-use super::{Span, Text};
 
 /// A quotation is cut short after this many tokens.
 const MAX_TOKENS_QUOTED: usize = 1_000;
-/// A longer call is quoted as what it expands to. Nested calls would otherwise take quadratic room.
+/// A quotation is cut short within a longer call. Nested calls would otherwise take quadratic room.
 const MAX_CALL_TOKENS: usize = 200;
 
 /// A run of tokens of a [`Text`]. It may lack parentheses at its ends, which the syntax tree does not record.
@@ -19,15 +19,33 @@ pub struct Extent {
 #[derive(Debug)]
 pub(super) struct Call {
     extent: Extent,
-    written: Vec<Token>,
+    written: Excerpt,
+}
+
+/// Tokens as they were before any call among them was expanded.
+#[derive(Debug)]
+struct Excerpt {
+    tokens: Vec<Token>,
+    is_cut_short: bool,
+}
+
+/// A stretch of one of the user's files.
+#[derive(Debug)]
+pub struct Quotation {
+    /// On one line, without comments.
+    pub text: String,
+    /// `FILE:LINE:COLUMN`.
+    pub position: String,
 }
 
 impl Text {
     /// Notes that the tokens from `start` on have come of a call.
     pub(super) fn note_call(&mut self, start: usize, name: &Token, arguments: &[Token]) {
-        if !self.sources.is_built_in(name.span) && arguments.len() < MAX_CALL_TOKENS && start < self.tokens.len() {
+        if !self.sources.is_built_in(name.span) && start < self.tokens.len() {
             let extent = Extent { start: start as u32, end: self.tokens.len() as u32 };
-            self.calls.push(Call { extent, written: [&[*name], arguments].concat() });
+            let kept = &arguments[..arguments.len().min(MAX_CALL_TOKENS)];
+            let written = Excerpt { tokens: [&[*name], kept].concat(), is_cut_short: kept.len() < arguments.len() };
+            self.calls.push(Call { extent, written });
         }
     }
 
@@ -36,43 +54,50 @@ impl Text {
         self.tokens[extent.start as usize..extent.end as usize].iter().map(|token| token.text(&self.sources))
     }
 
-    /// The text of `extent`.
-    pub fn quote(&self, extent: Extent) -> String {
-        let (tokens, mut text) = (self.as_written(extent), String::new());
-        for (place, token) in tokens.iter().enumerate().take(MAX_TOKENS_QUOTED) {
-            let is_apart = place.checked_sub(1).is_some_and(|before| self.are_apart(&tokens[before], token));
-            text.extend(is_apart.then_some(" ").into_iter().chain([token.text(&self.sources)]));
+    /// The text of `extent`, if the user has written it in one piece. That leaves out the insides of the standard
+    /// libraries, and whatever a macro has put together from its body and its arguments.
+    pub fn quote(&self, extent: Extent) -> Option<Quotation> {
+        let Excerpt { tokens, is_cut_short } = self.as_written(extent);
+        let first = tokens.first()?.span;
+        let is_in_one_piece =
+            tokens.iter().all(|token| (token.span.file, token.span.origin) == (first.file, first.origin));
+        if self.sources.is_built_in(first) || !is_in_one_piece {
+            return None;
         }
-        if tokens.len() > MAX_TOKENS_QUOTED { text + " ..." } else { text }
+        let (mut text, mut end) = (String::new(), first.offset);
+        for token in &tokens {
+            if token.span.offset != end {
+                text.push(' ');
+            }
+            text.push_str(token.text(&self.sources));
+            end = token.span.offset + token.length;
+        }
+        if is_cut_short {
+            text.push_str(" ...");
+        }
+        Some(Quotation { text, position: self.sources.position(first) })
     }
 
-    /// `FILE:LINE:COLUMN` of `extent`, or of the call that has brought it from a standard library.
-    pub fn position(&self, extent: Extent) -> String {
-        let first = self.as_written(extent)[0].span;
-        let calls = self.sources.calls(first);
-        let is_users = |&span: &Span| !self.sources.is_built_in(span);
-        self.sources.position([first].into_iter().chain(calls).find(is_users).unwrap_or(first))
-    }
-
-    /// Whether the quotation of `extent` begins with a word of a standard library.
-    pub fn is_built_in(&self, extent: Extent) -> bool {
-        self.sources.is_built_in(self.as_written(extent)[0].span)
-    }
-
-    fn as_written(&self, extent: Extent) -> Vec<Token> {
+    fn as_written(&self, extent: Extent) -> Excerpt {
         let extent = self.whole_call(self.balanced(extent));
         let inside = &self.calls[self.calls.partition_point(|call| call.extent.end <= extent.start)..];
         let inside = &inside[..inside.partition_point(|call| call.extent.end <= extent.end)];
         // From the right, a call comes before those within it.
-        let (mut pieces, mut end) = (Vec::new(), extent.end);
+        let (mut pieces, mut end, mut is_cut_short) = (Vec::new(), extent.end, false);
         for call in inside.iter().rev().filter(|call| call.extent.start >= extent.start) {
             if call.extent.end <= end {
-                pieces.extend([&self.tokens[call.extent.end as usize..end as usize], &call.written]);
+                pieces.push(&self.tokens[call.extent.end as usize..end as usize]);
+                if call.written.is_cut_short {
+                    pieces.clear();
+                    is_cut_short = true;
+                }
+                pieces.push(&call.written.tokens);
                 end = call.extent.start;
             }
         }
         pieces.push(&self.tokens[extent.start as usize..end as usize]);
-        pieces.into_iter().rev().flatten().copied().take(MAX_TOKENS_QUOTED + 1).collect()
+        is_cut_short |= pieces.iter().map(|piece| piece.len()).sum::<usize>() > MAX_TOKENS_QUOTED;
+        Excerpt { tokens: pieces.into_iter().rev().flatten().copied().take(MAX_TOKENS_QUOTED).collect(), is_cut_short }
     }
 
     /// `extent` with the parentheses that it closes and does not open, and the other way round.
@@ -100,12 +125,5 @@ impl Text {
             later.iter().take_while(|call| call.extent.end == extent.end).any(|call| call.extent == *extent)
         };
         std::iter::successors(Some(extent), wider).filter(is_call).last().unwrap_or(extent)
-    }
-
-    fn are_apart(&self, left: &Token, right: &Token) -> bool {
-        if (left.span.file, left.span.origin) == (right.span.file, right.span.origin) {
-            return left.span.offset + left.length != right.span.offset;
-        }
-        left.text(&self.sources) != "(" && !matches!(right.text(&self.sources), ")" | "," | "*" | "+")
     }
 }

@@ -92,8 +92,7 @@ impl Request<'_> {
     fn explain(&self, evidence: Option<&Evidence>) -> Result<Option<(Problem, bool)>> {
         next_step("explain the verdict");
         let account = explain::account(self.problem, &self.legend.outline, self.verdict, evidence)?;
-        if let Some(mut run) = account.run {
-            run.roll_up(account.findings.last().map_or(0, |last| last.after_steps));
+        if let Some(run) = account.run {
             let story = Story::new(&run, account.findings, &self.problem.network, self.legend);
             journal::note_story(&story);
             tell(format!("{}:\n{story}", self.noun()));

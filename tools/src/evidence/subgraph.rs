@@ -41,9 +41,37 @@ impl Run {
         &self.vectors[self.labels.len()]
     }
 
-    /// The labels of the steps that can come after the first `steps`.
-    pub fn labels_from(&self, steps: usize) -> FxHashSet<Label> {
-        self.labels[steps.min(self.cycle_start.unwrap_or(steps))..].iter().copied().collect()
+    /// Goes on with `rest`, which begins where this path ends.
+    pub fn append(&mut self, rest: Self) {
+        self.cycle_start = rest.cycle_start.map(|steps| self.labels.len() + steps);
+        self.labels.extend(rest.labels);
+        self.vectors.extend(rest.vectors.into_iter().skip(1));
+    }
+
+    /// The *place* after so many steps: their number, less any whole rounds of the cycle.
+    pub fn place_after(&self, steps: usize) -> usize {
+        match self.cycle_start {
+            Some(start) if steps > start => start + (steps - start) % (self.labels.len() - start),
+            _ => steps,
+        }
+    }
+
+    /// The path of `length` steps that comes after the first `steps`. It may go round the cycle any number of times.
+    pub fn stretch(&self, steps: usize, length: usize) -> Self {
+        let places = (steps..=steps + length).map(|steps| self.place_after(steps));
+        Self {
+            labels: places.clone().take(length).map(|place| self.labels[place]).collect(),
+            vectors: places.map(|place| self.vectors[place].clone()).collect(),
+            cycle_start: None,
+        }
+    }
+
+    /// All that comes after the first `steps`.
+    pub fn rest(&self, steps: usize) -> Self {
+        let place = self.place_after(steps);
+        let first_to_come = self.cycle_start.map_or(place, |start| start.min(place));
+        let cycle_start = self.cycle_start.map(|start| start.saturating_sub(place));
+        Self { cycle_start, ..self.stretch(steps, self.labels.len() - first_to_come) }
     }
 
     /// Lets the cycle of a lasso begin as early as it can, but after at least `steps`. The endless run stays the same.

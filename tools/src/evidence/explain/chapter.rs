@@ -14,7 +14,7 @@ use crate::problems::property::outline::Outline;
 use crate::problems::simplify::simplify_for_search;
 use crate::problems::solve::{Cycles, Outlook};
 
-/// The part of the run that one chapter adds, on the network of that chapter.
+/// The part of the run that one chapter adds.
 pub struct Leg {
     pub run: Run,
     /// The leaves at its end, with their values.
@@ -57,7 +57,8 @@ impl Chapter {
             .states()
             .map(|state| originals.get(state as usize).is_some_and(|&state| is_within(state)))
             .collect();
-        let is_test = |state| problem.graph.disjuncts(state).all(|(_, target)| problem.graph.literal(target).is_some());
+        let is_literal = |(_, target)| problem.graph.literal(target).is_some();
+        let is_test = |state| problem.graph.disjuncts(outline.behind(state)).all(is_literal);
         let tests = leaves.iter().filter(|&&(_, state)| is_test(state)).map(|&(leaf, _)| leaf).collect();
         let polarities = whole.polarities(|state| is_leaf[state as usize]);
         let is_winners: Vec<_> = polarities.into_iter().map(|is_odd| Some(is_odd? != value)).collect();

@@ -50,9 +50,7 @@ impl Legend {
         }
         let bytes = std::fs::read(path).map_err(|cause| Error::io(path, &cause))?;
         let legend: Self = serde_json::from_slice(&bytes).map_err(|cause| Error::input(cause).at(path.display()))?;
-        let Outline { parts, marks } = &legend.outline;
-        let fits = legend.checksum == checksum(graph)
-            && marks.values().all(|mark| mark.inner.part.max(mark.outer.part) < parts.len());
+        let fits = legend.checksum == checksum(graph) && legend.outline.fits(graph);
         Ok(if fits { legend } else { Self::default() })
     }
 

@@ -41,17 +41,15 @@ pub struct Mover {
 }
 
 /// The value of a subformula in one state of the run.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finding {
     pub after_steps: usize,
     pub formula: String,
     pub position: String,
     pub variables: BTreeMap<String, String>,
     pub value: bool,
+    /// Without one, the steps that follow show why the formula has its value.
     pub reason: Option<String>,
-    /// The reason is one that only the steps after it bear out.
-    #[serde(skip)]
-    pub(super) speaks_of_run: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -28,7 +28,7 @@ fn check(case: &Case, (chapter, outline): &(Chapter, Outline), leg: &Leg, seed: 
     let from_end = case.model.product_from(&vectors[vectors.len() - 1]);
     for &(leaf, value) in &leg.exits {
         let alias = outline.marks[&chapter.originals[leaf as usize]].outer;
-        let part = case.formula.part(&outline.parts[alias.part].quote.text).unwrap();
+        let part = case.formula.part(&outline.parts[alias.part].quote.as_ref().unwrap().text).unwrap();
         assert_eq!(part.part_holds(&from_end), value != alias.is_negated, "seed {seed}");
     }
     leg.exits.len()

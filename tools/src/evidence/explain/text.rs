@@ -65,7 +65,8 @@ impl Finding {
         let with = if variables.is_empty() { variables } else { format!(" with {variables}") };
         match self.reason.as_ref().filter(|_| with_reason) {
             Some(reason) => format!("is {}{with}: {reason}", self.value),
-            None => format!("is {} here{with}", self.value),
+            None if with.is_empty() => format!("is {} here", self.value),
+            None => format!("is {}{with}", self.value),
         }
     }
 }

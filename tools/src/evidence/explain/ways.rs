@@ -1,4 +1,5 @@
-//! The ways to find the leg of a chapter. They differ only in how they know the values of its leaves.
+//! The ways to find the leg of a chapter where no run is given. They differ only in how they know the values of its
+//! leaves. The loser must have no steps in the chapter.
 
 use pmc_formats::{Result, State};
 
@@ -12,13 +13,12 @@ use crate::methods::portfolio::Oracle;
 use crate::problems::network::exchanged;
 
 /// The most moves of any one search for a leg.
-const MAX_MOVES: usize = 8_000_000;
+pub(super) const MAX_MOVES: usize = 8_000_000;
 /// The budget of each question that only serves to make a path shorter.
 const TIDYING_BUDGET: usize = 200_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
-    EvidenceOnly,
     Modest,
     Full,
 }
@@ -27,7 +27,6 @@ impl Effort {
     /// Each has four times the budget of the one before.
     fn rounds(self) -> usize {
         match self {
-            Self::EvidenceOnly => 0,
             Self::Modest => 2,
             Self::Full => 5,
         }
@@ -42,29 +41,27 @@ pub enum Found {
 }
 
 impl Chapter {
-    /// The leg, with its leaves as states of the property's graph. The `evidence` is that for the whole property.
+    /// The leg, in the states of the original network. The `evidence` is that for the whole property.
     pub fn find(&self, evidence: Option<&Evidence>, effort: Effort) -> Result<Found> {
-        if self.has_losers_steps() {
-            return Ok(Found::NoRun);
-        }
         let found = self.first_way(evidence, effort)?;
         let Found::Leg(leg) = found else { return Ok(found) };
-        let mut leg = self.tidy(leg, effort)?;
-        leg.exits.iter_mut().for_each(|(state, _)| *state = self.originals[*state as usize]);
+        let mut leg = self.tidy(leg)?;
+        for vector in &mut leg.run.vectors {
+            for (own, &start) in vector.iter_mut().zip(&self.start) {
+                *own = exchanged(*own, start);
+            }
+        }
         Ok(Found::Leg(leg))
     }
 
     /// Makes a path to a leaf end at the first state at fault, and go there without idle steps.
-    fn tidy(&self, leg: Leg, effort: Effort) -> Result<Leg> {
+    fn tidy(&self, leg: Leg) -> Result<Leg> {
         // A test is as easy to prove in one state as in another.
         if leg.exits.iter().all(|(leaf, _)| self.tests.binary_search(leaf).is_ok()) || !self.is_search()? {
             return Ok(leg);
         }
         let oracle = &mut Oracle::new(TIDYING_BUDGET);
         let leg = earliest::cut_short(self, leg, oracle)?;
-        if effort == Effort::EvidenceOnly {
-            return Ok(leg);
-        }
         let length = leg.run.labels.len();
         let leg = slice::drop_idle_steps(self, leg, oracle)?;
         if leg.run.labels.len() < length { earliest::cut_short(self, leg, oracle) } else { Ok(leg) }
@@ -78,7 +75,7 @@ impl Chapter {
             Some(evidence) => self.along(evidence, &self.start)?,
             None => None,
         };
-        if strategy.is_none() && effort != Effort::EvidenceOnly {
+        if strategy.is_none() {
             strategy = self.by_unfolding(&Arena::new(&self.whole, &self.network)?, &|_| true, UNGUIDED_MOVES)?;
         }
         let mut rounds = Wanted::of_any_size(self.wanted.verdict).budgets().take(effort.rounds()).enumerate();

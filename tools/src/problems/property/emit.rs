@@ -3,18 +3,16 @@
 //! An instance has a state for each polarity at which it is reached, so that the block of every binder is even
 //! exactly under an even number of negations.
 
-use std::collections::BTreeMap;
-
 use pmc_formats::{LabelTable, State};
 use rustc_hash::FxHashMap;
 
 use super::budget::Outcome;
-use super::instances::{Claim, Instances, Sighting, Via};
-use super::program::{PointId, Sign};
+use super::instances::{Claim, Instances, Via};
+use super::program::Sign;
 use crate::problems::formula::{Binder, Connective, FormulaGraph, GraphBuilder};
 
 /// A claim, and whether an odd number of negations lies between the root and it.
-type Occurrence = (Claim, bool);
+pub type Occurrence = (Claim, bool);
 
 struct Emitter {
     builder: GraphBuilder,
@@ -23,7 +21,8 @@ struct Emitter {
     occurrences: Vec<Occurrence>,
 }
 
-pub fn graph(instances: &mut Instances<'_>, labels: &LabelTable) -> Outcome<(FormulaGraph, Places)> {
+/// The graph, and what each of its states stands for.
+pub fn graph(instances: &mut Instances<'_>, labels: &LabelTable) -> Outcome<(FormulaGraph, Vec<Occurrence>)> {
     let mut emitter =
         Emitter { builder: GraphBuilder::new(labels.clone()), states: FxHashMap::default(), occurrences: Vec::new() };
     let mut source = emitter.state(instances.root()?, false);
@@ -37,37 +36,7 @@ pub fn graph(instances: &mut Instances<'_>, labels: &LabelTable) -> Outcome<(For
         }
         source += 1;
     }
-    Ok((emitter.builder.finish(), Places { root: emitter.occurrences[0].0, states: emitter.states }))
-}
-
-/// Where the claims are in the graph.
-pub struct Places {
-    root: Claim,
-    states: FxHashMap<Occurrence, State>,
-}
-
-impl Places {
-    /// The sightings of each state, each with whether its part is the negation of the state.
-    ///
-    /// A constant is shared by all the parts that come to it, so it stands for none but the `whole` property.
-    pub fn sightings<'a>(
-        &self,
-        instances: &'a Instances,
-        whole: PointId,
-    ) -> BTreeMap<State, Vec<(&'a Sighting, bool)>> {
-        let mut sightings = BTreeMap::<_, Vec<_>>::new();
-        for (sighting, claim) in instances.sightings() {
-            if !claim.is_constant() {
-                let states = [false, true].map(|odd| self.states.get(&(claim.negated_if(claim.negated), odd)));
-                for &state in states.into_iter().flatten() {
-                    sightings.entry(state).or_default().push((sighting, claim.negated));
-                }
-            } else if self.root.is_constant() && sighting.point == whole {
-                sightings.entry(0).or_default().push((sighting, false));
-            }
-        }
-        sightings
-    }
+    Ok((emitter.builder.finish(), emitter.occurrences))
 }
 
 impl Emitter {

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::{Fault, Outcome, Stop};
 use super::expression::{Machine, Slot};
 use super::matcher::Matcher;
-use super::parts::PartId;
+use super::passages::{Passage, Sighting};
 use super::program::{Action, Assignment, Point, PointId, Program, Sign};
 use super::value::Value;
 
@@ -27,11 +27,16 @@ pub struct Claim {
 }
 
 impl Claim {
-    const FALSE: Self = Self { instance: 0, negated: false };
+    pub const FALSE: Self = Self { instance: 0, negated: false };
     const TRUE: Self = Self { instance: 0, negated: true };
 
     pub fn is_constant(self) -> bool {
         self.instance == Self::FALSE.instance
+    }
+
+    /// The instance itself.
+    pub fn unnegated(self) -> Self {
+        Self { negated: false, ..self }
     }
 
     pub fn negated_if(self, condition: bool) -> Self {
@@ -77,15 +82,6 @@ struct Frame {
     settled: usize,
 }
 
-/// That a part of the property, with these values of the live variables at its point, is a claim.
-#[derive(PartialEq, Eq, Hash)]
-pub struct Sighting {
-    pub part: PartId,
-    pub point: PointId,
-    pub values: Rc<[Value]>,
-    claim: Claim,
-}
-
 pub struct Instances<'a> {
     program: &'a Program,
     matcher: Matcher<'a>,
@@ -96,11 +92,11 @@ pub struct Instances<'a> {
     step_labels: FxHashMap<Key, Rc<[Label]>>,
     latest_cause: Span,
     /// Kept only for an outline.
-    sightings: Option<FxHashSet<Sighting>>,
+    passages: Option<Vec<Passage>>,
 }
 
 impl<'a> Instances<'a> {
-    pub fn new(program: &'a Program, matcher: Matcher<'a>, keeps_sightings: bool) -> Self {
+    pub fn new(program: &'a Program, matcher: Matcher<'a>, keeps_passages: bool) -> Self {
         Self {
             program,
             matcher,
@@ -109,7 +105,7 @@ impl<'a> Instances<'a> {
             numbers: FxHashMap::default(),
             step_labels: FxHashMap::default(),
             latest_cause: program.span,
-            sightings: keeps_sightings.then(FxHashSet::default),
+            passages: keeps_passages.then(Vec::new),
         }
     }
 
@@ -118,12 +114,17 @@ impl<'a> Instances<'a> {
         self.latest_cause
     }
 
-    /// Each with the simplest form of its claim.
-    pub fn sightings(&self) -> impl Iterator<Item = (&Sighting, Claim)> {
-        self.sightings.iter().flatten().map(|sighting| match self.meanings[sighting.claim.instance as usize] {
-            Meaning::Same(other) => (sighting, other.negated_if(sighting.claim.negated)),
-            _ => (sighting, sighting.claim),
-        })
+    /// In the order in which they were made. There are none unless they were asked for.
+    pub fn passages(&self) -> &[Passage] {
+        self.passages.as_deref().unwrap_or_default()
+    }
+
+    /// The form that `claim` has among the disjuncts, once it is settled.
+    pub fn simplest(&self, claim: Claim) -> Claim {
+        match self.meanings[claim.instance as usize] {
+            Meaning::Same(other) => other.negated_if(claim.negated),
+            _ => claim,
+        }
     }
 
     pub fn into_matcher(self) -> Matcher<'a> {
@@ -131,7 +132,7 @@ impl<'a> Instances<'a> {
     }
 
     pub fn root(&mut self) -> Outcome<Claim> {
-        let root = self.claim(self.program.root)?;
+        let root = self.claim(self.program.root, None, None)?;
         self.settle(root)
     }
 
@@ -152,22 +153,36 @@ impl<'a> Instances<'a> {
         }
     }
 
-    /// What `point` claims under the current variables, which this may change.
-    fn claim(&mut self, point: PointId) -> Outcome<Claim> {
-        match self.follow(point) {
-            Err(Stop::Fault(fault)) => Ok(Claim { instance: self.add(Meaning::Fault(fault))?, negated: false }),
-            other => other,
+    /// What `point` claims under the current variables, which this may change. It is reached from the instance `source`,
+    /// by a step with `label` if that has set variables.
+    fn claim(&mut self, point: PointId, source: Option<&Key>, label: Option<Label>) -> Outcome<Claim> {
+        let (claim, sightings) = match self.follow(point) {
+            Err(Stop::Fault(fault)) => {
+                return Ok(Claim { instance: self.add(Meaning::Fault(fault))?, negated: false });
+            }
+            other => other?,
+        };
+        // No disjunct is kept for what is false.
+        if let Some(passages) = &mut self.passages
+            && (claim != Claim::FALSE || source.is_none())
+        {
+            let source = source.map(|key| Claim { instance: self.numbers[key], negated: false });
+            passages.push(Passage { source, label, sightings, claim });
         }
+        Ok(claim)
     }
 
-    /// Passes the points that data alone decides.
-    fn follow(&mut self, mut point: PointId) -> Outcome<Claim> {
+    /// Passes the points that data alone decides. If passages are kept, it also gives the parts that begin at them.
+    fn follow(&mut self, mut point: PointId) -> Outcome<(Claim, Vec<Sighting>)> {
         let (mut negated, mut passed) = (false, Vec::new());
         let claim = loop {
             self.machine.budget.spend_steps(1)?;
-            for &part in self.sightings.as_ref().and_then(|_| self.program.parts_at.get(&point)).into_iter().flatten() {
-                let values = self.program.live[point].iter().map(|&slot| self.machine.variables[slot].clone());
-                passed.push((part, point, values.collect(), negated));
+            if self.passages.is_some()
+                && let Some(parts) = self.program.parts_at.get(&point)
+            {
+                let live = self.program.live[point].iter();
+                let values: Rc<[Value]> = live.map(|&slot| self.machine.variables[slot].clone()).collect();
+                passed.extend(parts.iter().rev().map(|&part| (part, point, values.clone(), negated)));
             }
             point = match &self.program.points[point] {
                 Point::Truth(truth) => break Claim::FALSE.negated_if(negated != self.machine.holds(truth)?),
@@ -183,12 +198,9 @@ impl<'a> Instances<'a> {
                 _ => break Claim { instance: self.instance(point)?, negated },
             };
         };
-        if let Some(sightings) = &mut self.sightings {
-            let sighting =
-                |(part, point, values, before)| Sighting { part, point, values, claim: claim.negated_if(before) };
-            sightings.extend(passed.into_iter().map(sighting));
-        }
-        Ok(claim)
+        let sighting =
+            |(part, point, values, before)| Sighting { part, point, values, claim: claim.negated_if(before) };
+        Ok((claim, passed.into_iter().map(sighting).collect()))
     }
 
     fn assign(&mut self, assignments: &[Assignment], next: PointId) -> Outcome<()> {
@@ -310,7 +322,7 @@ impl<'a> Instances<'a> {
             Point::Step { action, reads, next } => self.steps(key, action, reads, *next),
             &Point::Fixpoint { span, sign, body } => {
                 self.latest_cause = span;
-                Ok(vec![(Via::Fixpoint(sign), self.claim(body)?)])
+                Ok(vec![(Via::Fixpoint(sign), self.claim(body, Some(key), None)?)])
             }
             _ => unreachable!("data decides the other points"),
         }
@@ -327,7 +339,7 @@ impl<'a> Instances<'a> {
         for choice in choices {
             self.restore(key)?;
             let point = enter(&mut self.machine.variables, choice);
-            match self.claim(point)? {
+            match self.claim(point, Some(key), None)? {
                 Claim::TRUE => {
                     self.matcher.may_have_skipped_values = true;
                     return Ok(vec![(Via::Directly, Claim::TRUE)]);
@@ -348,7 +360,10 @@ impl<'a> Instances<'a> {
                 Entry::Vacant(new) => new.insert(self.matcher.satisfying(action, &mut self.machine)?).clone(),
             };
             self.machine.budget.spend_transitions(labels.len())?;
-            return Ok(if labels.is_empty() { Vec::new() } else { vec![(Via::Step(labels), self.claim(next)?)] });
+            if labels.is_empty() {
+                return Ok(Vec::new());
+            }
+            return Ok(vec![(Via::Step(labels), self.claim(next, Some(key), None)?)]);
         };
         let mut disjuncts = Vec::new();
         for label in self.matcher.fitting(index, offers, &mut self.machine)? {
@@ -356,7 +371,7 @@ impl<'a> Instances<'a> {
             if self.matcher.admits(index, offers, label, &mut self.machine)? {
                 self.machine.budget.spend_transitions(1)?;
                 self.machine.budget.spend_steps(size_of::<(Via, Claim)>())?;
-                disjuncts.push((Via::Step(Rc::new([label])), self.claim(next)?));
+                disjuncts.push((Via::Step(Rc::new([label])), self.claim(next, Some(key), Some(label))?));
             }
         }
         Ok(disjuncts)

@@ -15,6 +15,7 @@ mod liveness;
 mod matcher;
 pub mod outline;
 mod parts;
+mod passages;
 mod program;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,7 @@ use crate::problems::network::Network;
 use instances::Instances;
 use matcher::Matcher;
 use outline::Outline;
+use passages::Trails;
 use program::Program;
 
 const STANDARD_INPUT: &str = "-";
@@ -111,8 +113,11 @@ impl Property {
         let (program, sources) = (&self.program, self.text.sources());
         let mut instances = Instances::new(program, Matcher::new(program, labels, possible), wants_outline);
         let emitted = emit::graph(&mut instances, labels);
-        let (graph, places) = emitted.map_err(|stop| stop.into_error(instances.latest_cause(), sources))?;
-        let outline = outline::outline(places.sightings(&instances, program.root), program, &self.text);
+        let (graph, occurrences) = emitted.map_err(|stop| stop.into_error(instances.latest_cause(), sources))?;
+        let outline = match wants_outline {
+            true => outline::draw(&graph, &occurrences, &Trails::of(&instances), program, &self.text),
+            false => Outline::default(),
+        };
         unmatched::warn(program, instances.into_matcher(), sources, warnings);
         Ok((graph, outline))
     }

@@ -8,7 +8,7 @@ use pmc_formats::mcl::{Extent, Text};
 /// Parts are numbered from the inside out.
 pub type PartId = usize;
 
-/// A state formula that is more than data, and has no free fixpoint variable.
+/// A state formula without a free fixpoint variable. One that is only data counts only as the operand of a modality.
 #[derive(Debug)]
 pub struct Part {
     pub extent: Extent,
@@ -16,37 +16,41 @@ pub struct Part {
     pub reason: Option<(bool, Sentence)>,
     /// What an endless run shows, if the part is false by one.
     pub endless: Option<Sentence>,
-    /// The operand of a modality, if it is data other than a constant, and its value at the end of a run that is shown.
-    pub condition: Option<(Extent, bool)>,
+    pub is_data: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub enum Piece {
     Words(&'static str),
     Quote(Extent),
+    /// The words for the state in hand: where the sentence stands at that state, and where it stands at an earlier one.
+    Place {
+        here: &'static str,
+        there: &'static str,
+    },
 }
 
 pub type Sentence = Vec<Piece>;
 
-use Piece::{Quote, Words};
+use Piece::{Place, Quote, Words};
+
+const HERE: Piece = Place { here: "here", there: "there" };
 
 impl Part {
-    /// `has_data_operand` tells whether `term` is a modality whose operand is only data.
-    pub fn of(term: &Term, has_data_operand: bool, text: &Text) -> Self {
-        let mut part = Self { extent: term.extent, reason: None, endless: None, condition: None };
+    /// The part for the operand of a modality that is only data, unless it is `true` or `false`.
+    pub fn of_data(term: &Term) -> Option<Self> {
+        truth(term).is_none().then_some(Self { extent: term.extent, reason: None, endless: None, is_data: true })
+    }
+
+    pub fn of(term: &Term, text: &Text) -> Self {
+        let mut part = Self { extent: term.extent, reason: None, endless: None, is_data: false };
         match &term.node {
-            TermKind::Modality(modality) => {
-                part.reason = Some((modality.necessity, no_run(modality)));
-                let operand = modality.operand.as_ref().filter(|operand| has_data_operand && truth(operand).is_none());
-                part.condition = operand.map(|operand| (operand.extent, !modality.necessity));
-            }
+            TermKind::Modality(modality) => part.reason = Some((modality.necessity, no_run(modality))),
             TermKind::Fixpoint(fixpoint) if !fixpoint.greatest && fixpoint.parameters.is_empty() => {
                 let recurs_once =
                     || text.words(fixpoint.body.extent).filter(|&word| word == fixpoint.name.node).nth(1).is_none();
                 part.reason = goal(fixpoint).filter(|_| recurs_once()).map(|goal| (false, out_of_reach(goal, true)));
-                part.endless = awaited(fixpoint)
-                    .filter(|_| recurs_once())
-                    .map(|action| sentence("the run below goes on for ever, with no ", step(action), ""));
+                part.endless = awaited(fixpoint).filter(|_| recurs_once()).map(never_taken);
             }
             _ => {}
         }
@@ -54,15 +58,16 @@ impl Part {
     }
 }
 
-fn sentence(opening: &'static str, middle: Sentence, closing: &'static str) -> Sentence {
-    [Words(opening)].into_iter().chain(middle).chain([Words(closing)]).collect()
+fn never_taken(action: &Action) -> Sentence {
+    let run = Place { here: "the run below", there: "from there, the run" };
+    [vec![run, Words(" goes on for ever, with no ")], step(action)].concat()
 }
 
 /// Why a possibility is false, or a necessity true.
 fn no_run(Modality { necessity, weak, path, operand }: &Modality) -> Sentence {
     let runs = |ending: Sentence| {
-        let opening = if *weak { "hidden steps apart, no run from here " } else { "no run from here " };
-        sentence(opening, ending, "")
+        let opening = if *weak { "hidden steps apart, no run from " } else { "no run from " };
+        [vec![Words(opening), HERE, Words(" ")], ending].concat()
     };
     let Some(operand) = operand else { return runs(vec![Words("repeats "), Quote(path.extent), Words(" for ever")]) };
     if truth(operand) != Some(!necessity) {
@@ -79,7 +84,9 @@ fn no_run(Modality { necessity, weak, path, operand }: &Modality) -> Sentence {
         ]);
     }
     match &path.node {
-        RegularKind::Action(action) if !weak => sentence("no ", step(action), " is possible here"),
+        RegularKind::Action(action) if !weak => {
+            [vec![Words("no ")], step(action), vec![Words(" is possible "), HERE]].concat()
+        }
         RegularKind::Sequence(parts) => match &parts[..] {
             [before, Regular { node: RegularKind::Action(action), .. }] if is_any_run(before) => unreachable(action),
             _ => runs(vec![Words("matches "), Quote(path.extent)]),
@@ -94,13 +101,13 @@ fn out_of_reach(goal: &Term, value: bool) -> Sentence {
         Some((action, _)) => unreachable(action),
         None => {
             let value = if value { " holds" } else { " fails" };
-            sentence("from here, no state can be reached where ", vec![Quote(goal.extent)], value)
+            vec![Words("from "), HERE, Words(", no state can be reached where "), Quote(goal.extent), Words(value)]
         }
     }
 }
 
 fn unreachable(action: &Action) -> Sentence {
-    sentence("from here, no ", step(action), " can be reached")
+    [vec![Words("from "), HERE, Words(", no ")], step(action), vec![Words(" can be reached")]].concat()
 }
 
 /// A step that satisfies `action`, as a noun.

@@ -63,8 +63,6 @@ struct Checker<'a> {
     slot_names: Vec<Vec<String>>,
     parts: Vec<Part>,
     parts_at: FxHashMap<PointId, Vec<PartId>>,
-    /// Whether the operand of the modality that was checked last is only data.
-    had_data_operand: bool,
     predicates: Vec<Predicate>,
     regexes: Vec<Regex>,
     regex_numbers: FxHashMap<&'a str, usize>,
@@ -91,7 +89,6 @@ pub fn program(formula: &Term, text: &Text) -> Result<Program> {
         slot_names: Vec::new(),
         parts: Vec::new(),
         parts_at: FxHashMap::default(),
-        had_data_operand: false,
         predicates: Vec::new(),
         regexes: Vec::new(),
         regex_numbers: FxHashMap::default(),

@@ -33,10 +33,14 @@ impl<'a> Checker<'a> {
     pub(super) fn state(&mut self, term: &'a Term) -> Result<Formula> {
         let (formula, is_closed) = self.closed(|this| this.state_by_kind(term))?;
         if let (Formula::Point(point), true) = (&formula, is_closed) {
-            self.parts_at.entry(*point).or_default().push(self.parts.len());
-            self.parts.push(Part::of(term, self.had_data_operand, self.text));
+            self.add_part(*point, Part::of(term, self.text));
         }
         Ok(formula)
+    }
+
+    fn add_part(&mut self, point: PointId, part: Part) {
+        self.parts_at.entry(point).or_default().push(self.parts.len());
+        self.parts.push(part);
     }
 
     fn state_by_kind(&mut self, term: &'a Term) -> Result<Formula> {
@@ -171,10 +175,13 @@ impl<'a> Checker<'a> {
                     this.declare(&path.exports);
                     this.state(operand)
                 };
-                let operand = self.in_family(family, |this| this.scoped(check_operand))?;
-                self.had_data_operand = matches!(operand, Formula::Data(_));
-                let operand = self.point(operand);
-                (path.entry, self.not_if(modality.necessity, operand))
+                let formula = self.in_family(family, |this| this.scoped(check_operand))?;
+                let is_data = matches!(formula, Formula::Data(_));
+                let point = self.point(formula);
+                if is_data && let Some(part) = Part::of_data(operand) {
+                    self.add_part(point, part);
+                }
+                (path.entry, self.not_if(modality.necessity, point))
             }
             None => {
                 let binder = self.fixpoint(span, family, true, path.entry);
