@@ -70,21 +70,22 @@ fn physical() -> Option<u64> {
     Some(read(libc::_SC_PHYS_PAGES)? * read(libc::_SC_PAGESIZE)?)
 }
 
-/// Containers and batch schedulers kill when any group on the way from ours to the root is full. Cached files take
-/// no room, since the kernel drops them first.
+/// Containers and batch schedulers kill when any group on the way from ours to the root is full, and past
+/// `memory.high` the kernel slows the group to a crawl. Cached files take no room, since the kernel drops them first.
 fn room_in_groups(root: &Path, groups: &str) -> Option<u64> {
     let rooms = groups.lines().filter_map(|line| {
         let (controller, group) = line.split_once(':')?.1.split_once(':')?;
-        let (limit, usage, caches) = match controller {
-            "" => ("memory.max", "memory.current", ["active_file", "inactive_file"]),
+        let (limits, usage, caches): (&[&str], _, _) = match controller {
+            "" => (&["memory.max", "memory.high"], "memory.current", ["active_file", "inactive_file"]),
             "memory" => {
-                ("memory.limit_in_bytes", "memory.usage_in_bytes", ["total_active_file", "total_inactive_file"])
+                (&["memory.limit_in_bytes"], "memory.usage_in_bytes", ["total_active_file", "total_inactive_file"])
             }
             _ => return None,
         };
         let room = |folder: &Path| {
-            let number = |file| read_to_string(folder.join(file)).ok()?.trim().parse::<u64>().ok();
-            let (limit, statistics) = (number(limit)?, read_to_string(folder.join("memory.stat")).unwrap_or_default());
+            let number = |file: &str| read_to_string(folder.join(file)).ok()?.trim().parse::<u64>().ok();
+            let limit = limits.iter().copied().filter_map(number).min()?;
+            let statistics = read_to_string(folder.join("memory.stat")).unwrap_or_default();
             let fields = statistics.lines().filter_map(|line| line.split_once(' '));
             let cached =
                 fields.filter(|(name, _)| caches.contains(name)).filter_map(|(_, bytes)| bytes.parse::<u64>().ok());
@@ -114,6 +115,12 @@ mod tests {
             ("job/memory.current", "900\n"),
             ("job/memory.stat", "anon 600\nactive_file 100\ninactive_file 200\n"),
             ("job/step/memory.max", "max\n"),
+            ("job/step/memory.high", "max\n"),
+            ("job/slowed/memory.max", "350\n"),
+            ("job/slowed/memory.high", "300\n"),
+            ("job/slowed/memory.current", "50\n"),
+            ("session/memory.max", "max\n"),
+            ("session/memory.high", "700\n"),
             ("memory/old/memory.limit_in_bytes", "500\n"),
             ("memory/old/memory.usage_in_bytes", "300\n"),
         ] {
@@ -123,5 +130,6 @@ mod tests {
         }
         let room = |groups| super::room_in_groups(root.path(), groups);
         assert_eq!([room("0::/job/step"), room("3:cpu:/\n4:memory:/old"), room("0::/")], [Some(400), Some(200), None]);
+        assert_eq!([room("0::/job/slowed"), room("0::/session/shell")], [Some(250), Some(700)]);
     }
 }
