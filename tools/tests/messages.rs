@@ -160,3 +160,36 @@ fn a_limit_names_the_step_that_grew_and_what_to_try() {
     scratch.write("p.mcl", "exists n:nat . true");
     assert!(!scratch.fails("pmc n.exp p.mcl", 3).contains("things to try"));
 }
+
+#[test]
+fn a_character_that_only_looks_right_is_named() {
+    let scratch = Scratch::new();
+    scratch.write("m.aut", path(&["SEND !1", "SAY !'a'", "RE-TRY", "OPEN", "PASTED\u{a0}!2"]));
+    for (text, label, named) in [
+        ("SEND\u{a0}!1", "SEND !1", "the text as written has a no-break space (U+00A0)"),
+        ("SAY !\u{2018}a\u{2019}", "SAY !'a'", "has a curly quote (U+2018) and a curly quote (U+2019)"),
+        ("RE\u{2013}TRY", "RE-TRY", "has a typographic dash (U+2013)"),
+        ("OPEN\u{200b}", "OPEN", "has an invisible character (U+200B)"),
+        ("\u{41e}PEN", "OPEN", "has a character outside ASCII (U+041E)"),
+        ("PASTED !2", "PASTED\u{a0}!2", "that label has a no-break space (U+00A0)"),
+    ] {
+        scratch.write("p.mcl", format!("[ \"{text}\" ] false")).write("rules", format!("hide\n\"{text}\"\n"));
+        scratch.write("n.exp", format!("total hide \"{text}\" in m end hide"));
+        for command in [
+            "pmc --unparse m.aut p.mcl",
+            "exp-generate --unparse n.exp",
+            "lts-convert --hide-file rules m.aut",
+            "cadp-compat bcg_labels -unparse -hide rules m.aut out.aut",
+        ] {
+            let said = scratch.sh(command).stderr;
+            assert!(said.contains(&format!("the nearest is \"{label}\"")) && said.contains(named), "{command}: {said}");
+        }
+    }
+    for network in ["label par \"SEND\u{a0}!1\" in m || m end par", "total prio \"SEND\u{a0}!1\" > OPEN in m end prio"]
+    {
+        let said = scratch.write("n.exp", network).sh("exp-generate n.exp").stderr;
+        assert!(said.contains("has a no-break space (U+00A0)"), "{said}");
+    }
+    let said = scratch.write("p.mcl", "[ \"\u{d6}FFNEN\" ] false").sh("pmc m.aut p.mcl").stderr;
+    assert!(said.contains("matches no label") && !said.contains("U+"), "{said}");
+}

@@ -53,31 +53,46 @@ pub(super) struct Token {
 
 type Lexed<'a, T> = IResult<&'a str, T, ()>;
 
-/// The tokens of `source`, which has number `number` in its composition.
-pub(super) fn tokenise(source: &Source, number: u32, words: &mut LabelTable) -> Result<Vec<Token>> {
+/// The tokens of `source`, which has number `number` in its composition. Name comments that make no token are added to
+/// `idle_names`.
+pub(super) fn tokenise(
+    source: &Source,
+    number: u32,
+    words: &mut LabelTable,
+    idle_names: &mut Vec<Place>,
+) -> Result<Vec<Token>> {
     let text = source.text();
     if u32::try_from(text.len()).is_err() {
         return Err(Error::limit("an EXP file may hold at most 4 GB").at(source.path().display()));
     }
     let mut tokens = Vec::new();
-    let mut rest = skip_layout(text);
-    while !rest.is_empty() {
-        let offset = text.len() - rest.len();
-        let place = Place { source: number, offset: offset as u32 };
-        let (after, kind) = token(rest, words).map_err(|_| source.error(offset, complaint(rest)))?;
+    let place_of = |rest: &str| Place { source: number, offset: (text.len() - rest.len()) as u32 };
+    let mut rest = text;
+    loop {
+        rest = skip_layout(rest, |comment| idle_names.push(place_of(comment)));
+        if rest.is_empty() {
+            return Ok(tokens);
+        }
+        let place = place_of(rest);
+        let (after, kind) = token(rest, words).map_err(|_| source.error(place.offset as usize, complaint(rest)))?;
         tokens.push(Token { kind, place });
         rest = after;
         if let Kind::Word(_) | Kind::File(_) = kind
-            && rest.trim_ascii_start().starts_with(NAME_COMMENT)
-            && let Ok((after, name)) = preceded((space0, tag(NAME_COMMENT), space0), string).parse(rest)
-            && after.starts_with(['\n', '\r'])
+            && let comment = rest.trim_start_matches([' ', '\t'])
+            && comment.starts_with(NAME_COMMENT)
         {
-            tokens.push(Token { kind: Kind::Name(words.intern(&name)), place });
-            rest = after;
+            match (tag(NAME_COMMENT), space0, string, space0).parse(comment) {
+                Ok((after, (_, _, name, _))) if after.is_empty() || after.starts_with(['\n', '\r']) => {
+                    tokens.push(Token { kind: Kind::Name(words.intern(&name)), place: place_of(comment) });
+                    rest = after;
+                }
+                _ => {
+                    idle_names.push(place_of(comment));
+                    rest = comment.trim_start_matches(|c| c != '\n' && c != '\r');
+                }
+            }
         }
-        rest = skip_layout(rest);
     }
-    Ok(tokens)
 }
 
 fn complaint(rest: &str) -> String {
@@ -88,7 +103,8 @@ fn complaint(rest: &str) -> String {
     }
 }
 
-fn skip_layout(input: &str) -> &str {
+/// Tells `note_name` the text from each comment that looks like a name comment. One without a quote is taken for prose.
+fn skip_layout<'a>(input: &'a str, mut note_name: impl FnMut(&'a str)) -> &'a str {
     let input = input.trim_ascii_start();
     if input.starts_with(|c: char| c.is_ascii_graphic()) && !input.starts_with("--") && !input.starts_with("(*") {
         return input;
@@ -97,8 +113,15 @@ fn skip_layout(input: &str) -> &str {
     let blanks = take_while1(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a');
     let line_comment = preceded(tag("--"), take_till(|c| c == '\n' || c == '\r'));
     let block_comment = recognize((tag("(*"), take_until("*)"), tag("*)")));
-    let skipped: Lexed<_> = many0_count(alt((blanks, line_comment, block_comment))).parse(input);
-    skipped.map_or(input, |(rest, _)| rest)
+    let mut layout = alt((blanks, line_comment, block_comment));
+    let mut rest = input;
+    while let Lexed::Ok((after, _)) = layout.parse(rest) {
+        if rest.strip_prefix(NAME_COMMENT).is_some_and(|name| name.trim_start_matches([' ', '\t']).starts_with('"')) {
+            note_name(rest);
+        }
+        rest = after;
+    }
+    rest
 }
 
 fn token<'a>(input: &'a str, words: &mut LabelTable) -> Lexed<'a, Kind> {

@@ -13,7 +13,7 @@ use crate::{Error, LabelTable, Result, Source};
 pub use lexer::Quoted;
 pub use tree::{Communication, Element, Key, Language, Operator, Place, Rules, Set, Vector, Word};
 
-/// The comment that names a component. It follows the leaf on its line, and a string follows it.
+/// The comment that names a component. It follows a leaf or an included file on its line, and a string follows it.
 pub const NAME_COMMENT: &str = "-- name:";
 
 /// An EXP file, with the files that it includes.
@@ -41,6 +41,18 @@ impl Composition {
 pub struct Texts {
     sources: Vec<Source>,
     words: LabelTable,
+    /// For each source but the first.
+    inclusions: Vec<Inclusion>,
+    idle_names: Vec<Place>,
+}
+
+/// How a file came into a composition.
+#[derive(Clone, Copy, Debug)]
+pub struct Inclusion {
+    /// The number of the file that names it, as [`Place::file`] gives it.
+    pub includer: u32,
+    /// The name in its [`NAME_COMMENT`].
+    pub name: Option<Word>,
 }
 
 impl Texts {
@@ -57,6 +69,16 @@ impl Texts {
     /// The included files, once for each inclusion.
     pub fn included(&self) -> impl Iterator<Item = &Path> {
         self.sources[1..].iter().map(Source::path)
+    }
+
+    /// How the file with this number came in. `None` for the main file.
+    pub fn inclusion(&self, file: u32) -> Option<Inclusion> {
+        Some(self.inclusions[file.checked_sub(1)? as usize])
+    }
+
+    /// Where a [`NAME_COMMENT`] is malformed, or follows nothing that takes a name.
+    pub fn idle_names(&self) -> &[Place] {
+        &self.idle_names
     }
 
     /// `FILE:LINE:COLUMN`.

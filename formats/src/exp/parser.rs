@@ -165,7 +165,9 @@ impl Parser {
 
     fn rules<T>(&mut self, listed: impl FnOnce(&mut Self) -> Result<T>) -> Result<Rules<T>> {
         if self.tokens.eat(&["using"]) {
-            return Ok(Rules::Using(self.tokens.file("the name of a rule file")?.0));
+            let (file, name) = self.tokens.file("the name of a rule file")?;
+            self.tokens.ignore_name(name);
+            return Ok(Rules::Using(file));
         }
         listed(self).map(Rules::Listed)
     }

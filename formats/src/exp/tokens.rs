@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::lexer::{Kind, Token, tokenise};
-use super::{Place, Texts, Word};
+use super::{Inclusion, Place, Texts, Word};
 use crate::{Error, Result, Source};
 
 /// How many times files may be included, in all. Files that each include the next one twice stop here.
@@ -31,7 +31,8 @@ impl Tokens {
     }
 
     fn splice(&mut self, source: Source) -> Result<()> {
-        let tokens = tokenise(&source, self.texts.sources.len() as u32, &mut self.texts.words)?;
+        let number = self.texts.sources.len() as u32;
+        let tokens = tokenise(&source, number, &mut self.texts.words, &mut self.texts.idle_names)?;
         self.open_files.push((source.path().canonicalize().unwrap_or_default(), self.unread.len()));
         self.unread.extend(tokens.into_iter().rev());
         self.texts.sources.push(source);
@@ -48,7 +49,8 @@ impl Tokens {
             let (path, _) = self.texts.find_file(place, &[self.texts.words.text(number)])?;
             let source = Source::read(&path).and_then(|source| self.admit(source));
             let source = source.map_err(|error| self.texts.locate(place, error))?;
-            self.next();
+            let name = self.next_with_name();
+            self.texts.inclusions.push(Inclusion { includer: place.file(), name });
             self.splice(source)?;
         }
         Ok(())
@@ -79,8 +81,18 @@ impl Tokens {
         self.unread.last().unwrap_or(&self.end).place
     }
 
-    /// Consumes a token, and returns the name that a comment gives it. Only a leaf has a use for that.
-    pub(super) fn next(&mut self) -> Option<Word> {
+    /// Consumes a token that has no use for a name.
+    pub(super) fn next(&mut self) {
+        let name = self.next_with_name();
+        self.ignore_name(name);
+    }
+
+    pub(super) fn ignore_name(&mut self, name: Option<Word>) {
+        self.texts.idle_names.extend(name.map(|name| name.place));
+    }
+
+    /// Consumes a token, and returns the name that a comment gives it.
+    fn next_with_name(&mut self) -> Option<Word> {
         self.unread.pop();
         let Kind::Name(number) = self.peek(0) else { return None };
         self.unread.pop().map(|token| Word { number, place: token.place })
@@ -125,7 +137,7 @@ impl Tokens {
     /// The name of a file, and the name that a comment gives it.
     pub(super) fn file(&mut self, expected: &str) -> Result<(Word, Option<Word>)> {
         let (Kind::Word(number) | Kind::File(number)) = self.peek(0) else { return Err(self.unexpected(expected)) };
-        Ok((Word { number, place: self.place() }, self.next()))
+        Ok((Word { number, place: self.place() }, self.next_with_name()))
     }
 
     pub(super) fn unexpected(&self, expected: &str) -> Error {

@@ -10,7 +10,8 @@ use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
 use pmc_formats::{Error, Result};
 
 use super::graph_args::{GraphInput, GraphOutput, GraphReading, HiddenSpelling};
-use crate::graphs::{hints, reduce};
+use crate::graphs::reduce;
+use crate::problems::unmatched;
 use crate::runtime;
 
 const EXAMPLES: &str = "Example:
@@ -117,7 +118,7 @@ fn run(args: &Args, matches: &ArgMatches) -> Result<()> {
     let trust = if args.repair { Trust::Transitions } else { Trust::Header };
     let mut lts = args.reading.read(args.input.path(), None, trust)?;
     for relabelling in &relabellings {
-        hints::warn_of_unmatched(relabelling, lts.labels().texts());
+        unmatched::warn_of_patterns(relabelling, lts.labels().texts());
         lts = lts.relabel(|label| relabelling.apply(label))?;
     }
     if args.reachable {

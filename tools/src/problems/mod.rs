@@ -1,10 +1,12 @@
 //! What is to be decided: a network, a property and its formula graph, and what can be done to a graph alone.
 
 pub mod formula;
+mod lookalikes;
 pub mod network;
 pub mod property;
 pub mod simplify;
 pub mod solve;
+pub mod unmatched;
 
 use formula::FormulaGraph;
 use network::Network;

@@ -9,7 +9,8 @@ use super::expression::{Expression, Machine};
 use super::matcher::Matcher;
 use super::program::{Offer, Offers, Predicate, Program, Test};
 use super::value::Value;
-use crate::graphs::hints::{REACH, nearest};
+use crate::graphs::hints::REACH;
+use crate::problems::lookalikes;
 
 /// How other toolsets spell the hidden label.
 const FOREIGN_HIDDEN: &str = "tau";
@@ -77,14 +78,15 @@ fn remark(predicate: &Predicate, matcher: &Matcher<'_>, machine: &mut Machine, s
         return Some(format!("{subject} fits \"{label:.REACH$}\", but its guard excludes every label of the model"));
     }
     let labels = matcher.possible.ones().map(|label| matcher.labels.texts()[label].as_str());
-    let advice = match nearest(&sketch.0, sketch.1, labels) {
+    let nearest = lookalikes::nearest(&sketch.0, sketch.1, labels);
+    let advice = match nearest {
         _ if sketch.0 == FOREIGN_HIDDEN && matcher.possible.contains(HIDDEN as usize) => {
             "; the hidden label is written \"i\", or tau without quotes".to_owned()
         }
         Some(label) => format!("; the nearest is \"{label:.REACH$}\""),
         None => String::new(),
     };
-    Some(format!("{subject} matches no label of the model{advice}"))
+    Some(format!("{subject} matches no label of the model{advice}{}", lookalikes::remark(&sketch.0, nearest)))
 }
 
 /// Roughly the label that a test asks for, and whether more may follow it.

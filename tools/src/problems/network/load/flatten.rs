@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use pmc_formats::exp::{Composition, Key, Language, Operator, Place, Texts, Word};
+use pmc_formats::exp::{Composition, Key, Language, NAME_COMMENT, Operator, Place, Texts, Word};
 use pmc_formats::label::gate;
 use pmc_formats::{Result, Warnings};
 
@@ -13,6 +13,7 @@ use super::conventions::Conventions;
 use super::leaves::{self, Leaf};
 use super::operand::{Operand, Teams};
 use crate::graphs::hints::MAX_WARNINGS;
+use crate::problems::lookalikes;
 use crate::problems::network::{Component, Move, Network};
 
 /// What all operators share. They are its methods, in the neighbouring modules.
@@ -45,6 +46,10 @@ pub(super) fn flatten(
         warnings,
         warning_count: 0,
     };
+    for &place in texts.idle_names() {
+        let form = format!("`{NAME_COMMENT} \"NAME\"` must end the line of a leaf or an included file");
+        flattener.warn(place, |_| format!("this comment names no component; {form}"));
+    }
     let communications = flattener.communications(&composition.communications)?;
     let mut stack = Vec::new();
     for (place, operator) in &composition.operators {
@@ -166,7 +171,7 @@ impl<'a> Flattener<'a> {
         let name = self.action(word);
         self.warn(word.place, |this| {
             let text = this.alphabet.text(name);
-            let squeezed = |text: &str| text.replace(' ', "").to_ascii_uppercase();
+            let squeezed = |text: &str| lookalikes::undisguised(text).replace(' ', "").to_ascii_uppercase();
             let mut labels = operand.visible_actions().map(|action| this.alphabet.text(action));
             let reason = match key {
                 _ if this.is_delay(name) => "; --rate and --prob make it interleave".to_owned(),
@@ -174,9 +179,11 @@ impl<'a> Flattener<'a> {
                 Key::Label if operand.named(Key::Gate, name).next().is_some() => {
                     "; it has that gate with offers, which calls for `gate par`".to_owned()
                 }
-                _ => labels
-                    .find(|&label| [label, gate(label)].map(squeezed).contains(&squeezed(text)))
-                    .map_or(String::new(), |label| format!("; it has \"{label}\"")),
+                _ => {
+                    let similar = labels.find(|&label| [label, gate(label)].map(squeezed).contains(&squeezed(text)));
+                    let advice = similar.map(|label| format!("; it has \"{label}\"")).unwrap_or_default();
+                    advice + &lookalikes::remark(text, similar)
+                }
             };
             let kind = if key == Key::Gate { "gate" } else { "label" };
             format!("arm {} has no {kind} \"{text}\" to synchronise on{reason}", arm + 1)

@@ -135,7 +135,7 @@ pub(super) fn read_all(
             let (path, metadata) = find(texts, word)?;
             files.push(File { word, path, metadata });
         }
-        mentions.push((number, name));
+        mentions.push(Mention { number, name, source: word.place.file() });
     }
 
     let by_content = files.len() >= MANY_FILES;
@@ -157,12 +157,51 @@ pub(super) fn read_all(
         leaves.push(leaf?);
     }
     hint_at_tau(&leaves, conventions, warnings);
-    let named = |(number, name): (usize, Option<Word>)| {
-        let mut leaf = leaves[leaf_of_file[number]].clone();
-        leaf.component.name = name.map_or_else(|| default_name(&files[number].path), |name| fit_name(texts.word(name)));
+    let named = |(mention, name): (&Mention, String)| {
+        let mut leaf = leaves[leaf_of_file[mention.number]].clone();
+        leaf.component.name = name;
         leaf
     };
-    Ok(mentions.into_iter().map(named).collect())
+    Ok(mentions.iter().zip(names(&mentions, &files, texts)).map(named).collect())
+}
+
+/// A leaf in the text.
+struct Mention {
+    /// That of its [`File`].
+    number: usize,
+    /// The name in its comment.
+    name: Option<Word>,
+    /// The number of the EXP file that it stands in.
+    source: u32,
+}
+
+/// The name of an included file is that of its only leaf, or else goes before the name of each.
+fn names(mentions: &[Mention], files: &[File], texts: &Texts) -> Vec<String> {
+    let mut leaf_counts: FxHashMap<u32, usize> = FxHashMap::default();
+    for mention in mentions {
+        for (source, _) in named_inclusions(mention.source, texts) {
+            *leaf_counts.entry(source).or_default() += 1;
+        }
+    }
+    let name_of = |mention: &Mention| {
+        let default = || default_name(&files[mention.number].path);
+        let mut name = mention.name.map_or_else(default, |word| fit_name(texts.word(word)));
+        for (source, outer) in named_inclusions(mention.source, texts) {
+            name = if leaf_counts[&source] == 1 { fit_name(outer) } else { fit_name(&format!("{outer}.{name}")) };
+        }
+        name
+    };
+    mentions.iter().map(name_of).collect()
+}
+
+/// The files that were included with a name, from `source` outwards, each with that name.
+fn named_inclusions(mut source: u32, texts: &Texts) -> Vec<(u32, &str)> {
+    let mut named = Vec::new();
+    while let Some(inclusion) = texts.inclusion(source) {
+        named.extend(inclusion.name.map(|name| (source, texts.word(name))));
+        source = inclusion.includer;
+    }
+    named
 }
 
 /// The network of the one LTS at `path`.

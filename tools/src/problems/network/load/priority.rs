@@ -11,6 +11,7 @@ use super::flatten::Flattener;
 use super::leaves::Leaf;
 use super::operand::Operand;
 use crate::graphs::reduce;
+use crate::problems::lookalikes;
 use crate::problems::network::{self, Component, Network};
 
 /// How many `>` one operator may have. Their transitive closure takes cubic time.
@@ -104,7 +105,10 @@ impl Flattener<'_> {
             let mut alone = Selection::new(mode, false);
             alone.push(&self.spelt(word))?;
             if texts().all(|text| alone.selects(text) == Ok(false)) {
-                self.warn(word.place, |this| format!("\"{}\" matches no label of this operand", this.spelt(word)));
+                self.warn(word.place, |this| {
+                    let pattern = this.spelt(word);
+                    format!("\"{pattern}\" matches no label of this operand{}", lookalikes::remark(&pattern, None))
+                });
             }
         }
         Ok(selected)

@@ -14,7 +14,7 @@ use super::alphabet::Action;
 use super::flatten::Flattener;
 use super::leaves::{self, Leaf};
 use super::operand::Operand;
-use crate::graphs::hints;
+use crate::problems::unmatched::pattern_warning;
 
 pub(super) fn find_rule_file(texts: &Texts, file: Word) -> Result<PathBuf> {
     Ok(texts.find_file(file.place, &[texts.word(file)])?.0)
@@ -189,7 +189,7 @@ impl Flattener<'_> {
             let has_own_warning = mode == Mode::Gate && seems_to_have_offers(pattern);
             if !(self.conventions.is_hidden(pattern) || has_own_warning || is_in_ccs_pair()) {
                 self.warn(place, |this| {
-                    hints::unmatched(pattern, operand.visible_actions().map(|action| this.alphabet.text(action)))
+                    pattern_warning(pattern, operand.visible_actions().map(|action| this.alphabet.text(action)))
                 });
             }
         }

@@ -103,3 +103,36 @@ fn files_as_people_save_them() {
         assert_eq!(runs(&folder.load(&bytes)), ["i; B".to_owned()].into(), "{bytes:?}");
     }
 }
+
+#[test]
+fn the_name_of_an_included_file_goes_to_its_leaves() {
+    let folder = Folder::with(&[("p", "A")]);
+    folder.write("one.exp", "p").write("two.exp", "\"one.exp\" -- name: \"in\"\n||| p");
+    for (text, expected) in [
+        ("\"one.exp\" -- name: \"left\"\n||| \"one.exp\" -- name: \"right\"", "left right"),
+        ("two.exp -- name: \"left\"  \n||| two.exp ||| p -- name: \"last\"", "left.in left.p in p last"),
+    ] {
+        let (network, warnings) = folder.try_load(text).unwrap();
+        let names: Vec<_> = network.components.iter().map(|component| component.name.as_str()).collect();
+        assert_eq!((names.join(" ").as_str(), warnings), (expected, Vec::new()));
+    }
+}
+
+#[test]
+fn a_name_comment_without_effect_draws_a_warning() {
+    let folder = Folder::with(&[("p", "A")]);
+    folder.write("rules.hid", "hide\nA\n");
+    for (text, position) in [
+        ("(p) -- name: \"x\"\n", ":1:5: "),
+        ("p\n-- name: \"x\"\n", ":2:1: "),
+        ("p -- name: x\n", ":1:3: "),
+        ("p -- name: \"x\" and more\n", ":1:3: "),
+        ("hide A -- name: \"x\"\nin p", ":1:8: "),
+        ("hide using rules.hid -- name: \"x\"\nin p end hide", ":1:22: "),
+    ] {
+        let warnings = folder.try_load(text).unwrap().1;
+        let expected = format!("{position}this comment names no component");
+        assert!(warnings.len() == 1 && warnings[0].contains(&expected), "{text}: {warnings:?}");
+    }
+    assert_eq!(folder.try_load("-- name: a model\n(* -- name: \"x\" *) p").unwrap().1, [""; 0]);
+}
