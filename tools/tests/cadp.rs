@@ -193,7 +193,7 @@ fn other_options_are_refused_by_name() {
         ("bcg_cmp OPTION left right", "-prob -rate -safety"),
         ("bcg_io left.bcg OPTION out", "-gml -vcg -lotos -ascii"),
         ("bcg_info OPTION left", "-order -format"),
-        ("bcg_labels OPTION left out", "-cut"),
+        ("bcg_labels OPTION left out", "-cut -warning"),
     ] {
         for option in options.split(' ') {
             desk.fails(&line.replace("OPTION", option), &format!("the option {option} is not supported"));
@@ -217,6 +217,8 @@ fn a_wrong_command_line_ends_with_status_1() {
         ("exp.open buffer evaluator -source main.svl one_place", "-source needs FILE:LINE"),
         ("bcg_min left right out", "too many file names"),
         ("bcg_min left -class", "-class needs an argument"),
+        ("bcg_labels -hide -unheard inner.hid left", "the option -hide -unheard is not supported"),
+        ("bcg_cmp -diag -unheard left right", "the option -diag -unheard is not supported"),
         ("bcg_min -", "only bcg_io takes -"),
         ("bcg_cmp left absent", "absent.bcg"),
         ("bcg_io left.bcg out.gml", "out.gml needs a format option or a supported extension"),

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::content::Content;
 use super::{Format, Numbering, Trust, aut};
@@ -18,9 +19,21 @@ const IMITATOR: &str = "cadp-compat";
 /// Set for the converter, so that a wrapper script around our own program cannot call itself without end.
 const CONVERTING: &str = "PMC_INSIDE_BCG_IO";
 
+static IS_FORGONE: AtomicBool = AtomicBool::new(false);
+
+/// Whether the converter has started this process, as a wrapper around our own program does.
+pub fn is_inside_converter() -> bool {
+    std::env::var_os(CONVERTING).is_some()
+}
+
+/// From now on, this process acts as if no `bcg_io` were on PATH. For a program that this one leads back to.
+pub fn forgo_converter() {
+    IS_FORGONE.store(true, Relaxed);
+}
+
 /// CADP's `bcg_io`, if it is on PATH.
 pub(super) fn converter() -> Option<PathBuf> {
-    if std::env::var_os(CONVERTING).is_some() { None } else { cadp_tools(CONVERTER).into_iter().next() }
+    if is_inside_converter() || IS_FORGONE.load(Relaxed) { None } else { cadp_tools(CONVERTER).into_iter().next() }
 }
 
 /// The programs called `name` on PATH, without the links to `cadp-compat`. Those behind the first such link come first.

@@ -17,7 +17,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 #[doc(hidden)] // For `cadp-compat`, and no part of the lasting interface.
-pub use self::bcg::{cadp_tools, is_real_bcg};
+pub use self::bcg::{cadp_tools, forgo_converter, is_inside_converter, is_real_bcg};
 use self::content::Content;
 #[doc(hidden)]
 pub use self::{dot::escape as escape_for_dot, numbering::Numbering};

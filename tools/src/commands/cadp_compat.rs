@@ -54,5 +54,14 @@ pub fn main() -> ExitCode {
         let message = format!("there is no tool {}; the tools are {}", name.display(), Tool::names());
         Args::command().error(ErrorKind::InvalidValue, message).exit()
     };
-    runtime::run(tool.name, &args.limits, || tool.run(arguments, &args.limits))
+    let mut handover = None;
+    let status = runtime::run(tool.name, &args.limits, || {
+        handover = tool.run(arguments, &args.limits)?;
+        Ok(())
+    });
+    // The next tool would know nothing of a signal that our handler has noted.
+    runtime::signals::release();
+    let Some(handover) = handover else { return status };
+    runtime::say(handover.exec());
+    runtime::Status::BadInput.into()
 }

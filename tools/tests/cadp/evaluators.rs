@@ -121,7 +121,7 @@ fn a_limit_in_the_driver_ends_with_status_3() {
 fn a_killed_evaluation_leaves_nothing_behind() {
     let desk = Desk::new();
     // Opening the pipe for writing returns once the driver reads it, and the driver then waits for its content.
-    let line = "mkfifo slow.mcl; bcg_open left.aut evaluator4 slow & exec 3>slow.mcl; ls tmp | wc -l; kill $!
+    let line = "mkfifo slow.aut; bcg_open slow.aut evaluator4 no_deadlock & exec 3>slow.aut; ls tmp | wc -l; kill $!
         for try in $(seq 600); do [ -n \"$(ls tmp)\" ] || break; sleep 0.1; done; ls tmp | wc -l";
     assert_eq!(desk.ok(line).replace(' ', ""), "2\n0");
 }
@@ -189,4 +189,19 @@ fn the_forms_that_users_write_are_accepted_where_they_meant_nothing_else() {
     }
     let bare = outcome(r#"macro FINISHED () = "DONE" end_macro < true* . FINISHED > true"#);
     assert!(bare.stdout == "FALSE\n" && bare.stderr.contains("write FINISHED ()"), "{bare:?}");
+}
+
+#[test]
+fn a_piped_input_is_read_once() {
+    let desk = Desk::new();
+    desk.graph("m.aut", "0 a 0, 0 b 1").0.write("typo.mcl", "\n< \"aa\" > true");
+    for (program, is_traced) in
+        [("evaluator", false), ("evaluator4 -source s:1", false), ("evaluator4 -bfs -diag d", true)]
+    {
+        let expected = if is_traced { format!("FALSE\n{}", trace(&["b"], true)) } else { "FALSE".to_owned() };
+        assert_eq!(desk.ok(&format!("cat no_deadlock.mcl | bcg_open m.aut {program} /dev/stdin")), expected);
+        assert_eq!(desk.ok(&format!("cat m.aut | bcg_open /dev/stdin {program} no_deadlock")), expected);
+    }
+    let said = desk.sh("cat typo.mcl | bcg_open m.aut evaluator /dev/stdin").stderr;
+    assert!(said.contains("/dev/stdin:2:3: ") && said.matches("matches no label").count() == 1, "{said}");
 }

@@ -215,3 +215,13 @@ fn bisimulator_tells_the_relations_and_their_preorders_apart() {
     let named = desk.ok("bcg_open late_choice.aut bisimulator -smaller -diag d early_choice.aut");
     assert_eq!(named, "FALSE\n(consult diagnostic in file ``d.bcg'')");
 }
+
+#[test]
+fn the_diagnostic_of_bcg_cmp_may_have_an_order_of_search() {
+    let desk = Desk::new();
+    let plain = desk.ok("bcg_cmp -diag d.aut left.aut right.aut && cat d.aut && rm d.aut");
+    assert!(plain.starts_with("FALSE\n"), "{plain}");
+    for order in ["-bfs", "-dfs"] {
+        assert_eq!(desk.ok(&format!("bcg_cmp -diag {order} d.aut left.aut right.aut && cat d.aut && rm d.aut")), plain);
+    }
+}

@@ -1,5 +1,8 @@
 //! The links in front of a mock CADP.
 
+use std::os::unix::process::ExitStatusExt;
+use std::time::Duration;
+
 use crate::{Desk, trace, write_huge_network};
 
 const TOOLS: &str = "bcg_io bcg_open bcg_min bcg_cmp bcg_info bcg_labels exp.open seq.open lnt.open exp2c";
@@ -117,6 +120,139 @@ fn a_call_never_comes_back_to_us() {
     let line = |last| format!("HOME_OF_LINKS=$PWD/bin PATH=bin:second:wrapper:{last}:/usr/bin:/bin bcg_min -rate left");
     assert_eq!(desk.ok(&line("cadp")), "[bcg_min][-rate][left]");
     desk.fails(&line("nowhere"), "the option -rate is not supported");
+}
+
+/// Each adds an option, and reaches our link in a way of its own.
+const WRAPPERS: [&str; 5] = [
+    r#"exec LINK -create "$@""#,
+    r#"LINK "$@" --hidden tau; exit"#,
+    r#"exec env -i PATH="$PATH" MOCK_CALLS=/dev/null LINK -create "$@""#,
+    r#"exec env -i PATH="$PATH" MOCK_CALLS=/dev/null LINK --hidden tau "$@""#,
+    r#"case $1 in -tmp) shift 2 ;; esac; exec LINK -tmp "$(od -An -N4 -tx4 /dev/urandom)" "$@""#,
+];
+
+/// Puts `wrapper` around the link of `tool`, and gives the start of a line that runs behind it.
+fn wrap(desk: &Desk, tool: &str, wrapper: &str) -> &'static str {
+    let link = format!("'{}'", desk.0.path("bin").join(tool).display());
+    desk.0.write(&format!("wrapper/{tool}"), format!("#!/bin/sh\n{}\n", wrapper.replace("LINK", &link)));
+    desk.0.ok("chmod +x wrapper/*");
+    "PATH=$PWD/wrapper:$PWD/cadp:/usr/bin:/bin timeout -s KILL 60"
+}
+
+#[test]
+fn no_wrapper_makes_a_call_go_round() {
+    for wrapper in WRAPPERS {
+        let desk = with_cadp();
+        let start = wrap(&desk, "bcg_min", wrapper);
+        let output = desk.ok(&format!("{start} bcg_min -rate left"));
+        assert!(output.starts_with("[bcg_min]") && output.ends_with("[-rate][left]"), "{wrapper}: {output}");
+        assert!(!output.contains("--hidden"), "{wrapper}: {output}");
+        desk.fails(&format!("rm cadp/bcg_min; {start} bcg_min -typo left"), "the option -typo is not supported");
+    }
+}
+
+#[test]
+fn nor_does_a_wrapper_around_the_converter() {
+    for wrapper in &WRAPPERS[1..4] {
+        let desk = with_cadp();
+        // It knows nothing of the option that the wrappers add.
+        desk.0.write(
+            "cadp/mock",
+            desk.0.read("cadp/mock").replace("set -eu", "while [ \"$1\" = -create ]; do shift; done"),
+        );
+        let start = wrap(&desk, "bcg_io", wrapper);
+        let minimise = format!("{start} \"$PWD/bin/bcg_min\" left.aut");
+        assert!(
+            desk.ok(&format!("{minimise} real && cadp/bcg_io real.bcg -aldebaran -")).starts_with("des"),
+            "{wrapper}"
+        );
+        desk.ok(&format!("rm cadp/bcg_io; {minimise} ours"));
+        assert_eq!(desk.ok("bcg_info -size ours"), "2 states, 2 transitions", "{wrapper}");
+    }
+}
+
+#[test]
+fn a_tool_of_cadps_may_lead_to_another_call_of_itself() {
+    let desk = with_cadp();
+    desk.0.write("outer/bcg_open", "#!/bin/sh\n[ \"$2\" = inner ] || bcg_open right inner\necho \"$2\"\n");
+    assert_eq!(desk.ok("chmod +x outer/*; PATH=$PWD/bin:$PWD/outer bcg_open left outer"), "inner\nouter");
+}
+
+#[test]
+fn no_signal_is_lost_on_the_way_to_the_next_tool() {
+    let desk = Desk::new();
+    desk.0.write("cadp/bcg_min", "#!/bin/sh\nexec /bin/sleep 20\n").ok("chmod +x cadp/bcg_min");
+    // The delays cover the time from the start of our program to that of the next.
+    for delay in (0..300).map(|step| Duration::from_micros(20 * step)) {
+        let mut command = desk.0.command(desk.0.path("bin/bcg_min").to_str().unwrap());
+        let mut call = command.env("PATH", desk.0.path("cadp")).args(["-rate", "left"]).spawn().unwrap();
+        std::thread::sleep(delay);
+        rustix::process::kill_process(rustix::process::Pid::from_child(&call), rustix::process::Signal::TERM).unwrap();
+        assert_eq!(call.wait().unwrap().signal(), Some(libc::SIGTERM), "after {delay:?}");
+    }
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored_in_the_next_tool() {
+    let desk = Desk::new();
+    desk.0.write("cadp/bcg_min", "#!/bin/sh\nkill -s HUP $$; kill -s XFSZ $$; echo alive\n");
+    assert_eq!(desk.ok("chmod +x cadp/bcg_min; trap '' HUP XFSZ; bcg_min -rate left"), "alive");
+}
+
+#[test]
+fn a_property_that_we_cannot_expand_goes_on() {
+    let desk = with_cadp();
+    for property in [
+        "nu X (n : nat := 0) . [ true ] X (n + 1)",
+        "forall n : nat . [ { PUT !n } ] false",
+        "let n : nat := 0 in [ PUT ] ((1 / n) = 1) end let",
+    ] {
+        desk.0.write("p.mcl", property);
+        assert_eq!(desk.ok("bcg_open left evaluator4 p"), "[bcg_open][left][evaluator4][p]", "{property}");
+        assert_eq!(servers(&desk), "cadp");
+    }
+    let piped = desk.ok("cat p.mcl | MOCK_READS=1 exp.open buffer evaluator4 /dev/stdin");
+    assert_eq!(piped, format!("[exp.open][buffer][evaluator4][/dev/stdin]{}", desk.0.read("p.mcl")));
+    assert_eq!(desk.ok("cat no_deadlock.mcl | exp.open buffer evaluator4 /dev/stdin"), "TRUE");
+    // The next tool would wait for ever on a pipe that we have emptied.
+    desk.fails("mkfifo q.mcl; cat p.mcl >q.mcl & bcg_open left evaluator4 q", "1 / 0 has no value");
+    assert_eq!(desk.ok("ls -A tmp"), "");
+}
+
+#[test]
+fn an_input_that_we_cannot_take_goes_on_but_a_limit_of_the_users_does_not() {
+    let desk = with_cadp();
+    let too_deep = format!("hide\n{}a{}\n", "\\(".repeat(20_000), "\\)".repeat(20_000));
+    desk.0.write("deep.hid", too_deep).write("new.fc2", "unheard").write("new.hid", "unheard\n");
+    for line in [
+        "bcg_io new.fc2 out.aut",
+        "bcg_min -sharp new.hid left out",
+        "bcg_cmp -sharp new.hid left right",
+        "bcg_labels -hide deep.hid left.aut out",
+        "exp.open buffer generator -hide deep.hid out",
+        "exp.open buffer reductor -hide new.hid out",
+        "exp.open buffer bisimulator -hide deep.hid service",
+        "exp.open buffer evaluator4 -hide deep.hid no_deadlock",
+    ] {
+        assert_eq!(desk.ok(line), format!("[{}]", line.replace(' ', "][")));
+        assert!(servers(&desk).ends_with("cadp"), "{line}");
+    }
+    write_huge_network(&desk);
+    desk.0.fails(&Desk::line("PMC_MEMORY=30M exp.open huge generator out"), 3);
+    assert_eq!((servers(&desk).as_str(), desk.0.path("out.bcg").exists()), ("pmc", false));
+}
+
+#[test]
+fn a_program_of_the_users_goes_on_although_we_have_one_of_its_name() {
+    let desk = with_cadp();
+    desk.0.write("generator.c", "").write("mine/reductor.o", "").write("cadp/bin.x64/evaluator.a", "");
+    for program in ["./generator.c", "generator", "mine/reductor"] {
+        let line = format!("exp.open buffer {program} out");
+        assert_eq!(desk.ok(&line), format!("[{}]", line.replace(' ', "][")));
+    }
+    assert_eq!(desk.ok("CADP=cadp bcg_open left cadp/bin.x64/evaluator.a no_deadlock"), "TRUE");
+    let alone = desk.sh("rm cadp/exp.open; exp.open buffer generator.c out.aut && test -s out.aut");
+    assert!(alone.status == 0 && alone.stderr.contains("only CADP can compile generator.c"), "{alone:?}");
 }
 
 #[test]

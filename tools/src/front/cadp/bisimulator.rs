@@ -99,15 +99,21 @@ pub fn plan(model: Model, mut words: Words) -> Result<Plan> {
         }
     }
     let [graph] = words.operands()?.map(|name| files::graph_input(&name));
-    Ok(Plan::new(move || request.run(&model, &graph, words.hidden)))
+    Ok(Plan::new(move || {
+        let comparison = request.decide(&model, &graph, words.hidden)?;
+        Ok(move || request.publish(comparison, &model, &graph))
+    }))
 }
 
 impl Request {
-    fn run(&self, model: &Model, graph_file: &Path, hidden: Option<&str>) -> Result<()> {
+    fn decide(&self, model: &Model, graph_file: &Path, hidden: Option<&str>) -> Result<Comparison> {
         runtime::check_outputs(&self.diagnostic_file)?;
         let graph = files::read(graph_file, hidden)?;
         let network = runtime::with_warnings(|warnings| model.relabelled(&self.operations, warnings))?;
-        let comparison = self.compare(network, graph)?;
+        self.compare(network, graph)
+    }
+
+    fn publish(&self, comparison: Comparison, model: &Model, graph_file: &Path) -> Result<()> {
         runtime::print_line(runtime::verdict_text(Some(comparison.holds)))?;
         let Some(file) = &self.diagnostic_file else { return Ok(()) };
         trace::attempt_diagnostic(|| {

@@ -94,14 +94,17 @@ pub fn bcg_io(mut words: Words) -> Result<Plan> {
         Format::Bcg => graph::is_real_bcg(&input),
         _ => output_format == Format::Bcg,
     };
-    let plan = Plan::new(move || {
+    let reads_stream = from.is_stream();
+    let prepare = move || -> Result<_> {
         runtime::check_outputs([&output])?;
         let lts = files::read_labels_as(&input, parses.unwrap_or(!is_binary), words.hidden)?;
         if parses == Some(false) {
             files::check_unparse(&lts, output_format)?;
         }
-        files::write_as(&lts, &output, output_format)
-    });
+        Ok(move || files::write_as(&lts, &output, output_format))
+    };
+    // What we have read of a stream, the next tool would not get.
+    let plan = if reads_stream { Plan::delivering(|| prepare()?()) } else { Plan::new(prepare) };
     Ok(plan.only_converting_if(only_converts))
 }
 
@@ -128,7 +131,8 @@ pub fn bcg_labels(mut words: Words) -> Result<Plan> {
         if let Some(around) = scrambling {
             lts = scramble(lts, around)?;
         }
-        relabelling.apply_and_write(lts, &output)
+        let lts = relabelling.apply_for(lts, &output)?;
+        Ok(move || files::write(&lts, &output))
     });
     Ok(plan.only_converting_if(only_converts))
 }

@@ -9,7 +9,7 @@ use pmc_formats::{Lts, Result, Source};
 
 use super::words::Words;
 use super::{Plan, files, labels, trace};
-use crate::graphs::compare::{Relation, compare};
+use crate::graphs::compare::{Comparison, Relation, compare};
 use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce::{self, Bisimulation, Equivalence};
 use crate::runtime;
@@ -22,8 +22,10 @@ macro_rules! relation_usage {
 }
 
 pub const MIN_USAGE: &str = concat!("bcg_min [RELATION] [-class FILE] IN[.bcg] [OUT[.bcg]]", relation_usage!());
-pub const CMP_USAGE: &str =
-    concat!("bcg_cmp [RELATION] [-class FILE] [-diag OUT[.bcg]] FIRST[.bcg] SECOND[.bcg]", relation_usage!());
+pub const CMP_USAGE: &str = concat!(
+    "bcg_cmp [RELATION] [-class FILE] [-diag [-bfs|-dfs] OUT[.bcg]] FIRST[.bcg] SECOND[.bcg]",
+    relation_usage!()
+);
 
 enum Choice<'a> {
     Fixed(Bisimulation),
@@ -55,10 +57,10 @@ impl<'a> Request<'a> {
             "-observational" => self.choice = Choice::Fixed(Bisimulation::Observational),
             "-sharp" | "-divsharp" => {
                 let mode = labels::selection_mode(words);
-                let strong_labels = words.value(option)?;
+                let strong_labels = words.file(option)?;
                 self.choice = Choice::Sharp { strong_labels, mode, preserves_divergence: option == "-divsharp" };
             }
-            "-class" => self.class_file = Some(words.value(option)?),
+            "-class" => self.class_file = Some(words.file(option)?),
             // Not a Markov model, which is the default.
             "-normal" => {}
             _ => return Err(words.refuse(option)),
@@ -108,7 +110,7 @@ pub fn bcg_min(mut words: Words) -> Result<Plan> {
         runtime::check_outputs(request.class_file.into_iter().chain([&*output]))?;
         let lts = files::read(&input, words.hidden)?;
         let bisimulation = request.bisimulation(&[&lts])?;
-        files::write(&minimise(lts, &bisimulation, request.class_file)?, &output)
+        Ok(move || files::write(&minimise(lts, &bisimulation, request.class_file)?, &output))
     }))
 }
 
@@ -142,25 +144,31 @@ pub fn bcg_cmp(mut words: Words) -> Result<Plan> {
     let (mut request, mut diagnostic_file) = (Request::new(), None);
     while let Some(option) = words.next_option()? {
         match option {
-            "-diag" => diagnostic_file = Some(files::graph_output(words.value(option)?)),
+            "-diag" => {
+                // These steer CADP's search, and change no verdict.
+                words.choice(&[("-bfs", ()), ("-dfs", ())]);
+                diagnostic_file = Some(files::graph_output(words.file(option)?));
+            }
             _ => request.take(option, &mut words)?,
         }
     }
     let paths = words.operands::<2>()?.map(|name| files::graph_input(&name));
-    Ok(Plan::new(move || compare_files(&request, paths, diagnostic_file, words.hidden)))
+    Ok(Plan::new(move || {
+        runtime::check_outputs(request.class_file.into_iter().chain(diagnostic_file.as_deref()))?;
+        let (first, second) = (files::read(&paths[0], words.hidden)?, files::read(&paths[1], words.hidden)?);
+        runtime::set_step("compare");
+        let relation = Relation::Bisimilar(request.bisimulation(&[&first, &second])?);
+        let comparison = compare(first, second, relation)?;
+        Ok(move || publish(comparison, &request, paths, diagnostic_file))
+    }))
 }
 
-fn compare_files(
+fn publish(
+    comparison: Comparison,
     request: &Request,
     paths: [PathBuf; 2],
     diagnostic_file: Option<PathBuf>,
-    hidden: Option<&str>,
 ) -> Result<()> {
-    runtime::check_outputs(request.class_file.into_iter().chain(diagnostic_file.as_deref()))?;
-    let (first, second) = (files::read(&paths[0], hidden)?, files::read(&paths[1], hidden)?);
-    runtime::set_step("compare");
-    let relation = Relation::Bisimilar(request.bisimulation(&[&first, &second])?);
-    let comparison = compare(first, second, relation)?;
     runtime::print_line(runtime::verdict_text(Some(comparison.holds)))?;
     if let Some(class_file) = request.class_file {
         let sides = [(1, comparison.classes().0), (2, comparison.classes().1)];

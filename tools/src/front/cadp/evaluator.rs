@@ -13,7 +13,7 @@ use super::driver::Driver;
 use super::labels::{LabelRequests, label_operations_usage};
 use super::open::Model;
 use super::words::Words;
-use super::{Plan, files, trace};
+use super::{Plan, files, streams, trace};
 use crate::graphs::explore::Successors;
 use crate::problems::network::{self, Network, Stepper, load};
 use crate::problems::property::Property;
@@ -62,25 +62,108 @@ struct Request<'a> {
 
 pub fn plan(version: Version, model: Model, mut words: Words) -> Result<Plan> {
     let request = Request::read(&mut words)?;
-    words.decline_unless_readable(&request.property, || request.checked_property(version, &mut Warnings::default()))?;
-    Ok(Plan::new(move || run(&request, version, &model, words.limits)))
+    // Of a limit in `pmc` we could not tell whether it is the user's, or a bound that CADP lacks. So if CADP is there
+    // to take the call, the inputs are tried here and now.
+    let mut early_warnings = Warnings::default();
+    let early_inputs = if words.has_successor {
+        Some(Inputs::read(&request, version, &model, Scrutiny::Full, &mut early_warnings)?)
+    } else {
+        None
+    };
+    Ok(Plan::delivering(move || {
+        let inputs = request.warn(|warnings| {
+            *warnings = early_warnings;
+            early_inputs.map_or_else(|| Inputs::read(&request, version, &model, Scrutiny::AsNeeded, warnings), Ok)
+        })?;
+        run(&request, &model, inputs, words.limits)
+    }))
 }
 
-fn run(request: &Request, version: Version, model: &Model, limits: &Limits) -> Result<()> {
-    match request.job {
-        Job::Expand => {
-            let text = request.warn(|warnings| request.text(warnings))?;
+fn run(request: &Request, model: &Model, inputs: Inputs, limits: &Limits) -> Result<()> {
+    match inputs {
+        Inputs::Expanded(text) => {
             write_atomically(Some(&request.property.with_extension("xm")), |out| writeln!(out, "{text}"))
         }
-        Job::ListLibraries => {
-            let text = request.warn(|warnings| request.text(warnings))?;
-            text.libraries().iter().try_for_each(|library| runtime::print_line(library.display()))
-        }
-        Job::Evaluate => {
+        Inputs::Libraries(files) => files.iter().try_for_each(|library| runtime::print_line(library.display())),
+        Inputs::Problem { property, network } => {
             runtime::check_outputs(&request.diagnostic_file)?;
-            Evaluation::prepare(request, version, model, Driver::new(limits)?)?.run()
+            Evaluation::prepare(request, model, property, network, Driver::new(limits)?)?.run()
         }
     }
+}
+
+/// How much of the inputs is tried in this process, before `pmc` gets them.
+#[derive(Clone, Copy, PartialEq)]
+enum Scrutiny {
+    /// All up to the expansion of the property over the labels of the model.
+    Full,
+    AsNeeded,
+}
+
+/// What has been read for a job.
+enum Inputs {
+    Expanded(Text),
+    Libraries(Vec<PathBuf>),
+    /// Where there is `None`, `pmc` reads the user's file itself.
+    Problem {
+        /// Without macros. All that there is to say about it has been said.
+        property: Option<String>,
+        /// Relabelled.
+        network: Option<Network>,
+    },
+}
+
+impl Inputs {
+    fn read(
+        request: &Request,
+        version: Version,
+        model: &Model,
+        scrutiny: Scrutiny,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        match request.job {
+            Job::Expand => request.text(warnings).map(Self::Expanded),
+            Job::ListLibraries => Ok(Self::Libraries(request.text(warnings)?.libraries().to_vec())),
+            Job::Evaluate => Self::read_problem(request, version, model, scrutiny, warnings),
+        }
+    }
+
+    fn read_problem(
+        request: &Request,
+        version: Version,
+        model: &Model,
+        scrutiny: Scrutiny,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        // `pmc` knows nothing of `-source`, and would find a stream used up. Then it gets a copy, and stays quiet.
+        let needs_copy = request.origin.is_some() || streams::is_stream(&request.property);
+        let needs_expansion = needs_copy || scrutiny == Scrutiny::Full;
+        let needs_network = needs_expansion
+            || !request.operations.is_empty()
+            || request.diagnostic_file.is_some() && model.is_hard_to_read_again();
+        let mut left_to_pmc = Warnings::default();
+
+        let (mut property, mut copy) = (None, None);
+        if needs_expansion || version == Version::Three {
+            let warnings = if needs_copy { &mut *warnings } else { &mut left_to_pmc };
+            let text = request.text(warnings)?;
+            copy = needs_copy.then(|| text.to_string());
+            property = Some(checked_property(text, version, warnings)?);
+        }
+        let network = needs_network.then(|| model.relabelled(&request.operations, warnings)).transpose()?;
+        if needs_expansion && let (Some(property), Some(network)) = (&property, &network) {
+            property.compile(network, false, if needs_copy { warnings } else { &mut left_to_pmc })?;
+        }
+        Ok(Self::Problem { property: copy, network })
+    }
+}
+
+fn checked_property(text: Text, version: Version, warnings: &mut Warnings) -> Result<Property> {
+    let property = Property::from_text(text, warnings)?;
+    if version == Version::Three {
+        property.require_version_3().map_err(|error| error.note("evaluator4 reads version 4"))?;
+    }
+    Ok(property)
 }
 
 impl<'a> Request<'a> {
@@ -125,14 +208,6 @@ impl<'a> Request<'a> {
         }
         Text::expand(source, &self.property, warnings)
     }
-
-    fn checked_property(&self, version: Version, warnings: &mut Warnings) -> Result<Property> {
-        let property = Property::from_text(self.text(warnings)?, warnings)?;
-        if version == Version::Three {
-            property.require_version_3().map_err(|error| error.note("evaluator4 reads version 4"))?;
-        }
-        Ok(property)
-    }
 }
 
 struct Evaluation<'a> {
@@ -143,37 +218,39 @@ struct Evaluation<'a> {
     problem: Vec<OsString>,
     /// The relabelled network, if it has been written out for `pmc`.
     flat_model: Option<PathBuf>,
+    /// Whether `pmc` is to give no warnings.
+    is_quiet: bool,
 }
 
 impl<'a> Evaluation<'a> {
-    fn prepare(request: &'a Request, version: Version, model: &'a Model, driver: Driver<'a>) -> Result<Self> {
-        let mut evaluation = Self { request, model, driver, problem: Vec::new(), flat_model: None };
-        // `pmc` knows nothing of `-source`, so then all that there is to say about the property is said here.
-        let property = match request.origin {
-            Some(_) => Some(request.warn(|warnings| request.checked_property(version, warnings))?),
-            None if version == Version::Three => {
-                request.checked_property(version, &mut Warnings::default())?;
-                None
+    fn prepare(
+        request: &'a Request,
+        model: &'a Model,
+        property: Option<String>,
+        network: Option<Network>,
+        driver: Driver<'a>,
+    ) -> Result<Self> {
+        let (options, flat_model) = match network {
+            Some(network) => {
+                let file = driver.scratch("model.exp");
+                network::write::write(&network, &file)?;
+                (vec!["--nocheck".to_owned()], Some(file))
             }
-            None => None,
+            None => (model.arguments(), None),
         };
-        let (mut options, mut model_file) = (model.arguments(), model.path.clone());
-        // A diagnostic needs the network again, and no leaf should be converted twice.
-        if property.is_some()
-            || !request.operations.is_empty()
-            || request.diagnostic_file.is_some() && model.has_real_bcg()
-        {
-            let network = request.warn(|warnings| evaluation.network(warnings))?;
-            if let Some(property) = property {
-                request.warn(|warnings| property.compile(&network, false, warnings))?;
+        let property_file = match &property {
+            Some(text) => {
+                let file = driver.scratch("property.mcl");
+                write_atomically(Some(&file), |out| writeln!(out, "{text}"))?;
+                file
             }
-            (options, model_file) = (vec!["--nocheck".to_owned()], evaluation.driver.scratch("model.exp"));
-            network::write::write(&network, &model_file)?;
-            evaluation.flat_model = Some(model_file.clone());
-        }
-        evaluation.problem.extend(options.into_iter().map_into());
-        evaluation.problem.extend(["--".into(), model_file.into(), request.property.clone().into()]);
-        Ok(evaluation)
+            None => request.property.clone(),
+        };
+        let model_file = flat_model.clone().unwrap_or_else(|| model.path.clone());
+        let mut problem: Vec<OsString> = options.into_iter().map_into().collect();
+        problem.extend(["--".into(), model_file.into(), property_file.into()]);
+        let is_quiet = request.hides_warnings || property.is_some();
+        Ok(Self { request, model, driver, problem, flat_model, is_quiet })
     }
 
     fn network(&self, warnings: &mut Warnings) -> Result<Network> {
@@ -186,7 +263,7 @@ impl<'a> Evaluation<'a> {
     fn run(&self) -> Result<()> {
         let (request, found) = (self.request, self.driver.scratch("diagnostic.blts"));
         runtime::set_step("evaluate");
-        let mut command = self.driver.command(request.hides_warnings || request.origin.is_some());
+        let mut command = self.driver.command(self.is_quiet);
         command.args(request.shows_steps.then_some("--stats"));
         if request.diagnostic_file.is_some() {
             command.arg("--diag").arg(&found);

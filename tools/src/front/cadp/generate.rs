@@ -43,7 +43,8 @@ pub fn generator(model: Model, mut words: Words) -> Result<Plan> {
     let only_converts = files::are_real_bcg(&model.path, &output);
     let plan = Plan::new(move || {
         runtime::check_outputs([&output])?;
-        operations.read()?.apply_and_write(model.product()?, &output)
+        let lts = operations.read()?.apply_for(model.product()?, &output)?;
+        Ok(move || files::write(&lts, &output))
     });
     Ok(plan.only_converting_if(only_converts))
 }
@@ -71,10 +72,12 @@ pub fn reductor(model: Model, mut words: Words) -> Result<Plan> {
         let (operations, product) = (operations.read()?, model.product()?);
         runtime::set_step("reduce");
         let mut lts = reduction(product)?;
-        if is_total {
-            let class_file = shows_classes.then_some(Path::new("-"));
-            lts = equivalence::minimise(lts, &Bisimulation::Plain(Equivalence::Strong), class_file)?;
-        }
-        operations.apply_and_write(lts, &output)
+        Ok(move || {
+            if is_total {
+                let class_file = shows_classes.then_some(Path::new("-"));
+                lts = equivalence::minimise(lts, &Bisimulation::Plain(Equivalence::Strong), class_file)?;
+            }
+            files::write(&operations.apply_for(lts, &output)?, &output)
+        })
     }))
 }

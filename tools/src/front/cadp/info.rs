@@ -50,10 +50,12 @@ pub fn bcg_info(mut words: Words) -> Result<Plan> {
     let only_converts = files::are_real_bcg(&path, &path);
     let plan = Plan::new(move || {
         let lts = files::read(&path, words.hidden)?;
-        if queries.is_empty() {
-            return print_summary(files::shown(&path).display(), &lts);
-        }
-        queries.iter().try_for_each(|query| query.answer(&lts, layout))
+        Ok(move || {
+            if queries.is_empty() {
+                return print_summary(files::shown(&path).display(), &lts);
+            }
+            queries.iter().try_for_each(|query| query.answer(&lts, layout))
+        })
     });
     Ok(plan.only_converting_if(only_converts))
 }

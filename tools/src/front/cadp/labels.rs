@@ -8,8 +8,8 @@ use pmc_formats::{LabelTable, Lts, Result, label};
 
 use super::files;
 use super::words::Words;
-use crate::graphs::hints;
 use crate::problems::network::Network;
+use crate::problems::unmatched;
 use crate::runtime;
 
 const SELECTION_MODES: [(&str, Mode); 3] =
@@ -52,7 +52,7 @@ impl LabelRequests {
             }
             _ => return Err(words.refuse(option)),
         };
-        self.steps.push((reader, words.value(option)?.to_owned(), mode));
+        self.steps.push((reader, words.file(option)?.to_owned(), mode));
         Ok(())
     }
 
@@ -73,7 +73,8 @@ pub struct LabelOperations {
 }
 
 impl LabelOperations {
-    pub fn apply_and_write(&self, lts: Lts, path: &Path) -> Result<()> {
+    /// The relabelled graph, to be written to `path`.
+    pub fn apply_for(&self, lts: Lts, path: &Path) -> Result<Lts> {
         let texts = self.new_texts(lts.labels())?;
         if !self.unparse {
             label::rounding_warning(texts.iter().map(String::as_str)).into_iter().for_each(runtime::warn);
@@ -86,7 +87,7 @@ impl LabelOperations {
         if self.unparse {
             files::check_unparse(&lts, files::output_format(path))?;
         }
-        files::write(&lts, path)
+        Ok(lts)
     }
 
     /// Relabels the product of `network` without building it.
@@ -102,7 +103,7 @@ impl LabelOperations {
     /// What each of `labels` becomes.
     fn new_texts(&self, labels: &LabelTable) -> Result<Vec<String>> {
         self.steps.iter().try_fold(labels.texts().to_vec(), |texts, step| {
-            hints::warn_of_unmatched(step, &texts);
+            unmatched::warn_of_patterns(step, &texts);
             texts.iter().map(|text| Ok(step.apply(text)?.map(Cow::into_owned).expect("no step cuts a label"))).collect()
         })
     }

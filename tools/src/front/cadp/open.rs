@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use pmc_formats::exp::Language;
-use pmc_formats::{Lts, Result, Warnings, graph};
+use pmc_formats::{Error, Lts, Result, Warnings, graph};
 
 use super::evaluator::{self, Version};
 use super::labels::LabelRequests;
 use super::words::{Word, Words};
-use super::{Plan, bisimulator, files, generate, info};
+use super::{Plan, bisimulator, files, generate, info, streams};
 use crate::graphs::reduce::Equivalence;
 use crate::problems::network;
 use crate::problems::network::Network;
@@ -24,6 +24,9 @@ pub const BCG_USAGE: &str = "bcg_open LTS[.bcg] [CC OPTIONS] PROGRAM [PROGRAM OP
   PROGRAM: generator, reductor, bisimulator, or evaluator with or without 3, 4 or 5; each lists its options with -help";
 pub const SEQ_USAGE: &str = "seq.open TRACES[.seq] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
   PROGRAM: as for bcg_open";
+
+/// Those of a program's library, source and object file.
+const C_EXTENSIONS: [&str; 3] = ["a", "c", "o"];
 
 /// What a front end hands to a program.
 #[derive(Default)]
@@ -52,11 +55,12 @@ pub fn exp_open(mut words: Words) -> Result<Plan> {
         }
     };
     model.path = files::input(name.ok_or_else(|| words.misuse("the network is missing"))?, "exp");
-    words.decline_unless_readable(&model.path, || {
-        load::dependencies(&model.path, &model.options, &mut Warnings::default())
-    })?;
+    if words.has_successor && !streams::is_stream(&model.path) {
+        // A network that we cannot parse is CADP's from the start.
+        load::dependencies(&model.path, &model.options, &mut Warnings::default())?;
+    }
     match query {
-        Some(query) => Ok(Plan::new(move || model.describe(query))),
+        Some(query) => Ok(model.describe(query)),
         None => plan_program(program, model, words),
     }
 }
@@ -102,8 +106,9 @@ type Program = fn(Model, Words) -> Result<Plan>;
 fn plan_program<'a>(program: Option<&Path>, model: Model, words: Words<'a>) -> Result<Plan<'a>> {
     let program = program.ok_or_else(|| words.misuse("the program to run on the model is missing"))?;
     // Scripts may name CADP's library or source for a program, such as `evaluator.a`.
-    let is_c_file = program.extension().is_some_and(|extension| ["a", "c", "o"].iter().any(|c| extension == *c));
-    let name = if is_c_file { program.file_stem() } else { program.file_name() }.unwrap_or_default().to_string_lossy();
+    let is_c_file = program.extension().is_some_and(|extension| C_EXTENSIONS.iter().any(|c| extension == *c));
+    let name = if is_c_file { program.file_stem() } else { program.file_name() }.unwrap_or_default();
+    let name = name.to_string_lossy().into_owned();
     let (usage, body): (_, Program) = match &*name {
         "generator" => (generate::GENERATOR_USAGE, generate::generator),
         "reductor" => (generate::REDUCTOR_USAGE, generate::reductor),
@@ -112,6 +117,10 @@ fn plan_program<'a>(program: Option<&Path>, model: Model, words: Words<'a>) -> R
         "evaluator4" | "evaluator5" => (evaluator::USAGE, |model, words| evaluator::plan(Version::Four, model, words)),
         _ => return Err(words.misuse(format_args!("the program {} is not supported", program.display()))),
     };
+    let own_file = users_own_program(program, is_c_file);
+    if let Some(file) = own_file.as_ref().filter(|_| words.has_successor) {
+        return Err(Error::usage(format_args!("{} is a program of the user's", file.display())));
+    }
     let banner = format!(
         "{tool}: using ``{name} of pmc {}''\n{tool}: running ``{name} {}'' for ``{}''\n",
         env!("CARGO_PKG_VERSION"),
@@ -119,39 +128,63 @@ fn plan_program<'a>(program: Option<&Path>, model: Model, words: Words<'a>) -> R
         files::shown(&model.path).display(),
         tool = words.tool,
     );
-    words.hand_to(&name, usage, |words| {
+    words.hand_to(&name.clone(), usage, |words| {
         let plan = body(model, words)?;
-        if matches!(&*name, "generator" | "reductor") {
-            return Ok(plan);
-        }
-        // Callers merge the two streams and look for the verdict between two line ends, so this is never left out.
-        Ok(Plan::new(move || {
-            runtime::say_bare(banner);
-            (plan.work)()
-        }))
+        let prepare = move || {
+            if !matches!(&*name, "generator" | "reductor") {
+                // Callers merge the two streams and look for the verdict between two line ends. So this is never
+                // left out.
+                runtime::say_bare(banner);
+            }
+            if let Some(file) = own_file {
+                runtime::warn(format_args!("only CADP can compile {}; pmc's {name} runs instead", file.display()));
+            }
+            (plan.prepare)()
+        };
+        Ok(Plan::new(prepare).only_converting_if(plan.only_converts))
     })
 }
 
+/// The file that CADP would take for `program`, unless that is one of CADP's own. It looks in the current folder first.
+fn users_own_program(program: &Path, is_c_file: bool) -> Option<PathBuf> {
+    let candidates = if is_c_file {
+        vec![program.to_owned()]
+    } else {
+        C_EXTENSIONS.iter().map(|extension| files::appended(program, extension)).collect()
+    };
+    let installation = std::env::var_os("CADP").and_then(|folder| Path::new(&folder).canonicalize().ok());
+    let is_installed = |file: &Path| {
+        let real_place = file.canonicalize().unwrap_or_default();
+        installation.as_ref().is_some_and(|folder| real_place.starts_with(folder))
+    };
+    candidates.into_iter().find(|file| file.is_file() && !is_installed(file))
+}
+
 impl Model {
-    fn describe(&self, query: &str) -> Result<()> {
+    fn describe<'a>(self, query: &str) -> Plan<'a> {
         match query {
-            "-labels" => {
+            "-labels" => Plan::new(move || {
                 let network = self.load()?;
-                info::print_labels(network.results().into_iter().map(|label| network.labels.text(label)))
-            }
-            "-info" => self.load()?.components.iter().try_for_each(|part| info::print_summary(&part.name, &part.lts)),
-            _ => {
+                Ok(move || info::print_labels(network.results().into_iter().map(|label| network.labels.text(label))))
+            }),
+            "-info" => Plan::new(move || {
+                let components = self.load()?.components;
+                Ok(move || components.iter().try_for_each(|part| info::print_summary(&part.name, &part.lts)))
+            }),
+            _ => Plan::new(move || {
                 let files = runtime::with_warnings(|warnings| load::dependencies(&self.path, &self.options, warnings))?;
-                files[1..].iter().try_for_each(|file| runtime::print_line(file.display()))
-            }
+                Ok(move || files[1..].iter().try_for_each(|file| runtime::print_line(file.display())))
+            }),
         }
     }
 
-    /// Whether reading the model takes CADP's converter.
-    pub fn has_real_bcg(&self) -> bool {
-        let files =
-            self.path.is_file().then(|| load::dependencies(&self.path, &self.options, &mut Warnings::default()));
-        files.is_some_and(|files| files.is_ok_and(|files| files.iter().any(|file| graph::is_real_bcg(file))))
+    /// Whether the model should not be read twice: a part of it is a stream, or takes CADP's converter.
+    pub fn is_hard_to_read_again(&self) -> bool {
+        if streams::is_stream(&self.path) {
+            return true;
+        }
+        let files = load::dependencies(&self.path, &self.options, &mut Warnings::default()).unwrap_or_default();
+        files.iter().any(|file| streams::is_stream(file) || graph::is_real_bcg(file))
     }
 
     /// Reads `option` if it says how to read a network.

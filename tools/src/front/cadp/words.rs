@@ -5,9 +5,10 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use pmc_formats::{Error, ErrorKind, Result};
+use pmc_formats::{Error, Result};
 
 use super::Plan;
+use super::handover::Call;
 use crate::runtime::{self, Limits};
 
 /// Options of CADP that we lack, with what a user can do about it.
@@ -37,7 +38,7 @@ pub(super) struct Words<'a> {
     /// The value of `--hidden`, which is our own option and may stand anywhere.
     pub hidden: Option<&'a str>,
     /// Whether another tool could take the call.
-    has_successor: bool,
+    pub has_successor: bool,
 }
 
 fn is_option(word: &OsStr) -> bool {
@@ -45,14 +46,16 @@ fn is_option(word: &OsStr) -> bool {
 }
 
 impl<'a> Words<'a> {
-    pub fn new(
-        tool: &'static str,
-        rest: &'a [OsString],
-        hidden: Option<&'a str>,
-        limits: &'a Limits,
-        has_successor: bool,
-    ) -> Self {
-        Self { tool, rest, operands: Vec::new(), usage: "", limits, hidden, has_successor }
+    pub fn new(tool: &'static str, call: &'a Call, limits: &'a Limits) -> Self {
+        Self {
+            tool,
+            rest: &call.words,
+            operands: Vec::new(),
+            usage: "",
+            limits,
+            hidden: call.hidden,
+            has_successor: call.has_successor(),
+        }
     }
 
     /// Gives the remaining words to the tool `name`, unless they ask for its version or its usage.
@@ -69,21 +72,12 @@ impl<'a> Words<'a> {
             Some("-help" | "--help") => format!("usage: {usage}"),
             _ => return body(Self { usage, ..self }),
         };
-        Ok(Plan::new(|| runtime::print_line(answer)))
+        Ok(Plan::delivering(|| runtime::print_line(answer)))
     }
 
     /// The words still to be read.
     pub fn remainder(&self) -> String {
         self.rest.iter().map(|word| word.to_string_lossy()).join(" ")
-    }
-
-    /// Declines the call if `read` finds fault with `file`, since it may use what only CADP has. Without a successor, or
-    /// with a file that can be read only once, the fault is left to be found later.
-    pub fn decline_unless_readable<T>(&self, file: &Path, read: impl FnOnce() -> Result<T>) -> Result<()> {
-        match (self.has_successor && file.is_file()).then(read) {
-            Some(Err(error)) if error.kind() == ErrorKind::Input => Err(Error::usage(error)),
-            _ => Ok(()),
-        }
     }
 
     /// The next word, past the options that only concern C compilation or the storage of BCG.
@@ -124,6 +118,15 @@ impl<'a> Words<'a> {
     pub fn value(&mut self, option: &str) -> Result<&'a Path> {
         let value = self.rest.split_off_first().map(Path::new);
         value.ok_or_else(|| self.misuse(format_args!("{option} needs an argument")))
+    }
+
+    /// The argument of `option`, which names a file. A word that looks like an option is one that we lack.
+    pub fn file(&mut self, option: &str) -> Result<&'a Path> {
+        let name = self.value(option)?;
+        if is_option(name.as_os_str()) && !name.exists() {
+            return Err(self.refuse(&format!("{option} {}", name.display())));
+        }
+        Ok(name)
     }
 
     /// The argument of `option`, which is no file name.
