@@ -7,50 +7,73 @@
 # `make -j` checks the pairs whose files or options have changed, and writes the reports.
 
 # The limits of each pair.
-MEMORY ?= $(or $(PMC_MEMORY),2G)
-TIMEOUT ?= $(or $(PMC_TIMEOUT),600)
-THREADS ?= $(or $(PMC_THREADS),1)
-# Further options for pmc, as the shell would split them.
-PMC_FLAGS ?=
-# TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT.
-EXPECT ?=
+MEMORY ?= $(or $(call pmc_optional,PMC_MEMORY),2G)
+TIMEOUT ?= $(or $(call pmc_optional,PMC_TIMEOUT),600)
+THREADS ?= $(or $(call pmc_optional,PMC_THREADS),1)
 # The verdicts that get a diagnostic: false, all or none.
 DIAG ?= false
-# What starts the pairs: local, slurm or parallel. The flags go to srun or to parallel.
+# What starts the pairs: local, slurm or parallel.
 RUNNER ?= local
-RUNNER_FLAGS ?=
 # The folder of the results and the reports.
 RESULTS ?= results
 PMC_CAMPAIGN ?= pmc-campaign
 
+# These three are empty by default. They stay undefined here, or `EXPECT ?= TRUE` behind the include would be lost.
+#     EXPECT        TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT
+#     PMC_FLAGS     further options for pmc, as the shell would split them
+#     RUNNER_FLAGS  further arguments for srun or parallel
+pmc_optional = $(if $(filter undefined,$(origin $1)),,$($1))
+
 # Make cannot have any file name as a target, so no name of the user's becomes one. The lists go to pmc-campaign as
 # quoted text, and it answers with a Makefile of the pairs that remain to be checked.
-pmc_quote = '$(subst ','\'',$1)'
+define pmc_newline
+
+
+endef
+pmc_quote = '$(subst $(pmc_newline), ,$(subst ','\'',$1))'
 pmc_option = $(if $(strip $2),--$1=$(call pmc_quote,$(strip $2)))
 pmc_folder = $(or $(strip $(RESULTS)),.)
 pmc_result = $(call pmc_quote,$(pmc_folder)/$1)
 pmc_reports = $(call pmc_result,results.tsv) $(call pmc_result,results.xml) $(call pmc_result,results.html)
 pmc_settings = --models=$(call pmc_quote,$(MODELS)) --properties=$(call pmc_quote,$(PROPERTIES)) \
-    --flags=$(call pmc_quote,$(PMC_FLAGS)) $(call pmc_option,results,$(pmc_folder)) \
-    $(call pmc_option,expect,$(EXPECT)) $(call pmc_option,diag,$(DIAG)) $(call pmc_option,memory,$(MEMORY)) \
-    $(call pmc_option,timeout,$(TIMEOUT)) $(call pmc_option,threads,$(THREADS))
-pmc_always_make = $(findstring B,$(firstword -$(MAKEFLAGS)))
-# Under -n, -q and -t, Make still runs the lines that have a + or call Make.
-pmc_dry_run = $(strip $(foreach flag,n q t,$(findstring $(flag),$(firstword -$(MAKEFLAGS)))))
+    --flags=$(call pmc_quote,$(call pmc_optional,PMC_FLAGS)) $(call pmc_option,results,$(pmc_folder)) \
+    $(call pmc_option,expect,$(call pmc_optional,EXPECT)) $(call pmc_option,diag,$(DIAG)) \
+    $(call pmc_option,memory,$(MEMORY)) $(call pmc_option,timeout,$(TIMEOUT)) $(call pmc_option,threads,$(THREADS))
 
-.PHONY: campaign campaign-report campaign-clean
+# Make's own options of one letter. MAKEFLAGS holds them in words such as `kn` (the first) or `-kn`, among long options,
+# the arguments of -I and -O, and the variables of the command line. Under Make 3.81, a variable may come first.
+pmc_make_words = $(subst \ ,_,$(MAKEFLAGS))
+pmc_make_options = $(filter-out --% -I% -O%,$(filter -%,-$(pmc_make_words) $(pmc_make_words)))
+pmc_make_letters = $(foreach word,$(pmc_make_options),$(if $(findstring =,$(word)),,$(word)))
+pmc_make_has = $(findstring $1,$(pmc_make_letters))
 
-# The old reports go first, so that an interrupted campaign leaves none that is out of date. If the runner fails,
-# the report tells which pairs it left out. With `exec`, a signal from this Make reaches the next one.
-campaign:
-	@rm -f -- $(pmc_reports)
-	+@$(PMC_CAMPAIGN) plan $(pmc_settings) $(call pmc_option,runner,$(RUNNER)) \
-	    --runner-flags=$(call pmc_quote,$(RUNNER_FLAGS)) $(if $(pmc_always_make),--all) $(if $(pmc_dry_run),--dry-run)
-	-@$(if $(pmc_dry_run),:,exec $(MAKE) --no-print-directory --keep-going -f $(call pmc_result,pmc-pairs/pending.mk))
-	@$(PMC_CAMPAIGN) report $(pmc_settings)
+pmc_plan = $(PMC_CAMPAIGN) plan $(pmc_settings) $(call pmc_option,runner,$(RUNNER)) \
+    --runner-flags=$(call pmc_quote,$(call pmc_optional,RUNNER_FLAGS)) $(if $(call pmc_make_has,B),--all)
+# A shell passes no signal on, so the second Make is tied to the life of the shell. If the runner fails, the report
+# tells which pairs it left out.
+pmc_check = { $(PMC_CAMPAIGN) supervise --while=$$$$ -- \
+    $(MAKE) --no-print-directory --keep-going -f $(call pmc_result,pmc-pairs/pending.mk) || :; }
+pmc_report = $(PMC_CAMPAIGN) report $(pmc_settings)
+# Under -i or .IGNORE no exit status reaches Make's own, so only a signal keeps a failure from passing.
+pmc_stop_make = { echo 'pmc-campaign: stopping Make, which would ignore this failure' >&2; kill $$PPID; }
+pmc_insist = $(if $(call pmc_make_has,i),|| $(pmc_stop_make))
 
-campaign-report:
-	@$(PMC_CAMPAIGN) report $(pmc_settings)
+# The old reports go first, so that an interrupted campaign leaves none that is out of date.
+pmc_real_run = rm -f -- $(pmc_reports) && $(pmc_plan) && $(pmc_check) && $(pmc_report) $(pmc_insist)
+pmc_dry_run = $(pmc_plan) --dry-run
+# The + hands the jobs of -j on, and has the line run under -n too. Under -q and -t nothing is to run.
+pmc_force = $(if $(call pmc_make_has,q)$(call pmc_make_has,t),,+)
 
-campaign-clean:
-	rm -rf -- $(call pmc_result,pmc-pairs) $(pmc_reports)
+pmc_targets = campaign campaign-report campaign-clean
+.PHONY: $(pmc_targets)
+
+# The user's shell stays that of the user's rules. Make 3.81 has no `private`, and it came with `undefine`.
+ifneq ($(filter undefine,$(.FEATURES)),)
+$(pmc_targets): private override SHELL = /bin/sh
+$(pmc_targets): private override .SHELLFLAGS = -c
+endif
+
+# Each recipe is one command behind a semicolon, so that neither .ONESHELL nor .RECIPEPREFIX changes its meaning.
+campaign: ; @$(pmc_force)$(if $(call pmc_make_has,n),$(pmc_dry_run),$(pmc_real_run))
+campaign-report: ; @$(pmc_report) $(pmc_insist)
+campaign-clean: ; rm -rf -- $(call pmc_result,pmc-pairs) $(pmc_reports)

@@ -1,13 +1,17 @@
 //! Campaigns, run by the real Make.
 
 mod common;
+#[path = "campaign/settings.rs"]
+mod settings;
+#[path = "campaign/stored.rs"]
+mod stored;
 
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Stdio};
 
 use common::{Outcome, Scratch, wait_until};
 
-const MAKE: &str = r#"MAKEFLAGS= XDG_CACHE_HOME="$PWD/cache" exec make"#;
+const MAKE: &str = r#"XDG_CACHE_HOME="$PWD/cache" exec make"#;
 const INCLUDE: &str = "include $(shell pmc --campaign-mk)\n";
 
 fn loop_on(label: &str) -> String {
@@ -105,8 +109,9 @@ fn only_the_pairs_that_read_a_changed_file_are_checked_again() {
         ("shared.aut", &[0, 1, 2, 3]),
         ("Makefile", &[]),
     ] {
-        // An older time is a change too, as when a file is restored.
         scratch.ok(&format!("touch -t 200001010000 {file}"));
+        assert_eq!(checked(&passes(&scratch, "-j4")), [""; 0], "{file}");
+        scratch.ok(&format!("echo >>{file} && touch -t 200001010000 {file}"));
         assert_eq!(
             checked(&passes(&scratch, "-j4")),
             pairs.iter().map(|&pair| all[pair]).collect::<Vec<_>>(),
@@ -311,7 +316,7 @@ fn the_rules_are_found_without_a_cache_and_without_path() {
         scratch.write(&path, "damaged");
         assert_eq!(scratch.ok(&format!(r#"XDG_CACHE_HOME="{cache}" pmc --campaign-mk"#)), path);
         assert!(scratch.read(&path).contains(&text) && !path.contains(' '));
-        scratch.ok(&format!("MAKEFLAGS= PATH=/usr/bin:/bin make -f {path} MODELS=shared.aut PROPERTIES=p/live.mcl"));
+        scratch.ok(&format!("PATH=/usr/bin:/bin make -f {path} MODELS=shared.aut PROPERTIES=p/live.mcl"));
     }
 }
 
@@ -328,6 +333,7 @@ fn a_dry_run_lists_the_pairs_with_their_real_limits_and_changes_nothing() {
     for flag in ["-q", "-t"] {
         make(&scratch, &format!("{flag} PMC_FLAGS=--paper"));
     }
+    assert_eq!(make(&scratch, "-q EXPECT=TRUE").status, 1);
     assert_eq!(contents(), before);
 }
 
@@ -362,15 +368,6 @@ fn names_stay_text_in_a_spreadsheet_and_in_a_baseline() {
     scratch.write("p.mcl", "[ \"A\" ] false");
     fails(&scratch, "EXPECT=baseline", "5 of 5 pairs failed");
     fails(&scratch, "EXPECT=first-release", "5 of 5 pairs failed");
-}
-
-#[test]
-fn results_of_version_1_still_open() {
-    let scratch = Scratch::new();
-    scratch.ok(r#"cp -R "$TESTDATA"/campaign-results-1/* . && TZ=UTC0 touch -t 202001010000 *.aut *.mcl"#);
-    assert!(checked(&passes(&scratch, "")).is_empty());
-    assert_eq!(verdicts(&scratch), "FALSE TRUE");
-    assert!(scratch.read("results/results.html").contains("deadlock: no step is possible here"));
 }
 
 #[test]

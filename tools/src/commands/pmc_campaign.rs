@@ -1,16 +1,18 @@
 //! `pmc-campaign`: the steps of a campaign, which `campaign.mk` calls.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use pmc_formats::{Error, Result};
+use rustix::process::Pid;
 
 use super::network_args::NetworkOptions;
 use super::pmc_options;
 use crate::front::campaign::plan::{Plan, Runner};
-use crate::front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules};
+use crate::front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules, supervise};
 use crate::runtime;
 
 const EXAMPLE: &str = "Example:
@@ -40,6 +42,21 @@ pub(super) struct Args {
 
 #[derive(Subcommand)]
 enum Action {
+    #[command(flatten)]
+    Step(Step),
+    /// Run the Make that starts the jobs, and end it early if another process ends
+    Supervise {
+        /// The number of that process
+        #[arg(long = "while", value_name = "PID", value_parser = parse_process)]
+        owner: Pid,
+        /// The command and its arguments
+        #[arg(last = true, required = true)]
+        command: Vec<OsString>,
+    },
+}
+
+#[derive(Subcommand)]
+enum Step {
     /// Print the path of a copy of campaign.mk
     Rules {
         /// Print its text instead
@@ -100,29 +117,50 @@ struct CampaignArgs {
     limits: runtime::Limits,
 }
 
-/// Runs the command on the arguments of the process.
-pub fn main() -> ExitCode {
-    let action = Args::parse().action;
-    let quiet = match &action {
-        Action::Rules { .. } => false,
-        Action::Check { quiet, .. } => *quiet,
-        Action::Plan { campaign, .. } | Action::Report(campaign) => campaign.limits.quiet,
-    };
-    let limits = runtime::Limits { quiet, threads: Some(std::num::NonZeroUsize::MIN), ..Default::default() };
-    runtime::run("pmc-campaign", &limits, || run(&action))
+fn parse_process(text: &str) -> std::result::Result<Pid, &'static str> {
+    let number = text.parse().ok().filter(|&number| number > 0);
+    number.and_then(Pid::from_raw).ok_or("expected the number of a process")
 }
 
-fn run(action: &Action) -> Result<()> {
-    match action {
-        Action::Rules { text: true } => runtime::print_line(rules::TEXT.trim_end()),
-        Action::Rules { text: false } => runtime::print_line(rules::cached_copy()?.display()),
-        Action::Plan { runner, runner_flags, all, dry_run, campaign } => {
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    match Args::parse().action {
+        Action::Step(step) => run_within_limits(&step),
+        Action::Supervise { owner, command } => run_supervised(owner, &command),
+    }
+}
+
+/// Not under the watchdog, which would end this process on a signal and leave the command running.
+fn run_supervised(owner: Pid, command: &[OsString]) -> ExitCode {
+    runtime::introduce("pmc-campaign", false);
+    let (program, arguments) = command.split_first().expect("the command is required");
+    match supervise::run(owner, program, arguments).inspect_err(|error| runtime::say(error)) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) | Err(_) => ExitCode::FAILURE,
+    }
+}
+
+fn run_within_limits(step: &Step) -> ExitCode {
+    let quiet = match step {
+        Step::Rules { .. } => false,
+        Step::Check { quiet, .. } => *quiet,
+        Step::Plan { campaign, .. } | Step::Report(campaign) => campaign.limits.quiet,
+    };
+    let limits = runtime::Limits { quiet, threads: Some(std::num::NonZeroUsize::MIN), ..Default::default() };
+    runtime::run("pmc-campaign", &limits, || run(step))
+}
+
+fn run(step: &Step) -> Result<()> {
+    match step {
+        Step::Rules { text: true } => runtime::print_line(rules::TEXT.trim_end()),
+        Step::Rules { text: false } => runtime::print_line(rules::cached_copy()?.display()),
+        Step::Plan { runner, runner_flags, all, dry_run, campaign } => {
             let campaign = campaign.survey()?;
             let plan = Plan::new(&campaign, *runner, runner_flags, *all)?;
             if *dry_run { plan.show() } else { plan.write() }
         }
-        Action::Check { folder, .. } => check::run(folder),
-        Action::Report(campaign) => report::publish(&campaign.survey()?),
+        Step::Check { folder, .. } => check::run(folder),
+        Step::Report(campaign) => report::publish(&campaign.survey()?),
     }
 }
 

@@ -7,7 +7,7 @@ use std::process::{Command, ExitStatus, Stdio};
 use itertools::Itertools;
 use pmc_formats::{Error, Result};
 
-use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Run, Status};
+use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Question, Run, Status};
 use super::report::printable;
 use super::{own_program, remove};
 use crate::front::driver::stats::Stop;
@@ -29,16 +29,47 @@ pub fn run(folder: &Path) -> Result<()> {
     remove(&folder.join(OUTCOME))?;
     remove(&diagnostic)?;
 
-    let attempt = Attempt::make(&job, &diagnostic)?;
-    let (status, (messages, explanation), mut run) = (attempt.status(), attempt.split_messages(), attempt.run);
-    let story = run.as_mut().and_then(|run| run.story.take());
-    let line = printable(&format!("{status:5} {} {}", job.question.model, job.question.property));
-    Outcome { job, status, run, messages, explanation, story, has_diagnostic: diagnostic.is_file() }.write(&folder)?;
+    let outcome = decide(job, &diagnostic)?;
+    outcome.write(&folder)?;
+    let Question { model, property, .. } = &outcome.job.question;
+    let line = printable(&format!("{:5} {model} {property}", outcome.status));
     if !runtime::is_quiet() {
         // In one piece, or the lines of pairs that end together would mingle.
         let _ = io::Write::write_all(&mut io::stderr(), format!("{line}\n").as_bytes());
     }
     Ok(())
+}
+
+/// A verdict is stored under the digests of its job. If it came from other content, it would pass for the right one as
+/// soon as the old content is back, as after a change of branches. So no input may change between the plan and the end.
+fn decide(job: Job, diagnostic: &Path) -> Result<Outcome> {
+    let mut stamps = Vec::new();
+    for planned in &job.question.inputs {
+        match planned.renewed(&job.directory) {
+            Some(stamp) => stamps.push(stamp),
+            None => return Ok(spoilt_by_change(&job, &planned.file)),
+        }
+    }
+    let attempt = Attempt::make(&job, diagnostic)?;
+    if let Some(touched) = stamps.iter().find(|stamp| !stamp.is_untouched(&job.directory)) {
+        remove(diagnostic)?;
+        return Ok(spoilt_by_change(&job, &touched.file));
+    }
+    let (status, (messages, explanation), mut run) = (attempt.status(), attempt.split_messages(), attempt.run);
+    let story = run.as_mut().and_then(|run| run.story.take());
+    Ok(Outcome { job, status, run, messages, explanation, story, has_diagnostic: diagnostic.is_file() })
+}
+
+fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
+    Outcome {
+        job: job.clone(),
+        status: Status::Error,
+        run: None,
+        messages: format!("{file} was changed during the campaign; run make again"),
+        explanation: String::new(),
+        story: None,
+        has_diagnostic: false,
+    }
 }
 
 impl Attempt {

@@ -9,6 +9,7 @@ use pmc_formats::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::stamp::Stamp;
 use crate::evidence::explain::Story;
 use crate::front::driver::stats::Stop;
 
@@ -26,7 +27,7 @@ pub(super) struct Job {
 }
 
 /// All that a complete answer depends on.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Question {
     pub version: String,
     pub model: String,
@@ -34,15 +35,6 @@ pub(super) struct Question {
     pub options: Vec<String>,
     pub diagnose: Diagnose,
     pub inputs: Vec<Stamp>,
-}
-
-/// Taken before the run, so that a file that changes during the run counts as changed.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Stamp {
-    pub file: String,
-    pub bytes: u64,
-    /// Seconds and nanoseconds.
-    pub modified: (i64, i64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -81,7 +73,7 @@ pub(super) struct Outcome {
     pub messages: String,
     /// What pmc said of the diagnostic: its steps, its size, or why there is none.
     pub explanation: String,
-    /// A result of the first release has none.
+    /// A result of version 0.1.0 may have none.
     #[serde(default)]
     pub story: Option<Story>,
     pub has_diagnostic: bool,
@@ -130,6 +122,16 @@ impl Job {
     }
 }
 
+impl Question {
+    /// Whether this stored question is `present`, whichever version of pmc has answered it.
+    fn holds_for(&self, present: &Self) -> bool {
+        let Self { version: _, model, property, options, diagnose, inputs } = self;
+        (model, property, options, diagnose) == (&present.model, &present.property, &present.options, &present.diagnose)
+            && inputs.len() == present.inputs.len()
+            && inputs.iter().zip(&present.inputs).all(|(stored, present)| stored.holds_for(present))
+    }
+}
+
 impl Diagnose {
     pub(super) fn covers(self, status: Status) -> bool {
         matches!((self, status), (Self::False | Self::All, Status::False) | (Self::All, Status::True))
@@ -150,7 +152,12 @@ impl Outcome {
     pub fn answers(&self, job: &Job) -> bool {
         let lacks_diagnostic = job.question.diagnose.covers(self.status) && !self.has_diagnostic;
         let is_cut_short = self.status == Status::Limit || lacks_diagnostic;
-        self.job.question == job.question && (!is_cut_short || self.job.limits == job.limits)
+        self.job.question.holds_for(&job.question) && (!is_cut_short || self.job.limits == job.limits)
+    }
+
+    /// The version of pmc that gave this outcome, unless it is the one that runs.
+    pub fn other_version(&self) -> Option<&str> {
+        Some(self.job.question.version.as_str()).filter(|&version| version != env!("CARGO_PKG_VERSION"))
     }
 }
 

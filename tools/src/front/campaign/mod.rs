@@ -3,8 +3,8 @@
 //! [`plan`] writes a job for each pair that has no valid result, and a Makefile that starts those jobs. [`check`]
 //! does one job, on whatever machine it is started. [`report`] sums up the results.
 //!
-//! A result is one file, written atomically, that quotes its job with the size and time of every input. So it is
-//! valid exactly if it reads back and quotes the present job, and nothing needs mending after a kill.
+//! A result is one file, written atomically, that quotes its job with a digest of every input. So it is valid
+//! exactly if it reads back and quotes the present job, and nothing needs mending after a kill or a move.
 
 pub mod check;
 mod expect;
@@ -13,19 +13,22 @@ mod job;
 pub mod plan;
 pub mod report;
 pub mod rules;
+mod stamp;
+pub mod supervise;
 
 pub use job::{Diagnose, PairLimits};
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use itertools::{Itertools, iproduct};
 use pmc_formats::{Error, Result, Warnings};
+use rustc_hash::FxHashMap;
 use siphasher::sip::SipHasher13;
 
 use crate::problems::property::Property;
 use expect::Expectations;
-use job::{Job, Outcome, Question, Stamp, Status};
+use job::{Job, Outcome, Question, Status};
+use stamp::Stamp;
 
 /// The folder, within the results, that has a folder for each pair. `campaign.mk` knows this name too.
 const PAIRS_FOLDER: &str = "pmc-pairs";
@@ -68,16 +71,21 @@ impl Campaign {
         let expectations = Expectations::read(settings.expect, &models, &properties)?;
         let directory = std::env::current_dir().map_err(|cause| Error::io(".", &cause))?;
         let property_files = |path: &Path| Ok(Property::read(path, &mut Warnings::default())?.files().to_vec());
-        let stamped_models = models.iter().map(|model| (model, stamps(model, &model_files))).collect_vec();
-        let stamped_properties = properties.iter().map(|file| (file, stamps(file, property_files))).collect_vec();
-        let pairs = iproduct!(&stamped_models, &stamped_properties).map(|((model, leaves), (property, libraries))| {
+        let model_inputs = models.iter().map(|model| inputs(model, &model_files)).collect_vec();
+        let property_inputs = properties.iter().map(|property| inputs(property, property_files)).collect_vec();
+        // Many models may share a large leaf, which is read once.
+        let distinct_files = model_inputs.iter().chain(&property_inputs).flatten().unique();
+        let stamps: FxHashMap<&String, Stamp> =
+            distinct_files.filter_map(|file| Some((file, Stamp::take(&directory, file)?))).collect();
+        let pairs = iproduct!(models.iter().zip(&model_inputs), properties.iter().zip(&property_inputs));
+        let pairs = pairs.map(|((model, leaves), (property, libraries))| {
             let question = Question {
                 version: env!("CARGO_PKG_VERSION").to_owned(),
-                model: (*model).clone(),
-                property: (*property).clone(),
+                model: model.clone(),
+                property: property.clone(),
                 options: settings.options.clone(),
                 diagnose: settings.diagnose,
-                inputs: [&leaves[..], libraries].concat(),
+                inputs: leaves.iter().chain(libraries).filter_map(|file| stamps.get(file)).cloned().collect(),
             };
             let job = Job { question, limits: settings.limits, directory: directory.clone() };
             let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest(&[model, property]));
@@ -94,18 +102,13 @@ impl Campaign {
     }
 }
 
-/// The state of the files that `file` reads. If it is faulty, its pairs will say why and be tried again next time.
-fn stamps(file: &str, files_read: impl Fn(&Path) -> Result<Vec<PathBuf>>) -> Vec<Stamp> {
+/// The files that `file` may read. If it is faulty, its pairs will say why and be tried again next time.
+fn inputs(file: &str, files_read: impl Fn(&Path) -> Result<Vec<PathBuf>>) -> Vec<String> {
     let mut files = files_read(Path::new(file)).unwrap_or_else(|_| vec![file.into()]);
     // Without CADP, the AUT file beside a BCG file is read in its place.
     let binaries = files.iter().filter(|path| path.extension() == Some("bcg".as_ref()));
     files.extend(binaries.map(|path| path.with_extension("aut")).collect_vec());
-    let stamp = |path: &PathBuf| {
-        let metadata = path.metadata().ok()?;
-        let modified = (metadata.mtime(), metadata.mtime_nsec());
-        Some(Stamp { file: path.to_string_lossy().into_owned(), bytes: metadata.len(), modified })
-    };
-    files.iter().filter_map(stamp).collect()
+    files.iter().map(|path| path.to_string_lossy().into_owned()).collect()
 }
 
 fn plain_stem(file: &str) -> String {

@@ -3,9 +3,10 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use itertools::Itertools;
 use pmc_formats::{Error, Result};
 
-use super::job::{Job, OUTCOME, Status};
+use super::job::{Job, OUTCOME, Outcome, Status};
 use super::{Campaign, Pair, create_folder, make_text, own_program, remove, shell_word, write_text};
 use crate::runtime;
 
@@ -37,12 +38,10 @@ impl<'a> Plan<'a> {
     pub fn new(campaign: &'a Campaign, runner: Runner, flags: &'a str, all: bool) -> Result<Self> {
         let root =
             std::path::absolute(campaign.pairs_folder()).map_err(|cause| Error::io(&campaign.results, &cause))?;
-        // An error is tried again, since its cause may lie in no input: a full disk, a kill, a file that was missing.
-        let is_settled = |pair: &Pair| pair.outcome.as_ref().is_some_and(|outcome| outcome.status != Status::Error);
         let quiet = if runtime::is_quiet() { " --quiet" } else { "" };
         let check = format!("{} check{quiet}", shell_word(&own_program()?)?);
         let command = |pair: &'a Pair| Ok((pair, format!("{check} {}", shell_word(&root.join(&pair.name))?)));
-        let pending = campaign.pairs.iter().filter(|pair| all || !is_settled(pair));
+        let pending = campaign.pairs.iter().filter(|pair| all || !pair.outcome.as_ref().is_some_and(is_settled));
         let commands = pending.map(command).collect::<Result<_>>()?;
         Ok(Self { pair_count: campaign.pairs.len(), root, commands, runner, flags })
     }
@@ -64,11 +63,16 @@ impl<'a> Plan<'a> {
         }
         self.announce();
         let mut makefile = "# The pairs that remain to be checked, as pmc-campaign planned them.\n".to_owned();
-        makefile.push_str(".PHONY: pending\npending: ; @:\n");
-        for (target, recipe) in self.recipes()? {
+        // The variables of the user's command line reach this Makefile too.
+        makefile.push_str("override SHELL = /bin/sh\noverride .SHELLFLAGS = -c\noverride .RECIPEPREFIX =\n");
+        // Only within one rule does Make 3.81 keep the order of prerequisites.
+        let recipes = self.recipes()?;
+        let targets = recipes.iter().map(|(target, _)| target).join(" ");
+        let _ = writeln!(makefile, ".PHONY: pending {targets}\npending: {targets} ; @:");
+        for (target, recipe) in recipes {
             // With `exec`, a signal from Make reaches the command and not a shell.
             let recipe = make_text(&recipe);
-            let _ = writeln!(makefile, "\n.PHONY: {target}\npending: {target}\n{target}:\n\t@exec {recipe}");
+            let _ = writeln!(makefile, "\n{target}:\n\t@exec {recipe}");
         }
         write_text(&self.root.join(MAKEFILE), &makefile)
     }
@@ -96,6 +100,12 @@ impl<'a> Plan<'a> {
             _ => command.to_owned(),
         }
     }
+}
+
+/// An error is tried again, since its cause may lie in no input: a full disk, a kill, a file that was missing. So is
+/// the result of another version, which may have had a fault that this one lacks.
+fn is_settled(outcome: &Outcome) -> bool {
+    outcome.status != Status::Error && outcome.other_version().is_none()
 }
 
 /// Asks Slurm for a little more than the pair's limits, so that pmc stops by itself and says where.

@@ -24,12 +24,21 @@ pub fn publish(campaign: &Campaign) -> Result<()> {
     write_text(&campaign.results.join("results.tsv"), &tsv::render(campaign))?;
     write_text(&campaign.results.join("results.xml"), &junit::render(campaign))?;
     write_text(&page, &html::render(campaign))?;
+    warn_of_other_versions(campaign);
     // A closed pipe must not make a failed campaign pass.
     let shown =
         runtime::print_line(format_args!("{}\n{}; see {}", table::render(campaign), tally(campaign), page.display()));
     match campaign.failures().count() {
         0 => shown,
         failed => Err(Error::input(format_args!("{failed} of {} pairs failed", campaign.pairs.len()))),
+    }
+}
+
+fn warn_of_other_versions(campaign: &Campaign) {
+    let versions = campaign.pairs.iter().filter_map(|pair| pair.outcome.as_ref()?.other_version());
+    for (count, version) in versions.sorted().dedup_with_count() {
+        let all = campaign.pairs.len();
+        runtime::warn(format_args!("{count} of {all} results are from pmc {version}; make checks those pairs again"));
     }
 }
 

@@ -1,0 +1,4 @@
+MODELS = m.aut
+PROPERTIES = *.mcl
+
+include $(shell pmc --campaign-mk)
