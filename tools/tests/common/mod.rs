@@ -2,8 +2,17 @@
 #![allow(dead_code)] // Each test program uses its own part of this module.
 
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+/// All that a command gets of the environment of the tests. Make takes any variable for a setting, and so a list of
+/// those to leave out could never be whole.
+const INHERITED_VARIABLES: [&str; 6] =
+    ["HOME", "TMPDIR", "LD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH", "LLVM_PROFILE_FILE", "RUST_BACKTRACE"];
+/// Those that the commands or their tests depend on. Each may have been ignored by whatever started the tests.
+const SIGNALS: [i32; 7] =
+    [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGPIPE, libc::SIGCHLD, libc::SIGXFSZ];
 
 pub struct Scratch(tempfile::TempDir);
 
@@ -48,10 +57,13 @@ impl Scratch {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// `program`, set to run here with the built commands first on PATH.
+    /// `program`, set to run here with the built commands first on PATH, and alike however the tests were started.
     pub fn command(&self, program: &str) -> Command {
         let path = format!("{}:{}", commands_folder().display(), std::env::var("PATH").unwrap());
         let mut command = Command::new(program);
+        command.env_clear().stdin(Stdio::null());
+        command.envs(INHERITED_VARIABLES.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))));
+        reset_inherited_state(&mut command);
         command.current_dir(self.0.path()).env("PATH", path).env("TESTDATA", project().join("testdata"));
         command
     }
@@ -88,6 +100,28 @@ impl Scratch {
         let outcome = self.sh(line);
         assert_eq!((outcome.status, outcome.stdout.as_str()), (status, ""), "{line}\n{}", outcome.stderr);
         outcome.stderr
+    }
+}
+
+/// `nohup` leaves SIGHUP ignored, a shell does so with SIGINT in a background job, and both that and blocked signals
+/// survive `exec`.
+#[allow(unsafe_code)]
+fn reset_inherited_state(command: &mut Command) {
+    // SAFETY: default actions run no code of this program, `sigset_t` is plain data, and the calls between fork and
+    // exec are all async-signal-safe.
+    unsafe {
+        // This process has to wait for the command.
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+        command.pre_exec(|| {
+            for signal in SIGNALS {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            let mut none: libc::sigset_t = std::mem::zeroed();
+            libc::sigemptyset(&mut none);
+            libc::sigprocmask(libc::SIG_SETMASK, &none, std::ptr::null_mut());
+            libc::umask(0o022);
+            Ok(())
+        });
     }
 }
 
