@@ -72,3 +72,26 @@ fn each_language_has_a_page_with_all_that_its_page_of_the_manual_says() {
         assert!(scratch.read("share/man/man1/pmc.1").replace("\\-", "-").contains(&format!("{name}\\fR(5)")));
     }
 }
+
+#[test]
+fn the_page_of_pmc_groups_the_commands_and_sets_the_plumbing_apart() {
+    let scratch = Scratch::new();
+    scratch.ok("pmc-manual share");
+    let page = scratch.read("share/man/man1/pmc.1").replace("\\-", "-");
+    let (commands, plumbing) = page.split_once(".SH COMMANDS\n").unwrap().1.split_once(".SH PLUMBING\n").unwrap();
+    let graphs = commands.split(".SS ").find(|group| group.starts_with("\"Transition systems\"")).unwrap();
+    let summary = scratch.ok("lts-compare -h | head -n 1");
+    assert!(graphs.contains(&format!("lts-compare\\fR(1)\n{}", &summary[..20])), "{graphs}");
+    assert!(plumbing.contains("pmc-launch\\fR(1)") && !commands.contains("pmc-launch\\fR(1)"), "{page}");
+}
+
+#[test]
+fn each_macro_of_the_standard_library_has_its_meaning_in_the_manual() {
+    let read = |name| std::fs::read_to_string(project().join(name)).unwrap();
+    let (library, manual) = (read("formats/src/mcl/library/standard.mcl"), read("docs/properties.md"));
+    let names: Vec<_> = library.lines().filter_map(|line| line.strip_prefix("macro ")?.split(' ').next()).collect();
+    assert!(!names.is_empty());
+    for name in names {
+        assert!(manual.contains(&format!("\n| `{name} (")), "{name}");
+    }
+}

@@ -7,11 +7,15 @@ use std::process::ExitCode;
 use clap::{Command, CommandFactory, Parser};
 use clap_complete::{Generator, Shell};
 use clap_mangen::Man;
-use clap_mangen::roff::{Roff, bold, roman};
-use itertools::Itertools;
+use clap_mangen::roff::{Inline, Roff, bold, roman};
 use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, Result};
 
+use super::{
+    cadp_compat, exp_absorb, exp_compose, exp_divide, exp_draw, exp_evaluate, exp_extract, exp_flatten, exp_generate,
+    exp_reduce, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau, fg_simplify, fg_solve, lts_compare, lts_convert,
+    lts_info, mcl2fg, pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule,
+};
 use crate::front::pages::{self, PAGES};
 use crate::runtime;
 
@@ -32,38 +36,64 @@ pub(super) struct Args {
     folder: PathBuf,
 }
 
-/// Every command that is meant for users. `pmc-options` is the parser of `pmc`, and shares its page.
-fn commands() -> Vec<Command> {
-    macro_rules! filters {
-        ($($module:ident),*) => { [$(super::filter::command::<super::$module::Args>()),*] };
-    }
-    macro_rules! others {
-        ($($module:ident),*) => { [$(super::$module::Args::command()),*] };
-    }
-    let filters = filters![
-        exp_absorb,
-        exp_compose,
-        exp_divide,
-        exp_draw,
-        exp_evaluate,
-        exp_extract,
-        exp_flatten,
-        exp_generate,
-        exp_reduce,
-        exp_symbolic,
-        fg_minimize,
-        fg_quotient,
-        fg_reduce_tau,
-        fg_simplify,
-        fg_solve,
-        lts_compare,
-        lts_convert,
-        lts_info,
-        mcl2fg,
-        pmc_explain
-    ];
-    let others = others![cadp_compat, pmc_options, pmc_campaign, pmc_manual, pmc_launch, pmc_schedule, pmc_report];
-    filters.into_iter().chain(others).sorted_by(|one, other| one.get_name().cmp(other.get_name())).collect()
+/// Commands that serve one purpose.
+struct Group {
+    title: &'static str,
+    commands: Vec<Command>,
+}
+
+fn filter<A: Parser>() -> Command {
+    super::filter::command::<A>()
+}
+
+/// The commands that a user runs, beside `pmc`.
+fn groups() -> Vec<Group> {
+    vec![
+        Group {
+            title: "Checking properties",
+            commands: vec![filter::<pmc_explain::Args>(), pmc_report::Args::command(), pmc_campaign::Args::command()],
+        },
+        Group {
+            title: "Networks",
+            commands: vec![filter::<exp_draw::Args>(), filter::<exp_flatten::Args>(), filter::<exp_generate::Args>()],
+        },
+        Group {
+            title: "Transition systems",
+            commands: vec![
+                filter::<lts_info::Args>(),
+                filter::<lts_convert::Args>(),
+                filter::<lts_compare::Args>(),
+                filter::<fg_minimize::Args>(),
+                filter::<fg_reduce_tau::Args>(),
+            ],
+        },
+        Group {
+            title: "Partial model checking, step by step",
+            commands: vec![
+                filter::<mcl2fg::Args>(),
+                filter::<exp_reduce::Args>(),
+                filter::<exp_extract::Args>(),
+                filter::<fg_quotient::Args>(),
+                filter::<fg_simplify::Args>(),
+                filter::<fg_solve::Args>(),
+            ],
+        },
+        Group {
+            title: "The other methods, one at a time",
+            commands: vec![
+                filter::<exp_evaluate::Args>(),
+                filter::<exp_symbolic::Args>(),
+                filter::<exp_compose::Args>(),
+                filter::<exp_divide::Args>(),
+            ],
+        },
+        Group { title: "Setting up", commands: vec![cadp_compat::Args::command(), Args::command()] },
+    ]
+}
+
+/// The commands that only a script of `pmc` calls. `pmc-options` is the parser of `pmc`, and shares its page.
+fn plumbing() -> Vec<Command> {
+    vec![pmc_launch::Args::command(), pmc_schedule::Args::command(), filter::<exp_absorb::Args>()]
 }
 
 /// Runs the command on the arguments of the process.
@@ -73,17 +103,17 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    let (commands, pages) = (commands(), args.folder.join("man/man1"));
-    let names: Vec<&str> = commands.iter().map(Command::get_name).collect();
-    for mut command in commands.iter().cloned() {
+    let (groups, plumbing, pages) = (groups(), plumbing(), args.folder.join("man/man1"));
+    let others = groups.iter().flat_map(|group| &group.commands).chain(&plumbing).cloned();
+    for mut command in others.chain([pmc_options::Args::command()]) {
         let name = command.get_name().to_owned();
         command.set_bin_name(&name);
         command.build();
         // The driver's page is the index of all the others.
-        let related = names.iter().copied().filter(|&other| other != name && (name == "pmc" || other == "pmc"));
-        write_page(&pages, &command, &related.collect::<Vec<_>>())?;
+        let ending = if name == "pmc" { index(&groups, &plumbing) } else { see_also("pmc") };
+        write_page(&pages, &command, &ending)?;
         for subcommand in command.get_subcommands() {
-            write_page(&pages, subcommand, &[&name])?;
+            write_page(&pages, subcommand, &see_also(&name))?;
         }
         for (shell, folder) in COMPLETIONS {
             let file = if shell == Shell::Bash { name.clone() } else { shell.file_name(&name) };
@@ -97,7 +127,7 @@ fn run(args: &Args) -> Result<()> {
     write_in(&pages, "pmc-options.1", |out| out.write_all(b".so man1/pmc.1\n"))
 }
 
-fn write_page(folder: &Path, command: &Command, related: &[&str]) -> Result<()> {
+fn write_page(folder: &Path, command: &Command, ending: &Roff) -> Result<()> {
     let man = Man::new(command.clone()).source(pages::SOURCE).manual(pages::MANUAL);
     write_in(folder, &man.get_filename(), |out| {
         man.render_title(out)?;
@@ -110,7 +140,8 @@ fn write_page(folder: &Path, command: &Command, related: &[&str]) -> Result<()> 
         if command.has_subcommands() {
             man.render_subcommands_section(out)?;
         }
-        closing_sections(command, related).to_writer(out)
+        closing_sections(command).to_writer(out)?;
+        ending.to_writer(out)
     })
 }
 
@@ -125,9 +156,9 @@ fn synopsis(command: &Command) -> Roff {
     roff
 }
 
-/// A section for each paragraph `Title: text` that ends the help, and one that names the `related` pages.
+/// A section for each paragraph `Title: text` that ends the help.
 /// The generator would fill the examples like prose.
-fn closing_sections(command: &Command, related: &[&str]) -> Roff {
+fn closing_sections(command: &Command) -> Roff {
     let mut roff = Roff::new();
     let text = command.get_after_long_help().or(command.get_after_help()).map(ToString::to_string).unwrap_or_default();
     for paragraph in text.split("\n\n").filter(|paragraph| !paragraph.is_empty()) {
@@ -141,11 +172,45 @@ fn closing_sections(command: &Command, related: &[&str]) -> Roff {
             roff.text([roman(body.trim_start())]);
         }
     }
-    let languages = PAGES.iter().filter(|_| command.get_name() == "pmc").map(|page| (page.name, pages::SECTION));
-    let references = languages.chain(related.iter().map(|&name| (name, "1")));
-    let references = references.map(|(name, section)| vec![bold(name), roman(format!("({section})"))]).collect_vec();
-    roff.control("SH", ["SEE ALSO"]).text(references.join(&roman(", ")));
     roff
+}
+
+/// The end of the page of `pmc`: the other commands, each with its summary, and the pages on the languages.
+fn index(groups: &[Group], plumbing: &[Command]) -> Roff {
+    let mut roff = Roff::new();
+    roff.control("SH", ["COMMANDS"]);
+    for group in groups {
+        roff.control("SS", [group.title]);
+        list_commands(&mut roff, &group.commands);
+    }
+    roff.control("SH", ["PLUMBING"]);
+    roff.text([roman("The script of pmc calls these. You need them only to adapt a copy of that script.")]);
+    list_commands(&mut roff, plumbing);
+    add_references(&mut roff, PAGES.iter().map(|page| (page.name, pages::SECTION)));
+    roff
+}
+
+fn list_commands(roff: &mut Roff, commands: &[Command]) {
+    for command in commands {
+        let summary = command.get_about().map(ToString::to_string).unwrap_or_default();
+        roff.control("TP", []).text(reference(command.get_name(), "1")).text([roman(summary)]);
+    }
+}
+
+/// The end of the page of any other command.
+fn see_also(name: &str) -> Roff {
+    let mut roff = Roff::new();
+    add_references(&mut roff, [(name, "1")]);
+    roff
+}
+
+fn add_references<'a>(roff: &mut Roff, pages: impl IntoIterator<Item = (&'a str, &'a str)>) {
+    let references: Vec<_> = pages.into_iter().map(|(name, section)| reference(name, section)).collect();
+    roff.control("SH", ["SEE ALSO"]).text(references.join(&roman(", ")));
+}
+
+fn reference(name: &str, section: &str) -> Vec<Inline> {
+    vec![bold(name), roman(format!("({section})"))]
 }
 
 fn write_in(folder: &Path, name: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
