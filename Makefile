@@ -16,7 +16,7 @@ build:
 	$(CARGO) build --workspace --release --locked
 
 example: build
-	@$(with_release) scripts/example
+	@$(with_release) scripts/dev/example
 
 test:
 	$(CARGO) test --workspace --locked
@@ -26,18 +26,18 @@ test-large: build
 	    $(CARGO) test --locked --test large
 
 bench: build
-	@$(with_release) scripts/bench $(BENCH_FLAGS)
+	@$(with_release) scripts/dev/bench $(BENCH_FLAGS)
 
 bench-large: build
-	@$(with_release) scripts/bench --large $(BENCH_FLAGS)
+	@$(with_release) scripts/dev/bench --large $(BENCH_FLAGS)
 
 # The published figures are replaced only by a run that has gone through.
 bench-results: build
-	@scripts/bench --large --plot "$$CARGO_TARGET_DIR/growth.svg" >"$$CARGO_TARGET_DIR/results.md"
+	@scripts/dev/bench --large --plot "$$CARGO_TARGET_DIR/growth.svg" >"$$CARGO_TARGET_DIR/results.md"
 	mv "$$CARGO_TARGET_DIR/results.md" bench/results.md && mv "$$CARGO_TARGET_DIR/growth.svg" docs/growth.svg
 
 bench-reach: build
-	@$(with_release) scripts/bench-reach $(BENCH_FLAGS)
+	@$(with_release) scripts/dev/bench-reach $(BENCH_FLAGS)
 
 install: build
 	@scripts/install
@@ -46,15 +46,15 @@ uninstall:
 	@scripts/install --uninstall
 
 dist: build
-	@scripts/dist
+	@scripts/dev/dist
 
 test-install:
-	@scripts/test-install
+	@scripts/dev/test-install
 
 # What is tried here is the launching of jobs, so the quicker build will do.
 test-slurm:
 	$(CARGO) build --workspace --locked
-	@PATH="$$(cd "$$CARGO_TARGET_DIR/debug" && pwd):$$PATH" scripts/test-slurm
+	@PATH="$$(cd "$$CARGO_TARGET_DIR/debug" && pwd):$$PATH" scripts/dev/test-slurm
 
 clean:
 	$(CARGO) clean
