@@ -1,8 +1,7 @@
 //! Remarks on labels that are probably not what the user meant.
 
 use itertools::Itertools;
-use pmc_formats::rules::Relabelling;
-use pmc_formats::{HIDDEN, HIDDEN_TEXT, Lts, label};
+use pmc_formats::{HIDDEN, Lts, label};
 use rustc_hash::FxHashMap;
 
 use crate::runtime;
@@ -24,21 +23,6 @@ pub fn nearest<'a>(wanted: &str, is_open: bool, labels: impl Iterator<Item = &'a
         *gate_distances.entry(label::gate(text)).or_insert_with_key(|gate| distance(&probe_gate, gate))
     });
     candidates.into_iter().min_by_key(|&text| (distance(&probe, text), text))
-}
-
-/// What to say of a pattern of `hide`, `cut` or `rename` that matches none of `labels`.
-pub fn unmatched<'a>(pattern: &str, labels: impl Iterator<Item = &'a str>) -> String {
-    let nearest = nearest(&pattern.replace(".*", "").replace('\\', ""), pattern.ends_with(".*"), labels);
-    let advice = nearest.map(|label| format!("; the nearest is \"{label:.REACH$}\"")).unwrap_or_default();
-    format!("the pattern \"{pattern:.REACH$}\" matches no label{advice}")
-}
-
-/// Warns of each pattern of `relabelling` that matches none of `labels`.
-pub fn warn_of_unmatched(relabelling: &Relabelling, labels: &[String]) {
-    let texts = || labels.iter().map(String::as_str);
-    for pattern in relabelling.unmatched(texts()).into_iter().take(MAX_WARNINGS) {
-        runtime::warn(unmatched(pattern, texts().filter(|&text| text != HIDDEN_TEXT)));
-    }
 }
 
 /// Warns, before work that depends on hidden steps, of a graph that seems to spell them as mCRL2 does.
