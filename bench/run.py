@@ -32,7 +32,7 @@ def main() -> None:
     args = parser.parse_args()
     inputs = Inputs.set_up(args, args.large)
     print("# Results of the benchmark\n")
-    print(f"Written by `scripts/bench{' --large' * args.large}` on {os.cpu_count()} cores of {platform.machine()}. "
+    print(f"Written by `scripts/dev/bench{' --large' * args.large}` on {os.cpu_count()} cores of {platform.machine()}. "
           "`docs/performance.md` gives the method. Times are in seconds, and \"graph\" counts the transitions of the "
           "largest formula graph.")
     if not measure.HAS_GNU_TIME:

@@ -9,14 +9,16 @@ use crate::graphs::reduce::{self, Equivalence};
 use crate::methods::fly::{self, Arena, Unfolding};
 use crate::methods::partial::{Extraction, Pause, Quotient, Quotienter};
 use crate::methods::prepare::prepare;
-use crate::methods::{portfolio, questions, symbolic};
+use crate::methods::schedule::Method;
+use crate::methods::{questions, symbolic};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::{self, Wiring, load};
 use crate::problems::property::Property;
 use crate::problems::property::outline::Outline;
-use crate::problems::simplify::{apply_paper_rules, collapse_probes, simplify, simplify_for_search};
+use crate::problems::simplify::{apply_paper_rules, collapse_idle_actions, simplify, simplify_for_search};
 use crate::problems::solve;
+use crate::runtime::work::{Work, cost, within};
 use oracle::logic::{Formula, Regular};
 use oracle::systems::System;
 use oracle::{Case, case, seeds};
@@ -46,7 +48,7 @@ pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
     let (mut random, mut steps) = (fastrand::Rng::with_seed(seed), vec![first]);
     while let Some(last) = steps.last().filter(|last| solve::verdict(&last.graph).unwrap().is_none()) {
         let budget = random.bool().then(|| random.usize(1..100));
-        let mut quotienter = Quotienter::new(last.clone(), budget);
+        let mut quotienter = Quotienter::new(last.clone(), Method::Quotients.budget_from_option(budget));
         if !as_in_paper && random.bool() {
             let step = quotienter.step(true, |_| Ok(())).unwrap();
             assert!(budget.is_some() || !matches!(step, Err(Pause::OutOfBudget)), "seed {seed}");
@@ -62,8 +64,11 @@ pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
         // Whether or not it would pay.
         quotient.eager = !as_in_paper && random.bool();
         let (built, network) = (quotient.build_within(usize::MAX).unwrap().unwrap(), wiring.to_network());
-        let graph =
-            if as_in_paper { simplify_as_in_paper(built) } else { simplify(collapse_probes(built, &network)).unwrap() };
+        let graph = if as_in_paper {
+            simplify_as_in_paper(built)
+        } else {
+            simplify(collapse_idle_actions(built, &network)).unwrap()
+        };
         steps.push(Problem { graph, network });
     }
     steps
@@ -76,9 +81,9 @@ fn simplify_as_in_paper(graph: FormulaGraph) -> FormulaGraph {
 /// The verdict by both on-the-fly solvers, which must agree.
 pub fn on_the_fly(Problem { graph, network }: &Problem, seed: u64) -> bool {
     let arena = Arena::new(graph, network).unwrap();
-    let searched = fly::evaluate_and_remember(&arena, usize::MAX).unwrap().0.verdict;
-    assert_eq!(searched, Unfolding::new(&arena, &|_| true).solve(usize::MAX).unwrap().outcome.verdict, "seed {seed}");
-    searched.unwrap()
+    let searched = fly::evaluate_and_remember(&arena).unwrap().0.verdict;
+    assert_eq!(Some(searched), Unfolding::new(&arena, &|_| true).solve(usize::MAX).unwrap().verdict, "seed {seed}");
+    searched
 }
 
 #[test]
@@ -88,6 +93,21 @@ fn the_product_is_that_of_the_definition() {
         let product = system(&network::product(&problem(&case).network).unwrap());
         assert_eq!((product.size, product.edges.len()), (case.product.size, case.product.edges.len()), "seed {seed}");
         assert!(product.simulates(&case.product) && case.product.simulates(&product), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_network_is_read_back_as_foretold() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in seeds(200) {
+        let problems = steps(prepare(problem(&case(seed))).unwrap().0, seed, false);
+        for Problem { mut network, .. } in problems.into_iter().filter(|step| !step.network.components.is_empty()) {
+            let file = folder.path().join("network.exp");
+            network::write::write_snapshot(&mut network, &file).unwrap();
+            let read = load::load(&file, &load::Options::default(), &mut Warnings::default()).unwrap();
+            let foretold = network.as_read_back();
+            assert_eq!((foretold.labels.texts(), foretold.rules), (read.labels.texts(), read.rules), "seed {seed}");
+        }
     }
 }
 
@@ -124,16 +144,9 @@ fn diagrams_give_the_verdict_from_any_step_and_within_any_budget() {
         for Problem { graph, network } in
             steps(prepare(original.clone()).unwrap().0, seed, false).iter().chain([&original])
         {
-            assert_eq!(
-                symbolic::decide(graph, network, usize::MAX).unwrap().verdict,
-                Some(case.verdict),
-                "seed {seed}"
-            );
-            assert_ne!(
-                symbolic::decide(graph, network, seed as usize).unwrap().verdict,
-                Some(!case.verdict),
-                "seed {seed}"
-            );
+            let decide = || symbolic::decide(graph, network).unwrap().verdict;
+            assert_eq!(decide(), case.verdict, "seed {seed}");
+            assert_ne!(within(Work::microseconds(seed % 200), decide), Some(!case.verdict), "seed {seed}");
         }
     }
 }
@@ -142,7 +155,7 @@ fn diagrams_give_the_verdict_from_any_step_and_within_any_budget() {
 fn diagrams_count_the_states_and_deadlocks_of_the_product() {
     for seed in seeds(500) {
         let case = case(seed);
-        let census = symbolic::census(problem(&case).network);
+        let census = symbolic::census(problem(&case).network).unwrap();
         let deadlocks =
             (0..case.product.size).filter(|&state| case.product.edges.iter().all(|edge| edge.0 != state)).count();
         assert_eq!((census.states, census.deadlocks), (case.product.size.into(), deadlocks.into()), "seed {seed}");
@@ -157,9 +170,10 @@ fn probes_give_the_verdict_or_none() {
         let Problem { graph, network } = problem(&case);
         for graph in [simplify_for_search(graph.clone()).unwrap(), graph] {
             let arena = Arena::new(&graph, &network).unwrap();
-            let early = fly::probe(&arena, 100).unwrap().0.verdict;
+            let probe = |moves| within(cost::SEARCHED_TRANSITION * moves, || fly::probe(&arena).unwrap().0.verdict);
+            let early = probe(100);
             assert_ne!(early, Some(!case.verdict), "seed {seed}");
-            assert_ne!(fly::probe(&arena, 20_000).unwrap().0.verdict, Some(!case.verdict), "seed {seed}");
+            assert_ne!(probe(20_000), Some(!case.verdict), "seed {seed}");
             found_early += usize::from(early.is_some());
         }
     }
@@ -172,9 +186,8 @@ fn smaller_questions_give_the_verdict_or_none() {
     for seed in seeds(1500) {
         let case = case(seed);
         let original = problem(&case);
-        assert_eq!(portfolio::decide(&original, 1 << 20).unwrap(), Some(case.verdict), "seed {seed}");
-        for (problem, budget) in [(prepare(original.clone()).unwrap().0, 50), (original, 4000)] {
-            let findings = questions::decide(&problem, budget).unwrap();
+        for problem in [prepare(original.clone()).unwrap().0, original] {
+            let findings = questions::decide(&problem).unwrap();
             assert_ne!(findings.verdict, Some(!case.verdict), "seed {seed}");
             by_operands += usize::from(findings.verdict.is_some() && findings.operands.len() > 1);
             with_constants += usize::from(findings.verdict.is_some() && findings.constants > 0);

@@ -1,4 +1,4 @@
-//! What surrounds the method: signals, closed pipes, the work folder, copies of the script, and the schedule.
+//! What surrounds the method: signals, closed pipes, the work folder, and odd limits.
 
 mod common;
 mod models;
@@ -7,7 +7,7 @@ mod oracle;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Stdio};
 
-use common::{Scratch, project, wait_until};
+use common::{Scratch, wait_until};
 use models::{DEADLOCK_FREE, METHODS, assert_no_temporary_files, mutex, table, with_model};
 
 const LIVE: &str = "des (0, 2, 2)\n(0, A, 1)\n(1, B, 0)\n";
@@ -155,87 +155,6 @@ fn components_whose_names_differ_only_in_case_get_files_that_differ_in_more() {
     assert_eq!(scratch.ok("ls flat.leaves | tr A-Z a-z | sort -u").lines().count(), 2);
     assert_eq!(scratch.ok("exp-extract flat.exp --component p --part part.exp --rest rest.exp"), "p");
     assert_eq!(scratch.ok("exp-generate flat.exp"), scratch.ok("exp-generate n.exp"));
-}
-
-/// A copy of the script with `old` replaced by `new`.
-fn adapt(scratch: &Scratch, old: &str, new: &str) {
-    let script = std::fs::read_to_string(project().join("scripts/pmc")).unwrap();
-    assert!(script.contains(old));
-    scratch.write("my-pmc", script.replace(old, new)).ok("chmod +x my-pmc");
-}
-
-#[test]
-fn a_changed_copy_of_the_script_runs_with_every_option() {
-    let scratch = mutex();
-    adapt(&scratch, "fg-minimize ", "echo mine >&2 && fg-minimize ");
-    for start in ["./my-pmc", "sh my-pmc"] {
-        let run = scratch.sh(&format!("{start} --paper --expect TRUE --diag d.aut network.exp response.mcl"));
-        assert_eq!((run.status, run.stdout.as_str()), (4, "FALSE\n"));
-        assert!(run.stderr.contains("mine\n") && run.stderr.contains("for ever"), "{}", run.stderr);
-    }
-}
-
-#[test]
-fn only_a_verdict_that_a_step_gave_is_printed() {
-    let scratch = mutex();
-    for (instead, status, message) in [
-        ("true", 1, "without a verdict"),
-        ("echo MAYBE", 1, "without a verdict"),
-        ("echo TRUE; exit 1", 1, ""),
-        ("echo TRUE; exit 99", 1, "ended abnormally, with status 99"),
-        ("echo TRUE; sh -c 'kill -s KILL $$'", 3, "was killed"),
-    ] {
-        adapt(&scratch, "verdict=$(exp-evaluate", &format!("verdict=$({instead}; exit; exp-evaluate"));
-        let said = scratch.fails("./my-pmc network.exp response.mcl", status);
-        assert!(said.contains(message), "{said}");
-    }
-}
-
-#[test]
-fn the_time_limit_holds_for_a_program_of_the_users_too() {
-    let scratch = mutex();
-    adapt(&scratch, "search() {", "search() { while :; do :; done;");
-    assert!(scratch.fails("./my-pmc --timeout 0.5 network.exp response.mcl", 3).contains("time limit of 0.5 s"));
-}
-
-#[test]
-fn the_script_of_the_first_release_still_runs() {
-    let scratch = mutex();
-    for method in METHODS {
-        let pmc = format!("TMPDIR=tmp sh \"$TESTDATA\"/script-1/pmc {method} --memory 1G network.exp");
-        assert_eq!(scratch.ok(&format!("{pmc} exclusion.mcl --stats")), "TRUE");
-        let run = scratch.sh(&format!("{pmc} response.mcl --json --diag d.aut --expect TRUE"));
-        assert!(run.status == 4 && run.stdout.contains(r#""verdict":"FALSE""#), "{run:?}");
-        assert_eq!(scratch.ok("pmc d.aut response.mcl && rm d.aut"), "FALSE");
-        assert!(scratch.fails(&format!("{pmc} exclusion.mcl --memory 1K"), 3).contains("memory limit"));
-    }
-    assert_no_temporary_files(&scratch);
-}
-
-#[test]
-fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
-    let scratch = with_model(&table(10, true), DEADLOCK_FREE);
-    let filters = ["exp-evaluate", "exp-reduce", "exp-compose", "exp-absorb", "exp-symbolic", "exp-divide"];
-    for (route, survivors) in [
-        ("fly", &["exp-evaluate"][..]),
-        ("fly", &["exp-evaluate", "exp-reduce"]),
-        ("partial", &["exp-reduce", "exp-absorb"]),
-        ("partial", &["exp-reduce", "exp-compose", "exp-absorb"]),
-        ("symbolic", &["exp-reduce", "exp-symbolic"]),
-    ] {
-        let starved = filters.iter().filter(|filter| !survivors.contains(filter));
-        let aliases: String = starved.map(|filter| format!("alias {filter}='{filter} --memory 1K'\n")).collect();
-        adapt(&scratch, "\nshift\n", &format!("\nshift\n{aliases}"));
-        let run = scratch.sh("./my-pmc --json network.exp property.mcl");
-        assert!(run.status == 0 && run.stdout.contains(r#""verdict":"TRUE""#), "{run:?}");
-        assert!(run.stdout.contains(&format!(r#""route":"{route}""#)), "{run:?}");
-        assert!(!run.stderr.is_empty() && run.stderr.lines().all(|line| line.contains("; going on with")), "{run:?}");
-        assert_eq!(scratch.sh("./my-pmc --quiet network.exp property.mcl").stderr, "");
-    }
-    adapt(&scratch, "network=$whole ", "export PMC_MEMORY=1K; network=$whole ");
-    let run = scratch.sh("./my-pmc --json network.exp property.mcl");
-    assert!(run.status == 3 && run.stdout.contains(r#""stopped":"limit""#), "{run:?}");
-    assert!(!run.stderr.lines().last().unwrap().contains("going on"), "{}", run.stderr);
 }
 
 #[test]

@@ -4,12 +4,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use pmc_formats::{Error, Result, graph};
+use pmc_formats::{Error, Result};
 
 use super::network_args::ProblemInput;
-use crate::methods::partial::{self, CHOOSE, Pause, Phase, Quotienter, Step};
+use crate::methods::archive::{self, Archive};
+use crate::methods::partial::{Pause, Phase, Quotienter};
+use crate::methods::schedule::Method;
 use crate::problems::network::write::write;
-use crate::runtime::{self, journal};
+use crate::runtime::folder::{Folder, StageFile};
+use crate::runtime::progress::Gauge;
+use crate::runtime::{self, Step, journal};
 
 /// Move components into a formula graph for as long as the quotients are small
 ///
@@ -41,44 +45,36 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    let file = |step: usize, name: &str| args.into.join(format!("{step}-{name}"));
+    let folder = Folder::new(&args.into);
     std::fs::create_dir_all(&args.into).map_err(|cause| Error::io(&args.into, &cause))?;
-    runtime::check_outputs([&file(args.step + 1, "rest.exp")])?;
-    runtime::set_step(CHOOSE);
-    let mut quotienter = Quotienter::new(args.problem.load()?, args.budget);
-    let write_problem = |quotienter: &Quotienter, step| {
-        write(&quotienter.wiring.to_network(), &file(step, "rest.exp"))?;
-        graph::write(quotienter.graph.lts(), Some(&file(step, "graph.blts")))
-    };
+    runtime::check_outputs([&folder.stage_file(args.step + 1, StageFile::Rest)])?;
+    runtime::set_step(Step::Choose);
+    let archive = if args.keep { Archive::Folder(folder.clone()) } else { Archive::Nowhere };
+    let mut quotienter = Quotienter::new(args.problem.load()?, Method::Quotients.budget_from_option(args.budget));
     let mut last = args.step;
     let pause = loop {
-        let raw = file(last + 1, "quotient.blts");
-        let step = quotienter.step(false, |phase| {
+        Gauge::own().set_parts(last, last + quotienter.wiring.components().len());
+        let outcome = quotienter.step(false, |phase| {
             match phase {
-                Phase::Chosen(name) => runtime::set_step(format!("{}{name}", partial::STEP)),
+                Phase::Chosen(name) => runtime::set_step(Step::Quotient(name.to_owned())),
                 Phase::Built(quotient) => {
-                    args.keep.then(|| graph::write(quotient.lts(), Some(&raw))).transpose()?;
-                    runtime::set_step("simplify");
+                    archive.keep_quotient(last + 1, quotient)?;
+                    runtime::set_step(Step::Simplify);
                 }
             }
             Ok(())
-        });
-        let Step { extraction, size, quotient_time, simplify_time } = match step? {
+        })?;
+        runtime::set_step(Step::Choose);
+        let step = match outcome {
             Ok(step) => step,
             Err(pause) => break pause,
         };
         last += 1;
-        if args.keep {
-            write(&extraction.part, &file(last, "part.exp"))?;
-            write_problem(&quotienter, last)?;
-        }
-        let (name, lts) = (format!("{}{}", partial::STEP, extraction.part.components[0].name), quotienter.graph.lts());
-        let simplified = ("simplify".to_owned(), (lts.state_count(), lts.transition_count()), simplify_time);
-        journal::record_shares(CHOOSE, &[(name, size, quotient_time), simplified]);
-        runtime::set_step(CHOOSE);
+        archive.keep_step(last, &step, &quotienter)?;
+        journal::record_with_parts(step.records(&quotienter.graph));
     };
     if last > args.step && !args.keep {
-        write_problem(&quotienter, last)?;
+        archive::write_problem(&folder, last, &quotienter)?;
     }
     let answer = match pause {
         Pause::Decided(verdict) => {
@@ -87,11 +83,11 @@ fn run(args: &Args) -> Result<()> {
         Pause::OutOfBudget => format!("{last} UNKNOWN"),
         Pause::Large(extraction) => {
             extraction.apply(&mut quotienter.wiring);
-            write(&extraction.part, &file(last + 1, "part.exp"))?;
-            write(&quotienter.wiring.to_network(), &file(last + 1, "rest.exp"))?;
+            write(&extraction.part, &folder.stage_file(last + 1, StageFile::Part))?;
+            write(&quotienter.wiring.to_network(), &folder.stage_file(last + 1, StageFile::Rest))?;
             format!("{last} UNKNOWN {}", extraction.part.components[0].name)
         }
     };
-    journal::record_shares(CHOOSE, &[]);
+    journal::record(0, 0);
     runtime::print_line(answer)
 }

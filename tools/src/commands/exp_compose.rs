@@ -2,18 +2,15 @@
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::Parser;
 use pmc_formats::Result;
 
 use super::network_args::ProblemInput;
-use crate::methods::subsystems::{self, Composition, compose, record};
-use crate::problems::network::Component;
+use crate::methods::schedule::Method;
+use crate::methods::subsystems::{compose, record};
 use crate::problems::network::write::write;
-use crate::runtime::{self, journal};
-
-const STEP: &str = "compose subsystems";
+use crate::runtime::{self, Step, journal};
 
 /// Compose neighbouring components, hide their inner steps, and minimise them as far as a formula graph allows
 ///
@@ -43,19 +40,15 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(args.merges.iter().chain([&args.output]))?;
     // The record of an earlier composition goes first, and the new one comes last.
-    args.merges.iter().filter(|path| path.is_file()).for_each(|path| _ = std::fs::remove_file(path));
-    runtime::set_step(STEP);
-    let problem = args.problem.load()?;
-    let Composition { network, merges, subsystems } = compose(&problem, args.budget)?;
-    write(&network, &args.output)?;
-    args.merges.iter().try_for_each(|path| record::write(&merges, path))?;
-    let line = |(Component { name, lts, .. }, count): &(Component, usize)| {
-        (
-            format!("{}{name} of {count} components", subsystems::STEP),
-            (lts.state_count(), lts.transition_count()),
-            Duration::ZERO,
-        )
-    };
-    journal::record_shares(STEP, &subsystems.iter().map(line).collect::<Vec<_>>());
+    if let Some(path) = args.merges.as_deref().filter(|path| path.is_file()) {
+        let _ = std::fs::remove_file(path);
+    }
+    runtime::set_step(Step::Compose);
+    let composition = compose(&args.problem.load()?, Method::Subsystems.budget_from_option(Some(args.budget)))?;
+    write(&composition.network, &args.output)?;
+    if let Some(path) = &args.merges {
+        record::write(&composition.merges, path)?;
+    }
+    journal::record_with_parts(composition.records());
     Ok(())
 }

@@ -7,12 +7,13 @@ use pmc_formats::Result;
 
 use super::network_args::ProblemInput;
 use crate::methods::questions;
-use crate::runtime;
+use crate::methods::schedule::Method;
+use crate::runtime::{self, Step, work};
 
 /// Decide a formula graph by its parts, and print TRUE, FALSE or UNKNOWN
 ///
 /// The operands of a Boolean combination are decided one by one, and a subformula that holds everywhere or nowhere
-/// becomes a constant. Each part is decided by probes, subsystems and quotients. A graph without such parts is UNKNOWN.
+/// becomes a constant. Each part goes to all methods side by side. A graph without such parts is UNKNOWN.
 #[derive(Parser)]
 #[command(name = "exp-divide", version, after_help = "Example:\n  exp-divide network.exp graph.aut")]
 pub(super) struct Args {
@@ -29,8 +30,9 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    runtime::set_step(questions::STEP);
-    let findings = questions::decide(&args.problem.load()?, args.budget)?;
+    runtime::set_step(Step::Questions);
+    let (problem, budget) = (args.problem.load()?, Method::Questions.budget_from_option(Some(args.budget)));
+    let findings = work::within(budget, || questions::decide(&problem)).transpose()?;
     runtime::journal::record(0, 0);
-    runtime::print_line(runtime::verdict_text(findings.verdict))
+    runtime::print_line(runtime::verdict_text(findings.and_then(|findings| findings.verdict)))
 }

@@ -32,7 +32,7 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output)?;
-    runtime::set_step(runtime::journal::READ_STEP);
+    runtime::set_step(runtime::Step::Read);
     let network = args.input.load()?;
     write_atomically(args.output.as_deref(), |out| draw::interactions(&network, out))
 }

@@ -8,8 +8,9 @@ use pmc_formats::Result;
 use super::question_args::Question;
 use crate::evidence;
 use crate::methods::fly::{self, Arena};
+use crate::methods::schedule::Method;
 use crate::problems::Problem;
-use crate::runtime;
+use crate::runtime::{self, Step, progress, work};
 
 /// Decide a property on the fly, exploring the product only as far as the verdict needs
 #[derive(Parser)]
@@ -19,7 +20,7 @@ use crate::runtime;
     after_help = "Example:\n  exp-evaluate network.exp property.mcl --diag trace.seq"
 )]
 pub(super) struct Args {
-    /// Print UNKNOWN if the verdict takes more than about this many transitions. Between wide states, one counts for several
+    /// Print UNKNOWN if the verdict takes more work than about this many transitions. Between wide states, one counts for several
     #[arg(long, value_name = "N")]
     budget: Option<usize>,
     /// Run many short depth-first searches in a seeded random order. They find deep paths and lassos, but seldom
@@ -38,12 +39,13 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     let loaded = args.question.load()?;
     let Problem { graph, network } = &loaded.problem;
-    runtime::set_step(if args.probe { fly::PROBE_STEP } else { fly::STEP });
+    runtime::set_step(if args.probe { Step::Probes } else { Step::Search });
     let arena = Arena::new(graph, network).map_err(|error| args.question.in_property(error))?;
-    let budget = args.budget.unwrap_or(usize::MAX);
-    let outcome = if args.probe { fly::probe(&arena, budget)?.0 } else { fly::evaluate(&arena, budget)? };
-    runtime::journal::record(outcome.positions, outcome.moves);
-    args.question.answer(&loaded, outcome.verdict, |wanted| {
+    let search = || if args.probe { Ok(fly::probe(&arena)?.0) } else { fly::evaluate(&arena) };
+    let outcome = work::within(Method::Search.budget_from_option(args.budget), search).transpose()?;
+    let (positions, moves) = outcome.map_or_else(progress::size, |outcome| (outcome.positions, outcome.moves));
+    runtime::journal::record(positions, moves);
+    args.question.answer(&loaded, outcome.map(|outcome| outcome.verdict), |wanted| {
         if args.probe { evidence::by_probes(&arena, wanted) } else { evidence::on_the_fly(&arena, wanted) }
     })
 }

@@ -10,6 +10,7 @@ use pmc_formats::{Error, Result};
 use super::formula_args;
 use super::network_args::ModelInput;
 use crate::methods::partial::{self, Extraction, Quotienter};
+use crate::methods::schedule::Method;
 use crate::problems::Problem;
 use crate::problems::network::write::write;
 use crate::problems::network::{Network, Wiring};
@@ -56,7 +57,7 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs([&args.part, &args.rest])?;
-    runtime::set_step(partial::CHOOSE);
+    runtime::set_step(runtime::Step::Choose);
     let network = args.input.load()?;
     let graph = args.formula.as_deref().map(|path| formula_args::read(Some(path))).transpose()?;
     let mut chosen = named_component(args, &network)?;
@@ -65,7 +66,8 @@ fn run(args: &Args) -> Result<()> {
             return Err(Error::input("none of these components is left").at(args.input.model.display()));
         }
         Some(graph) if !args.paper => {
-            let mut quotienter = Quotienter::new(Problem { graph, network }, args.budget);
+            let mut quotienter =
+                Quotienter::new(Problem { graph, network }, Method::Quotients.budget_from_option(args.budget));
             chosen = chosen.map_or_else(|| quotienter.next_component(), |named| Ok(Some(named)))?;
             quotienter.wiring
         }

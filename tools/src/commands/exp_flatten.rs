@@ -27,7 +27,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    runtime::set_step(runtime::journal::READ_STEP);
+    runtime::set_step(runtime::Step::Read);
     runtime::check_outputs([&args.output])?;
     write_snapshot(&mut args.input.load()?, &args.output)?;
     runtime::journal::record(0, 0);

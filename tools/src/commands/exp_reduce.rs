@@ -41,7 +41,7 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(args.output.output.iter().chain([&args.rest]))?;
-    runtime::set_step("reduce the network");
+    runtime::set_step(runtime::Step::Reduce);
     let (network, graph) = (args.input.load()?, formula_args::read(Some(&args.formula))?);
     let (reduced, _) = prepare(Problem { graph, network })?;
     write(&reduced.network, &args.rest)?;

@@ -8,9 +8,10 @@ use pmc_formats::Result;
 use super::question_args::Question;
 use crate::evidence;
 use crate::methods::fly::Arena;
+use crate::methods::schedule::Method;
 use crate::methods::symbolic;
 use crate::problems::Problem;
-use crate::runtime;
+use crate::runtime::{self, Step, work};
 
 /// Decide a property with decision diagrams, and print TRUE or FALSE
 ///
@@ -41,9 +42,11 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     let loaded = args.question.load()?;
     let Problem { graph, network } = &loaded.problem;
-    runtime::set_step(if args.restart { symbolic::RESTART_STEP } else { symbolic::STEP });
-    let outcome = symbolic::decide(graph, network, args.budget.unwrap_or(usize::MAX));
-    let outcome = outcome.map_err(|error| args.question.in_property(error))?;
-    runtime::journal::record(outcome.nodes.max(1), outcome.work);
-    args.question.answer(&loaded, outcome.verdict, |wanted| evidence::by_diagrams(&Arena::new(graph, network)?, wanted))
+    runtime::set_step(if args.restart { Step::DiagramsFromStart } else { Step::Diagrams });
+    let outcome = work::within(Method::Diagrams.budget_from_option(args.budget), || symbolic::decide(graph, network));
+    let outcome = outcome.transpose().map_err(|error| args.question.in_property(error))?;
+    let (nodes, links) = outcome.as_ref().map_or((0, 0), |outcome| (outcome.nodes, outcome.links));
+    runtime::journal::record(nodes.max(1), links);
+    let find = |wanted| evidence::by_diagrams(&Arena::new(graph, network)?, wanted);
+    args.question.answer(&loaded, outcome.map(|outcome| outcome.verdict), find)
 }

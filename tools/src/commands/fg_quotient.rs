@@ -10,7 +10,8 @@ use super::formula_args::FormulaInput;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
 use crate::methods::partial::{self, Quotient};
-use crate::runtime;
+use crate::methods::schedule::Method;
+use crate::runtime::{self, Step};
 
 /// Move one component into a formula graph, which then speaks of the rest of the network
 #[derive(Parser)]
@@ -43,22 +44,24 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
     let (part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
-    runtime::set_step(format!("{}{}", partial::STEP, part.components[0].name));
+    runtime::set_step(Step::Quotient(part.components[0].name.clone()));
     let graph = args.input.read()?;
     let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::plain };
     let mut quotient = prepare(&graph, &part).map_err(|error| error.at(args.part.display()))?;
-    let budget = args.budget.unwrap_or(usize::MAX);
     if quotient.is_final() && !args.paper {
-        let (constant, outcome) = partial::solve_final(&graph, &part, budget)?;
-        runtime::journal::record(outcome.positions, outcome.moves);
-        return constant.map_or(Ok(()), |constant| pmc_formats::graph::write(constant.lts(), output));
-    }
-    match if args.paper { quotient.build_within(budget)?.ok() } else { quotient.build_tuned(budget)? } {
-        Some(built) => args.output.write_step(built.lts()),
-        None => {
-            runtime::set_step("give up a quotient");
-            runtime::journal::record(0, 0);
-            Ok(())
+        let budget = Method::Quotients.budget_from_option(args.budget);
+        if let Some((constant, (positions, moves))) = partial::solve_final(&graph, &part, budget)? {
+            runtime::journal::record(positions, moves);
+            return pmc_formats::graph::write(constant.lts(), output);
+        }
+    } else {
+        let limit = args.budget.unwrap_or(usize::MAX);
+        let built = if args.paper { quotient.build_within(limit)?.ok() } else { quotient.build_tuned(limit)? };
+        if let Some(built) = built {
+            return args.output.write_step(built.lts());
         }
     }
+    runtime::set_step("give up a quotient");
+    runtime::journal::record(0, 0);
+    Ok(())
 }

@@ -39,12 +39,12 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
-    runtime::set_step("simplify");
+    runtime::set_step(runtime::Step::Simplify);
     let reduce = if args.paper { simplify::apply_paper_rules } else { simplify::simplify };
     let mut graph = args.input.read()?;
     // On a small graph, reading the network would cost more than it can save.
     if let Some(path) = args.network.as_deref().filter(|_| graph.lts().transition_count() > simplify::SMALL) {
-        graph = simplify::collapse_probes(graph, &NetworkOptions::default().load(path)?);
+        graph = simplify::collapse_idle_actions(graph, &NetworkOptions::default().load(path)?);
     }
     let graph = reduce(graph).map_err(|error| args.input.blame(error))?;
     args.output.write_step(graph.lts())

@@ -66,8 +66,8 @@ fn count(args: &Args, path: &Path) -> Result<()> {
         return Err(Error::usage("--labels and --deadlocks need the product itself; exp-generate builds it"));
     }
     let network = args.reading.network.load(path)?;
-    runtime::set_step(symbolic::STEP);
-    let Census { states, deadlocks } = symbolic::census(network);
+    runtime::set_step(runtime::Step::Diagrams);
+    let Census { states, deadlocks } = symbolic::census(network)?;
     // No integer type of JSON libraries holds these numbers.
     runtime::print_line(if args.json {
         format!(

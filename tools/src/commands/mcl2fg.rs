@@ -10,10 +10,10 @@ use pmc_formats::mcl::Text;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
 use crate::evidence::explain::Legend;
+use crate::methods::schedule::Situation;
 use crate::problems::network::write::write_snapshot;
 use crate::problems::property::{self, Property};
-use crate::runtime;
-use crate::runtime::journal::{READ_STEP, TRANSLATE_STEP};
+use crate::runtime::{self, Step};
 
 /// Translate an MCL property into a formula graph, over the labels that a model may perform
 #[derive(Parser)]
@@ -54,13 +54,14 @@ fn run(args: &Args) -> Result<()> {
 
 fn translate(args: &Args, model: &Path) -> Result<()> {
     runtime::check_outputs(args.flat.iter().chain(&args.legend).chain(&args.output.output))?;
-    runtime::set_step(if args.flat.is_some() { READ_STEP } else { TRANSLATE_STEP });
+    runtime::set_step(if args.flat.is_some() { Step::Read } else { Step::Translate });
     let read = || runtime::with_warnings(|warnings| Property::read(&args.property, warnings));
     let (property, mut network) = args.options.load_beside(model, &args.property, read)?;
     if let Some(path) = &args.flat {
         write_snapshot(&mut network, path)?;
+        Situation::of(&network).note();
         runtime::journal::record(0, 0);
-        runtime::set_step(TRANSLATE_STEP);
+        runtime::set_step(Step::Translate);
     }
     let (graph, outline) =
         runtime::with_warnings(|warnings| property.compile(&network, args.legend.is_some(), warnings))?;

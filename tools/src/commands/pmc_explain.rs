@@ -4,36 +4,34 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use pmc_formats::Result;
+use pmc_formats::{Error, Result};
 
-use super::network_args::NetworkOptions;
 use super::pmc_options::Verdict;
 use crate::evidence::explain::Legend;
 use crate::evidence::{self, Request, Trail};
-use crate::methods::portfolio::Stage;
+use crate::front::driver::Answer;
+use crate::methods::archive::{self, Archive};
 use crate::methods::schedule::Method;
-use crate::methods::subsystems::record;
-use crate::runtime::{self, journal::Note};
+use crate::runtime;
+use crate::runtime::folder::{Folder, Note, StageFile};
 
 /// Explain a verdict, and write its witness or counterexample, from the files that a run of pmc has kept
+///
+/// The folder tells the verdict, the last step and the method. The options for those serve a folder that does not.
 #[derive(Parser)]
-#[command(
-    name = "pmc-explain",
-    version,
-    after_help = "Example:\n  pmc-explain work --step 3 --verdict FALSE --diag trace.seq"
-)]
+#[command(name = "pmc-explain", version, after_help = "Example:\n  pmc-explain work --diag trace.seq")]
 pub(super) struct Args {
     /// The work folder
     folder: PathBuf,
-    /// The number of the last formula graph in the folder [default: the run only searched its input]
+    /// The number of the last formula graph in the folder
     #[arg(long, value_name = "N")]
     step: Option<usize>,
     /// The verdict of the run
     #[arg(long)]
-    verdict: Verdict,
-    /// The method that gave the verdict
-    #[arg(long, value_name = "METHOD", default_value = "quotients")]
-    by: Method,
+    verdict: Option<Verdict>,
+    /// The function of the script that gave the verdict. After one of your own, the verdict is found again
+    #[arg(long, value_name = "METHOD")]
+    by: Option<String>,
     /// The file to write: .aut, .seq or .dot [default: only explain]
     #[arg(long, value_name = "FILE")]
     diag: Option<PathBuf>,
@@ -49,19 +47,30 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.diag)?;
-    let file = |name: String| args.folder.join(name);
-    let read = |network, graph| NetworkOptions::default().load_problem(&file(network), &file(graph));
-    let original = read("input-network.exp".to_owned(), "input-formula.blts".to_owned())?;
-    let stage = |step: usize| {
-        let merges = Some(file(format!("{step}-merges.tsv"))).filter(|path| path.exists());
-        let merges = merges.map_or(Ok(Vec::new()), |path| record::read(&path))?;
-        Ok(Stage { problem: read(format!("{step}-rest.exp"), format!("{step}-graph.blts"))?, merges })
-    };
-    let trail =
-        Trail { original: &original, method: args.by, last: args.step, is_prepared: !args.paper, stage: &stage };
-    let legend = Legend::read(&Note::Legend.path(&args.folder), &original.graph)?;
-    let (verdict, file) = (args.verdict == Verdict::True, args.diag.as_deref());
-    evidence::report(&Request { problem: &original, legend: &legend, verdict, file }, |wanted| {
-        evidence::from_trail(&trail, wanted)
-    })
+    let folder = Folder::new(&args.folder);
+    let original = archive::read_input(&folder)?;
+    let Answer { verdict, stage, method } = args.answer(&folder)?;
+    let is_prepared = !args.paper && !folder.stage_file(0, StageFile::Simplified).exists();
+    let legend = Legend::read(&folder.note_file(Note::Legend), &original.graph)?;
+    let trail = Trail { original: &original, method, last: stage, is_prepared, archive: &Archive::Folder(folder) };
+    let request = Request { problem: &original, legend: &legend, verdict, file: args.diag.as_deref() };
+    evidence::report(&request, |wanted| evidence::from_trail(&trail, wanted))
+}
+
+impl Args {
+    /// The answer in `folder`, with what the options say in place of its parts.
+    fn answer(&self, folder: &Folder) -> Result<Answer> {
+        let stored = Answer::read(folder);
+        let verdict = self.verdict.map(|verdict| verdict == Verdict::True).or(stored.map(|stored| stored.verdict));
+        let verdict = verdict.ok_or_else(|| {
+            Error::input("the run has left no verdict; if it had one, give it with --verdict").at(self.folder.display())
+        })?;
+        let stage = self.step.or(stored.and_then(|stored| stored.stage));
+        let method = match (&self.by, stored) {
+            (Some(name), _) => Method::named(name),
+            (None, Some(stored)) if stored.stage == stage => stored.method,
+            (None, _) => Some(Method::Quotients),
+        };
+        Ok(Answer { verdict, stage, method })
+    }
 }

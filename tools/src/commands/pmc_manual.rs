@@ -12,9 +12,10 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, Result};
 
 use super::{
-    cadp_compat, exp_absorb, exp_compose, exp_divide, exp_draw, exp_evaluate, exp_extract, exp_flatten, exp_generate,
-    exp_reduce, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau, fg_simplify, fg_solve, lts_compare, lts_convert,
-    lts_info, mcl2fg, pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule,
+    cadp_compat, exp_absorb, exp_compose, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract, exp_flatten,
+    exp_generate, exp_reduce, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau, fg_simplify, fg_solve,
+    lts_compare, lts_convert, lts_info, mcl2fg, pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report,
+    pmc_schedule,
 };
 use crate::front::pages::{self, PAGES};
 use crate::runtime;
@@ -79,8 +80,9 @@ fn groups() -> Vec<Group> {
             ],
         },
         Group {
-            title: "The other methods, one at a time",
+            title: "The other methods",
             commands: vec![
+                filter::<exp_decide::Args>(),
                 filter::<exp_evaluate::Args>(),
                 filter::<exp_symbolic::Args>(),
                 filter::<exp_compose::Args>(),

@@ -87,7 +87,7 @@ impl Args {
             method if !self.paper && self.order.is_none() => Ok(method),
             Strategy::Auto | Strategy::Partial => Ok(Strategy::Partial),
             other => {
-                let message = format!("--paper and --order do not go with --method {}", name_of(&other).display());
+                let message = format!("--paper and --order do not go with --method {}", other.name());
                 Err(Self::command().error(ErrorKind::ArgumentConflict, message))
             }
         }
@@ -105,7 +105,7 @@ impl Args {
             model,
             property,
             reading: self.network.to_arguments(),
-            method: name_of(&self.strategy().unwrap_or_else(|error| error.exit())),
+            strategy: self.strategy().unwrap_or_else(|error| error.exit()),
             paper: self.paper,
             diagnostic: path(&self.diag),
             explain: self.explain || self.diag.is_some(),
@@ -147,11 +147,11 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
     let variables = [
         ("model", path(&args.model)),
         ("property", path(&args.property)),
-        ("method", Some(name_of(&method))),
+        ("method", Some(method.name().into())),
         ("paper", flag(args.paper, "--paper")),
         ("order", args.order.clone()),
         ("diag", path(&args.diag)),
-        ("expect", args.expect.as_ref().map(name_of)),
+        ("expect", args.expect.map(|verdict| runtime::verdict_text(Some(verdict == Verdict::True)).into())),
         ("keep", path(&args.keep)),
         ("stats", flag(args.stats, "--stats")),
         ("json", flag(args.json, "--json")),
@@ -167,10 +167,6 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
         script.extend([b" ", &quote(argument.as_ref())[..]].concat());
     }
     Ok(script)
-}
-
-fn name_of(value: &impl ValueEnum) -> OsString {
-    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
 }
 
 fn unlike_an_option(path: &Path) -> OsString {

@@ -7,8 +7,10 @@ use clap::Parser;
 use pmc_formats::{Error, Result};
 
 use super::pmc_options::Verdict;
+use crate::front::driver::Answer;
 use crate::front::driver::stats::Run;
 use crate::runtime;
+use crate::runtime::folder::{Folder, Note};
 
 /// Show the steps of a run of pmc, from its work folder
 #[derive(Parser)]
@@ -16,7 +18,7 @@ use crate::runtime;
 pub(super) struct Args {
     /// The work folder
     folder: PathBuf,
-    /// The verdict of the run, if it has one
+    /// The verdict of the run [default: the one in the folder, if any]
     #[arg(long)]
     verdict: Option<Verdict>,
     /// Write a table to standard error [default, unless --json is given]
@@ -35,9 +37,11 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    if !runtime::journal::Note::Started.is_in(&args.folder) {
+    let folder = Folder::new(&args.folder);
+    if !folder.has(Note::Started) {
         return Err(Error::input("this is no work folder of pmc; --keep leaves one").at(args.folder.display()));
     }
-    let run = Run::read(&args.folder, args.verdict.map(|verdict| verdict == Verdict::True), None);
+    let given = args.verdict.map(|verdict| verdict == Verdict::True);
+    let run = Run::read(&folder, given.or_else(|| Some(Answer::read(&folder)?.verdict)), None);
     run.show(args.stats || !args.json, args.json)
 }

@@ -1,19 +1,16 @@
 //! `pmc-schedule`: the script's question, whose turn it is.
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::{Error, Result};
 
-use crate::methods::schedule::{Ending, Situation, Strategy, next_turn};
-use crate::runtime::journal::{self, Note};
-use crate::runtime::{self, Status};
+use crate::methods::schedule::{Ending, Script, Situation, Strategy, Turn, next_turn};
+use crate::runtime::folder::{Folder, Note};
+use crate::runtime::{self, Status, Step, journal};
 
-/// About a hundred transitions.
-const SMALL_GRAPH_BYTES: u64 = 1500;
-/// About fifty thousand transitions.
-const HUGE_COMPONENT_BYTES: u64 = 400_000;
+/// A formula graph of more transitions is large to the diagrams.
+const SMALL_GRAPH: usize = 100;
 
 /// Print the method that the script of pmc should run next, and its budget
 ///
@@ -29,6 +26,9 @@ pub(super) struct Args {
     /// Take nothing but quotients, as for pmc --paper or --order
     #[arg(long)]
     plain: bool,
+    /// Under auto, begin with the turn side_by_side, and let the methods take turns only if that gives no verdict
+    #[arg(long)]
+    side_by_side: bool,
     /// Do not say that a method has run out of memory
     #[arg(short, long, env = "PMC_QUIET", hide_env_values = true)]
     #[arg(value_parser = clap::builder::FalseyValueParser::new())]
@@ -51,37 +51,44 @@ fn run(args: &Args) -> Result<ExitCode> {
         numbers.ok_or_else(|| Error::usage(format_args!("expected STATUS:STEP, found \"{word}\"")))
     };
     let history: Vec<(u8, i64)> = args.history.split_whitespace().map(parse).collect::<Result<_>>()?;
-    let last_status = history.last().map_or(0, |&(status, _)| status);
-    let is_out_of_time = journal::folder().is_some_and(|folder| Note::OutOfTime.is_in(folder));
+    let (folder, last_status) = (Folder::of_run(), history.last().map_or(0, |&(status, _)| status));
+    let is_out_of_time = folder.is_some_and(|folder| folder.has(Note::OutOfTime));
     if is_out_of_time || !matches!(Status::with_code(last_status.into()), Some(Status::Done | Status::Limit)) {
         return Ok(if last_status == 0 { Status::Limit.into() } else { last_status.into() });
     }
-    let situation = situation(args.plain, history.last().map_or(-1, |&(_, step)| step));
-    let ending = |&(status, problem): &(u8, i64)| Ending { is_out_of_memory: status != 0, problem };
-    let Some(turn) = next_turn(args.method, situation, &history.iter().map(ending).collect::<Vec<_>>()) else {
+    let script = Script {
+        strategy: args.method,
+        is_plain: args.plain,
+        runs_side_by_side: args.side_by_side,
+        situation: folder.and_then(Situation::noted_in).unwrap_or_default(),
+        has_large_graph: history.last().is_some_and(|&(_, step)| step > 0) && folder.is_some_and(has_large_graph),
+    };
+    let endings: Vec<Ending> =
+        history.iter().map(|&(status, problem)| Ending { is_out_of_memory: status != 0, problem }).collect();
+    let Some(turn) = next_turn(script, &endings) else {
         return if last_status == 0 {
             Err(Error::input("no method has given a verdict"))
         } else {
             Ok(last_status.into())
         };
     };
-    if let Some(limit) = journal::folder().and_then(|folder| Note::Limit.take(folder)).filter(|_| !args.quiet) {
-        runtime::wipe_line();
-        runtime::say(format_args!("{limit}; going on with {}", turn.method.description()));
+    if let Some(folder) = folder {
+        let follows_side_by_side = endings.len() == 1 && next_turn(script, &[]) == Some(Turn::SideBySide);
+        if follows_side_by_side {
+            // The turns begin with the input again, and must not find the steps of a process that a limit has ended.
+            folder.clear_stages_from(0).map_err(|cause| Error::io(folder.path(), &cause))?;
+        }
+        if let Some(limit) = folder.take(Note::Limit).filter(|_| !args.quiet) {
+            let next = if follows_side_by_side { "one method at a time" } else { turn.description() };
+            runtime::wipe_line();
+            runtime::say(format_args!("{limit}; going on with {next}"));
+        }
     }
     runtime::print_line(turn).map(|()| Status::Done.into())
 }
 
-/// The leaves' names and the sizes of the binary files tell enough, and loading the problem would take as long as a turn.
-fn situation(is_plain: bool, step: i64) -> Situation {
-    let Some(folder) = journal::folder() else { return Situation { is_plain, ..Situation::default() } };
-    let is_larger = |path: PathBuf, bytes| path.metadata().is_ok_and(|file| file.len() > bytes);
-    let network = std::fs::read(folder.join("input-network.exp")).unwrap_or_default();
-    let mut leaves = std::fs::read_dir(folder.join("input-network.leaves")).into_iter().flatten().flatten();
-    Situation {
-        is_plain,
-        components: String::from_utf8_lossy(&network).matches(".blts\"").count(),
-        has_huge_component: leaves.any(|leaf| is_larger(leaf.path(), HUGE_COMPONENT_BYTES)),
-        has_large_graph: step > 0 && is_larger(folder.join(format!("{step}-graph.blts")), SMALL_GRAPH_BYTES),
-    }
+/// Of the problem after the last quotient.
+fn has_large_graph(folder: &Folder) -> bool {
+    let last = journal::read(folder).into_iter().rfind(|line| line.record.step == Step::Simplify);
+    last.is_some_and(|line| line.record.transitions > SMALL_GRAPH)
 }

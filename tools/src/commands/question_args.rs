@@ -12,7 +12,7 @@ use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::property::Property;
 use crate::problems::property::outline::Outline;
-use crate::problems::simplify::{SMALL, simplify_for_search};
+use crate::problems::simplify::{simplify_for_search, simplify_unless_large};
 use crate::runtime;
 
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ impl Question {
     /// Fails at once if the diagnostic could not be written.
     pub fn load(&self) -> Result<Loaded> {
         runtime::check_outputs(&self.diag)?;
-        runtime::set_step(runtime::journal::READ_STEP);
+        runtime::set_step(runtime::Step::Read);
         let path = &self.property;
         let is_graph = path.is_file() && graph::is_graph(path)?;
         let read = || runtime::with_warnings(|warnings| Property::read(path, warnings));
@@ -53,11 +53,8 @@ impl Question {
             None => (formula_args::read(Some(path))?, Outline::default()),
         };
         let source = is_explained.then(|| (graph.clone(), Legend::new(outline, &graph, &network)));
-        let graph = match graph {
-            // A large graph comes from a quotient, and has been simplified.
-            large if is_graph && large.lts().transition_count() > SMALL => large,
-            graph => simplify_for_search(graph).map_err(|error| self.in_property(error))?,
-        };
+        let simplify = if is_graph { simplify_unless_large } else { simplify_for_search };
+        let graph = simplify(graph).map_err(|error| self.in_property(error))?;
         Ok(Loaded { problem: Problem { graph, network }, source })
     }
 

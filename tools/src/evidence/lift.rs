@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Evidence, Wanted, search_in_turn};
 use crate::graphs::explore::{Field, StateTable};
+use crate::methods::archive::Stage;
 use crate::methods::fly::{Arena, Crossing};
-use crate::methods::portfolio::Stage;
 use crate::methods::prepare::{Minimisation, sweep_up};
 use crate::methods::subsystems::{self, Replayed};
 use crate::problems::Problem;
@@ -92,10 +92,6 @@ fn lift_through(
     below: &[&Evidence],
     abstraction: Option<Abstraction>,
 ) -> Result<Evidence> {
-    let work: usize = below.iter().map(|evidence| evidence.work).sum();
-    if work > wanted.max_work {
-        return Err(wanted.too_large());
-    }
     let arena = Arena::new(&problem.graph, &problem.network)?;
     let names = below.first().map_or(&[][..], |evidence| &evidence.components);
     let places: FxHashMap<&str, usize> = names.iter().map(String::as_str).zip(0..).collect();
@@ -131,5 +127,5 @@ fn lift_through(
     };
     // Simplification drops the moves by which the loser cannot win, so the evidence below may not cover them.
     let frees_loser = |step: Crossing| step.mover != wanted.winner() || keeps_within(step);
-    Ok(search_in_turn(&arena, wanted, &[&keeps_within, &frees_loser])?.after(work))
+    search_in_turn(&arena, wanted, &[&keeps_within, &frees_loser])
 }

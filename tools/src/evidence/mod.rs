@@ -19,18 +19,14 @@ use pmc_formats::{Error, ErrorKind, Result, State};
 
 use crate::graphs::explore::StateTable;
 use crate::methods::fly::{self, Arena, Crossing, Guide, Unfolding};
-use crate::methods::portfolio::DIAGRAM_DISCOUNT;
 use crate::methods::symbolic::{self, Scope};
 use crate::problems::formula::FormulaGraph;
 use crate::problems::solve::Player;
-use crate::runtime::tuning::threshold;
 
 /// The most moves that are unfolded for a diagnostic.
 const MAX_MOVES: usize = 40_000_000;
 /// A search this large, without any guide, comes first: what it finds is as short as can be.
 const UNGUIDED_MOVES: usize = 400_000;
-/// A verdict that is known to be found is looked for again on budgets from this one on.
-const FIRST_BUDGET: usize = threshold(200_000, 8);
 
 /// The evidence that is looked for.
 #[derive(Clone, Copy, Debug)]
@@ -38,27 +34,23 @@ pub struct Wanted {
     verdict: bool,
     /// No search for it unfolds more.
     max_moves: usize,
-    /// The budget of a method that must find a verdict again on the way, and of all lifting together.
-    max_work: usize,
 }
 
 impl Wanted {
     fn of_any_size(verdict: bool) -> Self {
-        Self { verdict, max_moves: MAX_MOVES, max_work: usize::MAX }
+        Self { verdict, max_moves: MAX_MOVES }
     }
 
     fn small(verdict: bool) -> Self {
-        Self { verdict, max_moves: 1_000_000, max_work: 2_000_000 }
-    }
-
-    /// Growing budgets, up to the most that it allows.
-    fn budgets(self) -> impl Iterator<Item = usize> {
-        let budgets = std::iter::successors(Some(FIRST_BUDGET), |budget| budget.checked_mul(4));
-        budgets.take_while(move |&budget| budget <= self.max_work)
+        Self { verdict, max_moves: 1_000_000 }
     }
 
     fn winner(self) -> Player {
         Player::owning(!self.verdict)
+    }
+
+    fn other_verdict() -> Error {
+        Error::input("the formula does not have this verdict on the network")
     }
 
     fn too_large(self) -> Error {
@@ -86,7 +78,7 @@ pub fn on_the_fly(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
 /// The evidence for a verdict that probes find.
 pub fn by_probes(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
     let near = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
-    near.map_or_else(|| probed(arena, wanted, wanted.max_work)?.ok_or_else(|| wanted.too_large()), Ok)
+    near.map_or_else(|| probed(arena, wanted), Ok)
 }
 
 /// The evidence for a verdict that decision diagrams find.
@@ -102,8 +94,7 @@ fn guided_by_diagrams(
     wanted: Wanted,
     is_leaf: &dyn Fn(State) -> bool,
 ) -> Result<Evidence> {
-    let work = wanted.max_work.saturating_mul(DIAGRAM_DISCOUNT);
-    let (winner, scope) = (wanted.winner(), Scope { work, max_moves: wanted.max_moves, is_leaf });
+    let (winner, scope) = (wanted.winner(), Scope { max_moves: wanted.max_moves, is_leaf });
     symbolic::with_knowledge(graph, arena.network, scope, |knowledge| {
         let knowledge = knowledge.ok_or_else(|| wanted.too_large())?;
         let mut passed = StateTable::new(arena.stepper.width());
@@ -123,18 +114,14 @@ fn guided_by_diagrams(
     })
 }
 
-fn probed(arena: &Arena, wanted: Wanted, budget: usize) -> Result<Option<Evidence>> {
-    let (Some(probed), winner) = (fly::probe(arena, budget)?.1, wanted.winner()) else { return Ok(None) };
+fn probed(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+    let (probed, winner) = (fly::probe(arena)?.1, wanted.winner());
     let guide = |step: Crossing| step.mover != winner || probed.supports(step.target, winner);
-    search(arena, wanted, &guide, wanted.max_moves)?
-        .map(|evidence| shorten::shorten(arena, wanted, &|_| true, evidence))
-        .transpose()
+    shorten::shorten(arena, wanted, &|_| true, search_in_turn(arena, wanted, &[&guide])?)
 }
 
 fn within_winning_region(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
-    let (outcome, knowledge) = fly::evaluate_and_remember(arena, wanted.max_work)?;
-    outcome.verdict.ok_or_else(|| wanted.too_large())?;
-    let winner = wanted.winner();
+    let (knowledge, winner) = (fly::evaluate_and_remember(arena)?.1, wanted.winner());
     let guide = |step: Crossing| step.mover != winner || knowledge.supports(step.target, winner);
     search_in_turn(arena, wanted, &[&guide])
 }
@@ -156,12 +143,12 @@ fn search_in_turn(arena: &Arena, wanted: Wanted, guides: &[&Guide]) -> Result<Ev
 
 fn search(arena: &Arena, wanted: Wanted, guide: &Guide, limit: usize) -> Result<Option<Evidence>> {
     let solved = Unfolding::new(arena, guide).solve(limit)?;
-    match solved.outcome.verdict {
+    match solved.verdict {
         None => Ok(None),
         Some(found) if found == wanted.verdict => {
             Evidence::of(arena, &strategy::extract(arena, &solved), &solved).map(Some)
         }
-        Some(_) => Err(Error::input("the formula does not have this verdict on the network")),
+        Some(_) => Err(Wanted::other_verdict()),
     }
 }
 

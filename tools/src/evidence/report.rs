@@ -11,11 +11,15 @@ use crate::methods::fly::{self, Arena};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::solve::Cycles;
+use crate::runtime::work::{self, Work};
 use crate::runtime::{self, journal};
 
 pub const STEP: &str = "find the diagnostic";
 pub const NO_DIAGNOSTIC: &str = "no diagnostic was written";
 pub const NO_EXPLANATION: &str = "no explanation was found";
+
+/// The budget for evidence that may be too large.
+const SMALL_EVIDENCE: Work = Work::seconds(3);
 
 pub struct Request<'a> {
     /// As it was read and translated.
@@ -34,7 +38,13 @@ pub fn report(request: &Request, find: impl Fn(Wanted) -> Result<Evidence>) -> R
         // Evidence that may be most of the product is given little room at first. The explanation must not wait for it,
         // or be lost with it.
         let may_be_huge = loser_can_roam(&request.problem.graph, request.verdict)?;
-        let limit = match find(if may_be_huge { Wanted::small } else { Wanted::of_any_size }(request.verdict)) {
+        let found = if may_be_huge {
+            let small = Wanted::small(request.verdict);
+            work::within(SMALL_EVIDENCE, || find(small)).unwrap_or_else(|| Err(small.too_large()))
+        } else {
+            find(Wanted::of_any_size(request.verdict))
+        };
+        let limit = match found {
             Ok(evidence) => return request.with_evidence(&evidence),
             Err(limit) if limit.kind() == ErrorKind::Limit => limit,
             Err(error) => return Err(error),

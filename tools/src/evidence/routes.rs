@@ -1,65 +1,75 @@
 //! Finding the evidence along the route by which a run has found its verdict.
 
-use pmc_formats::{ErrorKind, Result};
+use pmc_formats::{Error, ErrorKind, Result};
 
 use super::lift::lift;
 use super::{Evidence, Wanted, by_diagrams, by_probes, on_the_fly, probed, unguided, unless_too_large};
+use crate::methods::archive::Archive;
 use crate::methods::fly::Arena;
-use crate::methods::portfolio::{self, Stage};
 use crate::methods::prepare::prepare;
 use crate::methods::questions;
-use crate::methods::schedule::Method;
+use crate::methods::schedule::{Method, Schedule};
 use crate::problems::Problem;
 use crate::problems::network::{Component, Network};
 use crate::problems::simplify::simplify_for_search;
+use crate::runtime::work::{self, Work};
+
+/// What probes get where nothing says that they will find the evidence.
+const LAST_CHANCE: Work = Work::seconds(10);
 
 /// What a run has left.
 pub struct Trail<'a> {
     pub original: &'a Problem,
-    /// The method that gave the verdict.
-    pub method: Method,
+    /// The method that gave the verdict, unless it is none of ours.
+    pub method: Option<Method>,
     /// The number of the last stage, if there is any. Stage 0 is the original, prepared or not.
     pub last: Option<usize>,
     pub is_prepared: bool,
-    pub stage: &'a dyn Fn(usize) -> Result<Stage>,
+    pub archive: &'a Archive,
+}
+
+/// A way to the evidence on one problem.
+type Finder = fn(&Arena, Wanted) -> Result<Evidence>;
+
+fn finder(method: Method) -> Finder {
+    match method {
+        Method::Diagrams | Method::Restart => by_diagrams,
+        Method::Probe => by_probes,
+        _ => on_the_fly,
+    }
 }
 
 pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
     let original = trail.original;
     let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
     let arena = Arena::new(&lean.graph, &lean.network)?;
-    let last = match (trail.method, trail.last) {
-        (Method::Probe, None) => return by_probes(&arena, wanted),
-        (Method::Diagrams, None) => return by_diagrams(&arena, wanted),
-        (_, None) => return on_the_fly(&arena, wanted),
-        (Method::Probe | Method::Restart, _) => 0,
-        (_, Some(last)) => last,
-    };
+    if let (Some(method), None) = (trail.method, trail.last) {
+        return finder(method)(&arena, wanted);
+    }
     if let Some(evidence) = unguided(&arena, wanted)? {
         return Ok(evidence);
     }
-    let explain = match trail.method {
-        Method::Diagrams | Method::Restart => by_diagrams,
-        Method::Probe => by_probes,
-        _ => on_the_fly,
+    let (method, last) = match (trail.method, trail.last) {
+        (Some(method @ (Method::Probe | Method::Restart)), _) => (method, 0),
+        (Some(method), Some(last)) => (method, last),
+        _ => return afresh(original, wanted),
     };
+    let on_first_stage = || back_to_first_stage(wanted, last, trail.archive, finder(method));
     if !trail.is_prepared {
-        return lift(&lean, wanted, &[&back_to_first_stage(wanted, last, trail.stage, explain)?]);
+        return lift(&lean, wanted, &[&on_first_stage()?]);
     }
     let (prepared, minimisation) = prepare(original.clone())?;
-    let evidence = match trail.method {
-        Method::Questions => match by_questions(&prepared, wanted) {
+    let evidence = match method {
+        Method::Questions => match by_questions(&prepared.as_read_back(), wanted) {
             // A subformula that was found constant has no evidence of its own.
             Err(error) if error.kind() == ErrorKind::Limit => {
-                return probed(&arena, wanted, wanted.max_moves)?.ok_or(error);
+                return work::within(LAST_CHANCE, || probed(&arena, wanted)).unwrap_or(Err(error));
             }
             evidence => evidence?,
         },
-        _ if has_same_states(&prepared.network, &(trail.stage)(0)?.problem.network) => {
-            back_to_first_stage(wanted, last, trail.stage, explain)?
-        }
+        _ if has_same_states(&prepared.network, &trail.archive.stage(0)?.problem.network) => on_first_stage()?,
         // Another release has made the folder, and its states mean nothing here.
-        _ => return lift(&lean, wanted, &[&afresh(original, wanted)?]),
+        _ => return afresh(original, wanted),
     };
     lift(&lean, wanted, &[&minimisation.lift(wanted, &evidence)?])
 }
@@ -73,60 +83,49 @@ fn has_same_states(ours: &Network, stored: &Network) -> bool {
             && ours.components.iter().zip(&stored.components).all(is_same)
 }
 
-/// `explain` finds the evidence for the last stage.
+/// `find` gives the evidence for the last stage.
 pub(super) fn back_to_first_stage(
     wanted: Wanted,
     mut last: usize,
-    stage: &dyn Fn(usize) -> Result<Stage>,
-    explain: fn(&Arena, Wanted) -> Result<Evidence>,
+    archive: &Archive,
+    find: Finder,
 ) -> Result<Evidence> {
-    let mut latest = stage(last)?;
+    let mut latest = archive.stage(last)?;
     let mut problem = latest.composed()?;
     // A step that leaves nothing to do was itself a search, and may have skipped most of its quotient.
     if problem.network.rules.is_empty() && last > 0 {
         last -= 1;
-        latest = stage(last)?;
+        latest = archive.stage(last)?;
         problem = latest.composed()?;
     }
-    let mut evidence = explain(&Arena::new(&problem.graph, &problem.network)?, wanted)?;
+    let mut evidence = find(&Arena::new(&problem.graph, &problem.network)?, wanted)?;
     if !latest.merges.is_empty() {
         evidence = latest.lift(wanted, &evidence)?;
     }
     drop((latest, problem));
     for number in (0..last).rev() {
-        evidence = stage(number)?.lift(wanted, &evidence)?;
+        evidence = archive.stage(number)?.lift(wanted, &evidence)?;
     }
     Ok(evidence)
 }
 
-fn afresh(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
-    let mut attempts = wanted.budgets().filter_map(|budget| afresh_within(problem, wanted, budget).transpose());
-    attempts.next().unwrap_or_else(|| Err(wanted.too_large()))
-}
-
-/// Decides `problem` again, keeping the stages this time. `None` if that takes more than `budget`.
-pub(super) fn afresh_within(problem: &Problem, wanted: Wanted, budget: usize) -> Result<Option<Evidence>> {
-    if let Some(evidence) = probed(&Arena::new(&problem.graph, &problem.network)?, wanted, budget)? {
-        return Ok(Some(evidence));
+/// Has the schedule decide `problem`, and follows that route.
+pub(super) fn afresh(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
+    let archive = Archive::in_memory(Vec::new());
+    let decision = Schedule::for_question(&archive).decide(problem)?;
+    let decision = decision.ok_or_else(|| Error::limit("no method has found the verdict again"))?;
+    if decision.verdict != wanted.verdict {
+        return Err(Wanted::other_verdict());
     }
-    let ((prepared, minimisation), mut stages) = (prepare(problem.clone())?, Vec::new());
-    if portfolio::decide_prepared(prepared, budget, Some(&mut stages))?.is_none() {
-        return Ok(None);
-    }
-    let evidence = back_to_first_stage(wanted, stages.len() - 1, &|number| Ok(stages[number].clone()), on_the_fly)?;
-    lift(problem, wanted, &[&minimisation.lift(wanted, &evidence)?]).map(Some)
+    let (method, last) = (Some(decision.method), decision.stage);
+    from_trail(&Trail { original: problem, method, last, is_prepared: true, archive: &archive }, wanted)
 }
 
 /// The evidence for the operands guides the search for that of the whole.
 pub(super) fn by_questions(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
-    let attempts = wanted.budgets().map(|budget| questions::decide(problem, budget));
-    let found =
-        attempts.into_iter().find(|findings| !findings.as_ref().is_ok_and(|findings| findings.verdict.is_none()));
-    let operands = found.ok_or_else(|| wanted.too_large())??.operands;
     let mut parts = Vec::new();
-    for (graph, answer) in operands {
-        let operand = Problem { graph, network: problem.network.clone() };
-        let answer = Wanted { verdict: answer, ..wanted };
+    for (graph, verdict) in questions::decide(problem)?.operands {
+        let (operand, answer) = (Problem { graph, network: problem.network.clone() }, Wanted { verdict, ..wanted });
         let evidence = unguided(&Arena::new(&operand.graph, &operand.network)?, answer);
         let evidence = evidence.and_then(|found| found.map_or_else(|| afresh(&operand, answer), Ok));
         // The verdict may well rest on other operands.

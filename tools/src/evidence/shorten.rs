@@ -12,6 +12,7 @@ use pmc_formats::{Edge, LabelTable, Lts, Result, State};
 use super::{Evidence, Wanted, search};
 use crate::graphs::explore::{StateTable, Successors};
 use crate::methods::fly::{Arena, Crossing, Guide};
+use crate::runtime::work::{self, cost};
 
 /// The moves that each search for a direct way may look at.
 const MAX_SEARCH_MOVES: usize = 400_000;
@@ -37,8 +38,8 @@ pub(super) fn shorten(arena: &Arena, wanted: Wanted, safe: &Guide, mut evidence:
         stops.sort_unstable();
         stops.dedup();
         for ends in stops.windows(2) {
-            let budget = arena.affordable_moves(MAX_SEARCH_MOVES) / stretches;
-            for state in direct_way(arena, evidence.vector(ends[0]), evidence.vector(ends[1]), budget)? {
+            let max_moves = arena.affordable_moves(MAX_SEARCH_MOVES) / stretches;
+            for state in direct_way(arena, evidence.vector(ends[0]), evidence.vector(ends[1]), max_moves)? {
                 allowed.insert(&state)?;
             }
         }
@@ -52,8 +53,8 @@ pub(super) fn shorten(arena: &Arena, wanted: Wanted, safe: &Guide, mut evidence:
     Ok(evidence)
 }
 
-/// The states of a short path from `start` to `goal`, or none if about `budget` moves do not find one.
-fn direct_way(arena: &Arena, start: &[State], goal: &[State], budget: usize) -> Result<Vec<Vec<u64>>> {
+/// The states of a short path from `start` to `goal`, or none if about `max_moves` moves do not find one.
+fn direct_way(arena: &Arena, start: &[State], goal: &[State], max_moves: usize) -> Result<Vec<Vec<u64>>> {
     let components = arena.network.components.iter().zip(goal);
     let distances: Vec<Vec<Option<u32>>> =
         components.map(|(component, &goal)| distances_to(&component.lts, goal)).collect();
@@ -68,7 +69,7 @@ fn direct_way(arena: &Arena, start: &[State], goal: &[State], budget: usize) -> 
     let (mut table, mut steps) = (StateTable::new(arena.stepper.width()), Successors::default());
     let (goal, mut parents, mut moves) = (arena.stepper.pack(goal), vec![0], 0);
     let mut queue = BinaryHeap::from([(Reverse(0), 0, table.insert(&arena.stepper.pack(start))?)]);
-    while let Some((_, depth, source)) = queue.pop().filter(|_| moves < budget) {
+    while let Some((_, depth, source)) = queue.pop().filter(|_| moves < max_moves) {
         let state = table.state(source);
         if state == goal {
             let back = std::iter::successors(Some(source), |&state| (state != 0).then(|| parents[state as usize]));
@@ -77,6 +78,7 @@ fn direct_way(arena: &Arena, start: &[State], goal: &[State], budget: usize) -> 
         steps.clear();
         arena.stepper.successors(&state, &mut steps);
         moves += steps.len();
+        work::spend(steps.take_work() + (cost::DEEP_STATE + cost::EXAMINATION * distances.len()) * steps.len());
         for (_, target) in steps.iter(state.len()) {
             if table.insert(target)? as usize == parents.len() {
                 let entry = |left| (Reverse(depth + 1 + GREED * left), depth + 1, parents.len() as State);

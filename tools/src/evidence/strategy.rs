@@ -6,6 +6,7 @@ use crate::graphs::explore::Successors;
 use crate::methods::fly::{Arena, Solved};
 use crate::problems::formula::Binder;
 use crate::problems::solve::{GameBuilder, Player};
+use crate::runtime::work::{self, cost};
 
 /// A move between positions: the network's label if it is modal, and its target.
 pub type Choice = (Option<Label>, State);
@@ -28,8 +29,8 @@ impl Strategy {
 
 /// The root of `solved` must be decided.
 pub fn extract(arena: &Arena, solved: &Solved) -> Strategy {
-    let Solved { table, values, outcome } = solved;
-    let winner = Player::owning(outcome.verdict == Some(false));
+    let Solved { table, values, verdict, .. } = solved;
+    let winner = Player::owning(*verdict == Some(false));
     let is_won = |number: State, position: &[u64]| {
         values.get(number as usize).and_then(|value| value.known()) == Some(arena.owner(position) == winner)
     };
@@ -39,6 +40,7 @@ pub fn extract(arena: &Arena, solved: &Solved) -> Strategy {
     // Each move within the winning region, with the place where a strategy that takes it points.
     let (mut ends, mut moves) = (Vec::with_capacity(values.len()), Vec::<(Choice, State)>::new());
     for number in 0..values.len() as State {
+        work::spend(steps.take_work() + cost::look_up(position.len(), values.len()) * (1 + steps.len()));
         table.read(number, &mut position);
         let owner = arena.owner(&position);
         // Block numbers need only agree with the negations around each cycle, not with those above it.

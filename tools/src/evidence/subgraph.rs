@@ -18,8 +18,6 @@ pub struct Evidence {
     vectors: Vec<State>,
     /// The formula states that the strategy passes at the end of a path, where the network stands still.
     pub(super) last_claims: Vec<State>,
-    /// The moves that were unfolded for it, and for the evidence that it was lifted from.
-    pub(super) work: usize,
 }
 
 /// A path or a lasso of the product.
@@ -98,7 +96,7 @@ impl Run {
 type Sketch = (Vec<(State, Edge)>, Vec<State>);
 
 impl Evidence {
-    pub(super) fn of(arena: &Arena, strategy: &Strategy, Solved { table, outcome, .. }: &Solved) -> Result<Self> {
+    pub(super) fn of(arena: &Arena, strategy: &Strategy, Solved { table, .. }: &Solved) -> Result<Self> {
         let (sketch, mut last_claims) = (unroll(strategy), Vec::new());
         if let Some((_, positions)) = sketch.as_ref().filter(|(steps, positions)| steps.len() < positions.len()) {
             let passed = standing_still(strategy, positions[positions.len() - 1]);
@@ -108,18 +106,7 @@ impl Evidence {
         let lts = Lts::from_transitions(arena.network.labels.clone(), positions.len(), &transitions);
         let vector = |&position: &State| arena.stepper.unpack(&table.state(position)).collect_vec();
         let components = arena.network.components.iter().map(|component| component.name.clone()).collect();
-        Ok(Self {
-            lts,
-            components,
-            vectors: positions.iter().flat_map(vector).collect(),
-            last_claims,
-            work: outcome.moves,
-        })
-    }
-
-    /// The same evidence, found after this much other work.
-    pub(super) fn after(self, work: usize) -> Self {
-        Self { work: self.work + work, ..self }
+        Ok(Self { lts, components, vectors: positions.iter().flat_map(vector).collect(), last_claims })
     }
 
     /// `None` if it branches.

@@ -1,10 +1,10 @@
 //! Small cases never get past the unguided search, so the guided ones are called directly here.
 
 use super::lift::lift;
-use super::routes::{back_to_first_stage, by_questions};
+use super::routes::{afresh, back_to_first_stage, by_questions};
 use super::{Evidence, Wanted, guided_by_diagrams, on_the_fly, probed, within_winning_region};
+use crate::methods::archive::{Archive, Stage};
 use crate::methods::fly::Arena;
-use crate::methods::portfolio::Stage;
 use crate::methods::prepare::prepare;
 use crate::methods::questions;
 use crate::methods::subsystems::compose;
@@ -12,6 +12,7 @@ use crate::problems::Problem;
 use crate::problems::simplify::simplify_for_search;
 use crate::random_tests::oracle::{Case, case, seeds};
 use crate::random_tests::{problem, steps, system};
+use crate::runtime::work::{cost, within};
 
 fn check(case: &Case, evidence: &Evidence, seed: u64) {
     let diagnostic = system(&evidence.lts);
@@ -32,10 +33,10 @@ fn evidence_guided_by_a_search_by_probes_or_by_diagrams_is_a_part_of_the_product
         let arena = Arena::new(&graph, &problem.network).unwrap();
         check(&case, &within_winning_region(&arena, Wanted::of_any_size(case.verdict)).unwrap(), seed);
         check(&case, &guided_by_diagrams(&graph, &arena, Wanted::of_any_size(case.verdict), &|_| false).unwrap(), seed);
-        probed(&arena, Wanted::of_any_size(case.verdict), 2000)
-            .unwrap()
-            .iter()
-            .for_each(|evidence| check(&case, evidence, seed));
+        let by_probes = || probed(&arena, Wanted::of_any_size(case.verdict)).unwrap();
+        if let Some(evidence) = within(cost::SEARCHED_TRANSITION * 8000, by_probes) {
+            check(&case, &evidence, seed);
+        }
     }
 }
 
@@ -46,7 +47,8 @@ fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_wit
         let case = case(seed);
         let original = problem(&case);
         let (prepared, minimisation) = prepare(original.clone()).unwrap();
-        let composition = compose(&prepared, [0, 30, 1000][seed as usize % 3]).unwrap();
+        let prepared = prepared.as_read_back();
+        let composition = compose(&prepared, cost::REDUCED_TRANSITION * [0, 30, 1000][seed as usize % 3]).unwrap();
         let composed = if composition.merges.is_empty() {
             prepared.clone()
         } else {
@@ -59,7 +61,7 @@ fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_wit
         let evidence = back_to_first_stage(
             Wanted::of_any_size(case.verdict),
             stages.len() - 1,
-            &|number| Ok(stages[number].clone()),
+            &Archive::in_memory(stages),
             on_the_fly,
         )
         .and_then(|evidence| minimisation.lift(Wanted::of_any_size(case.verdict), &evidence))
@@ -70,12 +72,21 @@ fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_wit
 }
 
 #[test]
+fn evidence_along_the_route_of_the_schedule_is_a_part_of_the_product_with_the_same_verdict() {
+    for seed in seeds(300) {
+        let case = case(seed);
+        let evidence = afresh(&problem(&case), Wanted::of_any_size(case.verdict));
+        check(&case, &evidence.unwrap_or_else(|error| panic!("seed {seed}: {error}")), seed);
+    }
+}
+
+#[test]
 fn the_evidence_for_operands_leads_to_that_for_the_whole() {
     let mut explained = 0;
     for seed in seeds(1500) {
         let case = case(seed);
         let problem = problem(&case);
-        let findings = questions::decide(&problem, 8).unwrap();
+        let findings = questions::decide(&problem).unwrap();
         if findings.verdict.is_some() && findings.constants == 0 && !findings.operands.is_empty() {
             check(
                 &case,

@@ -3,6 +3,7 @@
 use pmc_formats::{Label, Lts};
 
 use super::stream;
+use crate::runtime::work::{self, cost};
 
 /// For each of `item_count` items, the lowest item that has exactly the same edges, or `None` if it has none.
 ///
@@ -13,6 +14,7 @@ pub fn representatives(
     item_count: usize,
     item_of: impl Fn(Label) -> Option<(Label, u32)>,
 ) -> Vec<Option<Label>> {
+    work::spend(cost::pass_over(lts) + cost::LABEL * lts.labels().texts().len());
     let items: Vec<Option<(Label, u32)>> = (0..lts.labels().texts().len() as Label).map(item_of).collect();
     let mut classes = Classes::new(item_count);
     let (mut used, mut own) = (vec![false; item_count], Vec::new());

@@ -1,5 +1,6 @@
 //! Strongly connected components, by Pearce's one-word variant of Tarjan's algorithm.
 
+use crate::runtime::work::{self, cost};
 use pmc_formats::{Edge, Lts, State};
 
 /// The components of a graph, numbered so that no edge leads to a higher number.
@@ -21,6 +22,7 @@ struct Frame {
 impl Components {
     /// The components of `lts` when only the transitions that pass `follow` count.
     pub fn find(lts: &Lts, follow: impl Fn(State, Edge) -> bool) -> Self {
+        work::spend(cost::pass_over(lts) * 2);
         let (offsets, edges) = (lts.offsets(), lts.edges());
         // Zero until visited, then the lowest depth-first number reached. A finished state holds the
         // complement of its component, which is above every depth-first number still in use.

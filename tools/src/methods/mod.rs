@@ -1,8 +1,8 @@
 //! The ways to decide a problem, and the reductions that come before them.
 
+pub mod archive;
 pub mod fly;
 pub mod partial;
-pub mod portfolio;
 pub mod prepare;
 pub mod questions;
 pub mod schedule;

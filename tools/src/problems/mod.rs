@@ -17,3 +17,10 @@ pub struct Problem {
     pub graph: FormulaGraph,
     pub network: Network,
 }
+
+impl Problem {
+    /// See [`Network::as_read_back`].
+    pub fn as_read_back(self) -> Self {
+        Self { network: self.network.as_read_back(), ..self }
+    }
+}

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use pmc_formats::{Error, ErrorKind, Result};
 
-use super::journal::{self, Note};
-use super::{lifeline, progress, say};
+use super::folder::Note;
+use super::{journal, lifeline, progress, say};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -80,9 +80,29 @@ pub(super) fn out_of_memory() -> ! {
     give_up("the system refused more memory")
 }
 
-/// Ends the process, whatever its other threads are doing.
+/// Threads unwind when their budget is spent. A panic is a fault, and must not be taken for that or wait for others.
+pub(super) fn abort_on_panic() {
+    let tell = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        tell(panic);
+        std::process::abort();
+    }));
+}
+
+/// Ends the process for want of memory, whatever its other threads are doing.
 pub fn give_up(reason: &str) -> ! {
-    let message = format!("{reason} in step \"{}\"{}", progress::step(), progress::size_in_words());
+    end_at_limit(reason, true)
+}
+
+pub(super) fn run_out_of_time(reason: &str) -> ! {
+    Note::OutOfTime.add("");
+    end_at_limit(reason, false)
+}
+
+fn end_at_limit(reason: &str, is_out_of_memory: bool) -> ! {
+    let extent = progress::Gauge::COMMAND.read().and_then(|progress| progress.extent());
+    let extent = extent.map_or_else(String::new, |extent| format!(" ({extent})"));
+    let message = format!("{reason} in step \"{}\"{extent}", progress::step());
     let (status, (states, transitions)) = match AT_STAKE.try_lock().ok().and_then(|stake| *stake) {
         Some(consequence) => {
             journal::explain(format_args!("{consequence}: {message}"));
@@ -91,6 +111,9 @@ pub fn give_up(reason: &str) -> ! {
         None => {
             tell_limit(&message);
             Note::Exhausted.add("");
+            for progress in progress::of_all(is_out_of_memory) {
+                journal::note_progress(&progress);
+            }
             (Status::Limit, progress::size())
         }
     };

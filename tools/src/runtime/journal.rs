@@ -1,103 +1,44 @@
 //! What the commands of a run note in its work folder: a line for each step, and a few remarks for the launcher.
 
 use std::fmt::Display;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
+use super::folder::{Folder, Note};
 use super::messages::{masked, say};
-use super::{memory, progress};
+use super::progress::{self, Progress};
+use super::work::Work;
+use super::{Step, memory};
 
-/// Names the work folder to the commands of a run.
-pub const FOLDER_VARIABLE: &str = "PMC_RUN";
-
-pub const READ_STEP: &str = "read the model";
-pub const TRANSLATE_STEP: &str = "translate the property";
-
-static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| std::env::var_os(FOLDER_VARIABLE).map(PathBuf::from));
 /// When the step in hand began.
 static STEP_START: Mutex<Option<Instant>> = Mutex::new(None);
 
-/// The work folder of the driver, if it started this command.
-pub fn folder() -> Option<&'static Path> {
-    FOLDER.as_deref()
+/// A step that has ended.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub step: Step,
+    /// Both are 0 for a step without a graph.
+    pub states: usize,
+    pub transitions: usize,
+    pub time: Duration,
 }
 
-/// The files `run.*` of a work folder. Each only grows, by whole lines.
-#[derive(Clone, Copy, Debug)]
-pub enum Note {
-    /// Written first. The time limit counts from it.
-    Started,
-    /// The folder is to be removed with the run.
-    Temporary,
-    /// The names of the steps that have begun.
-    Begun,
-    /// The figures of the steps that have ended.
-    Steps,
-    /// The message of a limit that has not been shown.
-    Limit,
-    /// A command has run out of time or memory, and not into a bound of its own.
-    Exhausted,
-    /// No other method is worth trying.
-    OutOfTime,
-    /// The script's standard output.
-    Verdict,
-    /// What was said of the diagnostic.
-    Explanation,
-    /// The same for programs, as JSON.
-    Story,
-    /// What an explanation needs to know of the sources, as JSON.
-    Legend,
+impl Record {
+    pub fn new(step: Step, (states, transitions): (usize, usize), time: Duration) -> Self {
+        Self { step, states, transitions, time }
+    }
 }
 
-impl Note {
-    pub const ALL: [Self; 11] = {
-        use Note::*;
-        [Started, Temporary, Begun, Steps, Limit, Exhausted, OutOfTime, Verdict, Explanation, Story, Legend]
-    };
-
-    pub fn path(self, folder: &Path) -> PathBuf {
-        folder.join(match self {
-            Self::Started => "run.started",
-            Self::Temporary => "run.temporary",
-            Self::Begun => "run.begun",
-            Self::Steps => "run.steps.tsv",
-            Self::Limit => "run.limit",
-            Self::Exhausted => "run.exhausted",
-            Self::OutOfTime => "run.out-of-time",
-            Self::Verdict => "run.verdict",
-            Self::Explanation => "run.explanation",
-            Self::Story => "run.story",
-            Self::Legend => "run.legend",
-        })
-    }
-
-    pub fn add_in(self, folder: &Path, line: &str) -> io::Result<()> {
-        let mut file = std::fs::File::options().append(true).create(true).open(self.path(folder))?;
-        file.write_all(format!("{line}\n").as_bytes())
-    }
-
-    /// Adds a line in the folder of this command's run, and tells whether it could. A note is not worth failing a
-    /// step for; a full disk will stop the step's own output.
-    pub(super) fn add(self, line: &str) -> bool {
-        folder().is_some_and(|folder| self.add_in(folder, line).is_ok())
-    }
-
-    pub fn is_in(self, folder: &Path) -> bool {
-        self.path(folder).exists()
-    }
-
-    pub fn read(self, folder: &Path) -> Option<String> {
-        Some(String::from_utf8_lossy(&std::fs::read(self.path(folder)).ok()?).trim_end().to_owned())
-    }
-
-    /// Reads the note and removes it.
-    pub fn take(self, folder: &Path) -> Option<String> {
-        self.read(folder).inspect(|_| _ = std::fs::remove_file(self.path(folder)))
-    }
+/// One line of the journal.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub record: Record,
+    /// The peak of the process, up to the end of the step.
+    pub memory: u64,
 }
 
 pub(super) fn start_clock() -> Option<Instant> {
@@ -109,26 +50,49 @@ fn lap() -> Duration {
     start_clock().map_or(Duration::ZERO, |start| start.elapsed())
 }
 
-fn step_line(name: &str, (states, transitions): (usize, usize), time: Duration, memory: u64) -> String {
-    format!("{name}\t{states}\t{transitions}\t{:.4}\t{memory}", time.as_secs_f64())
-}
-
 /// Notes that the current step ended with a graph of this size. Does nothing outside the driver.
 pub fn record(states: usize, transitions: usize) {
-    if folder().is_some() {
-        Note::Steps.add(&step_line(&progress::step(), (states, transitions), lap(), memory::peak()));
+    if Folder::of_run().is_some() {
+        add(&[Record::new(progress::step(), (states, transitions), lap())]);
     }
 }
 
-/// Notes steps that were done side by side: each of `steps` with its size and its time, and before them `rest` with
-/// the time that is left.
-pub fn record_shares(rest: &str, steps: &[(String, (usize, usize), Duration)]) {
-    if folder().is_some() {
-        let left = (rest.to_owned(), (0, 0), lap().saturating_sub(steps.iter().map(|(.., time)| *time).sum()));
-        let memory = memory::peak();
-        let lines = [&left].into_iter().chain(steps).map(|(name, size, time)| step_line(name, *size, *time, memory));
-        Note::Steps.add(&lines.format("\n").to_string());
+/// Notes steps that have measured their own time.
+pub fn add(records: &[Record]) {
+    if Folder::of_run().is_none() || records.is_empty() {
+        return;
     }
+    let memory = memory::peak();
+    let line = |Record { step, states, transitions, time }: &Record| {
+        format!("{step}\t{states}\t{transitions}\t{:.4}\t{memory}\t{}", time.as_secs_f64(), to_json(step))
+    };
+    Note::Steps.add(&records.iter().map(line).join("\n"));
+}
+
+/// Notes the steps that were `parts` of the current one, and before them that one with the time that is left.
+pub fn record_with_parts(parts: Vec<Record>) {
+    let left = lap().saturating_sub(parts.iter().map(|part| part.time).sum());
+    add(&[vec![Record::new(progress::step(), (0, 0), left)], parts].concat());
+}
+
+pub(super) fn note_begun(step: &Step) {
+    if Folder::of_run().is_some() {
+        Note::Begun.add(&format!("{step}\t{}", to_json(step)));
+    }
+}
+
+pub(super) fn note_work(work: Work) {
+    Note::Work.add(&work.as_nanoseconds().to_string());
+}
+
+/// The work of the commands that have come to their end in `folder`, if they have noted it.
+pub fn total_work(folder: &Folder) -> Option<Work> {
+    Some(Work::nanoseconds(folder.read(Note::Work)?.lines().filter_map(|line| line.parse::<u64>().ok()).sum()))
+}
+
+/// Notes how far a method had come when it was stopped.
+pub fn note_progress(progress: &Progress) {
+    Note::Progress.add(&to_json(progress));
 }
 
 /// Says what came of a diagnostic, and notes it for `--json`.
@@ -141,44 +105,57 @@ pub fn explain_silently(text: impl Display) {
     Note::Explanation.add(&masked(text));
 }
 
-pub fn note_story(story: &impl serde::Serialize) {
-    if let Some(json) = folder().and_then(|_| serde_json::to_string(story).ok()) {
-        Note::Story.add(&json);
+pub fn note_story(story: &impl Serialize) {
+    if Folder::of_run().is_some() {
+        Note::Story.add(&to_json(story));
     }
 }
 
-/// One line of the journal.
-#[derive(Clone, Debug)]
-pub struct Step {
-    pub name: String,
-    pub states: u64,
-    pub transitions: u64,
-    pub seconds: f64,
-    pub memory: u64,
+fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+fn from_json<T: DeserializeOwned>(text: &str) -> Option<T> {
+    serde_json::from_str(text).ok()
 }
 
 /// The steps recorded in `folder` so far.
-pub fn read(folder: &Path) -> Vec<Step> {
-    let parse = |line: &str| {
-        let (name, states, transitions, seconds, memory) = line.split('\t').collect_tuple()?;
-        let (states, transitions) = (states.parse().ok()?, transitions.parse().ok()?);
-        Some(Step {
-            name: name.to_owned(),
-            states,
-            transitions,
-            seconds: seconds.parse().ok()?,
-            memory: memory.parse().ok()?,
-        })
-    };
-    Note::Steps.read(folder).unwrap_or_default().lines().filter_map(parse).collect()
+pub fn read(folder: &Folder) -> Vec<Line> {
+    folder.read(Note::Steps).unwrap_or_default().lines().filter_map(parse_line).collect()
 }
 
-/// The name of the step that has begun last in `folder`.
-pub fn last_begun(folder: &Path) -> String {
-    Note::Begun.read(folder).unwrap_or_default().lines().last().unwrap_or("start").to_owned()
+fn parse_line(line: &str) -> Option<Line> {
+    let mut fields = line.split('\t');
+    let (name, states, transitions, seconds, memory) = fields.next_tuple()?;
+    let step = fields.next().and_then(from_json).unwrap_or_else(|| Step::from_stored_name(name));
+    let time = Duration::try_from_secs_f64(seconds.parse().ok()?).ok()?;
+    let record = Record::new(step, (states.parse().ok()?, transitions.parse().ok()?), time);
+    Some(Line { record, memory: memory.parse().ok()? })
+}
+
+/// The step that has begun last in `folder`.
+pub fn last_begun(folder: &Folder) -> Step {
+    let begun = folder.read(Note::Begun).unwrap_or_default();
+    let last = begun.lines().last().and_then(|line| from_json(line.rsplit('\t').next()?));
+    last.unwrap_or_else(|| "start".into())
+}
+
+/// Each time that a limit has stopped a method in `folder`, how far it had come.
+pub fn read_progress(folder: &Folder) -> Vec<Progress> {
+    folder.read(Note::Progress).unwrap_or_default().lines().filter_map(from_json).collect()
 }
 
 /// How long ago the run in `folder` began.
-pub fn age(folder: &Path) -> Option<Duration> {
-    Note::Started.path(folder).metadata().ok()?.modified().ok()?.elapsed().ok()
+pub fn age(folder: &Folder) -> Option<Duration> {
+    folder.note_file(Note::Started).metadata().ok()?.modified().ok()?.elapsed().ok()
+}
+
+/// Notes how long the run in `folder` has taken.
+pub fn note_end(folder: &Folder) {
+    let _ = folder.add(Note::Ended, &age(folder).unwrap_or_default().as_secs_f64().to_string());
+}
+
+/// How long the run in `folder` has taken, if it has noted its end.
+pub fn total_time(folder: &Folder) -> Option<Duration> {
+    Duration::try_from_secs_f64(folder.read(Note::Ended)?.parse().ok()?).ok()
 }

@@ -14,7 +14,7 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::FileType;
 
-use super::journal::{self, Note};
+use super::folder::{Folder, Note};
 
 const VARIABLE: &str = "PMC_LIFELINE";
 /// Scripts may use the descriptors below this one.
@@ -72,8 +72,8 @@ pub(super) fn obey(tidy_up: impl FnOnce()) {
     if poll(&mut watched, Some(&Timespec::default())).is_ok_and(|ready| ready > 0) {
         tidy_up();
         let launcher_is_dead = watched[0].revents().contains(PollFlags::HUP);
-        if let Some(folder) = journal::folder().filter(|folder| launcher_is_dead && Note::Temporary.is_in(folder)) {
-            let _ = std::fs::remove_dir_all(folder);
+        if let Some(folder) = Folder::of_run().filter(|folder| launcher_is_dead && folder.has(Note::Temporary)) {
+            let _ = std::fs::remove_dir_all(folder.path());
         }
         signal_hook::low_level::exit(EXIT_CUT_OFF);
     }

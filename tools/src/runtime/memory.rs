@@ -1,32 +1,41 @@
 //! How much memory this process uses, and how much it may expect to get.
 
-use std::cell::OnceCell;
 use std::fs::{File, read_to_string};
 use std::io::Read;
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// Below this much, it is not worth asking the system what is free.
 const ALWAYS_AVAILABLE: u64 = 16 << 20;
 
-/// The memory limit of this process.
-pub struct Ceiling(OnceCell<Option<u64>>);
+/// The memory limit of this process. If none was given, it is worked out when it is first needed.
+static LIMIT: OnceLock<Option<u64>> = OnceLock::new();
 
-impl Ceiling {
-    pub fn new(given: Option<u64>) -> Self {
-        Self(given.map_or_else(OnceCell::new, |bytes| OnceCell::from(Some(bytes))))
+pub(super) fn set_limit(given: Option<u64>) {
+    if given.is_some() {
+        LIMIT.get_or_init(|| given);
     }
+}
 
-    /// The limit, if the process is about to pass it.
-    pub fn reached(&self) -> Option<u64> {
-        // This bound costs one system call, and the exact figure a file.
-        let at_most = peak_by_rusage();
-        if self.0.get().is_none() && at_most < ALWAYS_AVAILABLE {
-            return None;
-        }
-        let limit = (*self.0.get_or_init(default_limit))?;
-        let mark = limit - limit / 32;
-        (at_most > mark && peak() > mark).then_some(limit)
+/// The limit, if the process has ever had more than this many thirty-seconds of it. That costs only a system call,
+/// where the exact figures cost a file.
+fn limit_if_near(thirty_seconds: u64) -> Option<u64> {
+    let at_most = peak_by_rusage();
+    if LIMIT.get().is_none() && at_most < ALWAYS_AVAILABLE {
+        return None;
     }
+    LIMIT.get_or_init(default_limit).filter(|limit| at_most > limit / 32 * thirty_seconds)
+}
+
+/// The limit, if the process is about to pass it.
+pub(super) fn reached_limit() -> Option<u64> {
+    limit_if_near(31).filter(|limit| peak() > limit / 32 * 31)
+}
+
+/// The limit, if the process has three quarters of it in use.
+pub fn limit_if_scarce() -> Option<u64> {
+    let resident = || kilobyte_field("/proc/self/status", "VmRSS:").unwrap_or_else(peak_by_rusage);
+    limit_if_near(24).filter(|limit| resident() > limit / 32 * 24)
 }
 
 /// The most memory that this process has had resident, in bytes.

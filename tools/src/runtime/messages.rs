@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 
 use pmc_formats::{Error, ErrorKind, Result, Warnings};
 
-use super::{journal, progress};
+use super::folder::Folder;
+use super::status_line;
 
 struct Speaker {
     name: String,
@@ -18,7 +19,7 @@ static SPEAKER: OnceLock<Speaker> = OnceLock::new();
 /// Sets the name in front of the messages, and whether warnings are left out. In a run of the driver, every
 /// command speaks as `pmc`.
 pub fn introduce(name: &str, is_quiet: bool) {
-    let name = if journal::folder().is_some() { "pmc" } else { name };
+    let name = if Folder::of_run().is_some() { "pmc" } else { name };
     SPEAKER.get_or_init(|| Speaker { name: name.to_owned(), is_quiet });
 }
 
@@ -38,7 +39,7 @@ pub fn say(message: impl Display) {
 
 /// A line on standard error, without the name.
 pub fn say_bare(line: impl Display) {
-    progress::clear();
+    status_line::clear();
     // With standard error gone there is nobody left to tell.
     let _ = std::io::stderr().write_all(masked(format_args!("{line}\n")).as_bytes());
 }
@@ -59,7 +60,7 @@ pub fn with_warnings<T>(read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result
 
 /// Writes one line to standard output. A reader that has gone is no failure.
 pub fn print_line(line: impl Display) -> Result<()> {
-    progress::clear_unless_in_a_run();
+    status_line::clear_unless_in_a_run();
     unless_closed(writeln!(std::io::stdout(), "{line}").map_err(|cause| Error::io("standard output", &cause)))
 }
 

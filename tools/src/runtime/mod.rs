@@ -1,17 +1,21 @@
-//! What every command shares: limits, threads, progress, the journal of steps, and exit statuses.
+//! What every command shares: limits, budgets of work, threads, progress, the journal of steps, and exit statuses.
 
 mod allocator;
 mod exit;
+pub mod folder;
 pub mod journal;
 pub mod lifeline;
 mod limits;
-mod memory;
+pub mod memory;
 mod messages;
 pub mod prefetch;
-mod progress;
+pub mod progress;
 pub mod signals;
+mod status_line;
+mod step;
 pub mod tuning;
 mod watchdog;
+pub mod work;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -21,7 +25,9 @@ use pmc_formats::{Error, ErrorKind, Result};
 pub use exit::{Status, attempt, give_up};
 pub use limits::Limits;
 pub use messages::{introduce, is_quiet, print_line, say, say_bare, unless_closed, verdict_text, warn, with_warnings};
-pub use progress::{report_progress, set_step, wipe_line};
+pub use progress::{report_progress, set_step};
+pub use status_line::wipe_line;
+pub use step::Step;
 
 /// The body of a command gets this much, since parsers recurse up to their stated nesting limits.
 /// Only the pages that get touched cost memory.
@@ -32,13 +38,17 @@ pub fn run(name: &str, limits: &Limits, body: impl FnOnce() -> Result<()> + Send
     introduce(name, limits.quiet);
     set_step(name);
     allocator::tune();
+    exit::abort_on_panic();
     let outcome = watchdog::supervise(limits, || {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.thread_count()).use_current_thread();
         let started = pool.build_global();
         started.map_err(|cause| Error::limit(format_args!("cannot start threads ({cause}); try PMC_THREADS=1")))?;
-        body()
+        let counted = work::within(work::Work::ENDLESS, || (body(), work::spent()));
+        let (outcome, spent) = counted.expect("an endless budget is never spent");
+        journal::note_work(spent);
+        outcome
     });
-    progress::clear_unless_in_a_run();
+    status_line::clear_unless_in_a_run();
     let Err(error) = outcome else { return Status::Done.into() };
     match error.kind() {
         ErrorKind::ClosedPipe => {}

@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 
 use super::chapter::{Chapter, Leg};
 use crate::evidence::subgraph::Run;
-use crate::methods::fly::{self, Arena};
-use crate::methods::portfolio::Oracle;
+use crate::methods::schedule::Series;
+use crate::runtime::work::Work;
 
-/// So many of the earlier chances to end get a search of so many moves. On a small network, that decides them all.
+/// So many of the earlier chances to end get a question with a small budget. On a small network, that decides them all.
 const LOOKS: usize = 64;
-const LOOK_MOVES: usize = 20_000;
+const LOOK: Work = Work::milliseconds(8);
 
 /// A leaf that the skeleton can enter after this many steps of the path.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,17 +23,13 @@ pub(super) struct Chance {
 }
 
 /// The chapter must be a search.
-pub(super) fn cut_short(chapter: &Chapter, mut leg: Leg, oracle: &mut Oracle) -> Result<Leg> {
+pub(super) fn cut_short(chapter: &Chapter, mut leg: Leg, series: &mut Series) -> Result<Leg> {
     let wanted = |chance: Chance| chapter.is_winners[chance.leaf as usize];
     let question = |chance: Chance| chapter.question(chance.leaf, &leg.run.vectors[chance.steps]);
-    let (mut open, mut earliest) = (Vec::new(), None);
+    let (mut open, mut earliest, mut looks) = (Vec::new(), None, Series::new(LOOK));
     let earlier = chances(chapter, &leg.run).into_iter().filter(|chance| chance.steps < leg.run.labels.len());
     for (number, chance) in earlier.enumerate() {
-        let look = || {
-            let problem = question(chance)?;
-            fly::evaluate(&Arena::new(&problem.graph, &problem.network)?, LOOK_MOVES).map(|outcome| outcome.verdict)
-        };
-        match if number < LOOKS { look()? } else { None } {
+        match if number < LOOKS { looks.ask(&question(chance)?)? } else { None } {
             None => open.push(chance),
             value if value == wanted(chance) => {
                 earliest = Some(chance);
@@ -46,7 +42,7 @@ pub(super) fn cut_short(chapter: &Chapter, mut leg: Leg, oracle: &mut Oracle) ->
     // since most paths end in time.
     let (mut rest, mut next) = (&open[..], open.len().saturating_sub(1));
     while let Some(&chance) = rest.get(next) {
-        if oracle.decide(&question(chance)?)? == wanted(chance) {
+        if series.ask(&question(chance)?)? == wanted(chance) {
             (earliest, rest) = (Some(chance), &rest[..next]);
         } else {
             rest = &rest[next + 1..];

@@ -10,30 +10,27 @@ use std::sync::Arc;
 use pmc_formats::{Lts, Result, State};
 
 use super::chapter::{Chapter, Leg};
-use crate::evidence::routes::afresh_within;
+use crate::evidence::routes::afresh;
 use crate::evidence::subgraph::Run;
 use crate::evidence::{Wanted, unless_too_large};
-use crate::methods::portfolio::Oracle;
+use crate::methods::schedule::Series;
 use crate::problems::Problem;
 use crate::problems::formula::{Connective, GraphBuilder, Operator};
 use crate::problems::network::{Move, Network, Rule};
 use crate::problems::simplify::simplify_for_search;
-
-/// The questions of the first round. Each round has four times as many.
-const FIRST_QUESTIONS: usize = 64;
+use crate::runtime::work::Work;
 
 /// For each of the first components, the states in which it may be.
 type Pins = Vec<Vec<State>>;
 
 struct Pinner<'a> {
     chapter: &'a Chapter,
-    oracle: &'a mut Oracle,
-    questions_left: usize,
+    series: Series,
     /// The label of the pins, which neither the network nor a component has.
     label: String,
 }
 
-/// Why no leg comes of a round.
+/// Why no leg is found.
 enum Stop {
     Undecided,
     Failed(pmc_formats::Error),
@@ -47,7 +44,7 @@ impl From<pmc_formats::Error> for Stop {
 
 type Answer<T> = std::result::Result<T, Stop>;
 
-pub(super) fn find(chapter: &Chapter, oracle: &mut Oracle, round: usize) -> Result<Option<Leg>> {
+pub(super) fn find(chapter: &Chapter) -> Result<Option<Leg>> {
     if !chapter.is_search()? {
         return Ok(None);
     }
@@ -55,7 +52,7 @@ pub(super) fn find(chapter: &Chapter, oracle: &mut Oracle, round: usize) -> Resu
     let tables = || network.components.iter().map(|component| component.lts.labels()).chain([&network.labels]);
     let mut labels = (0..).map(|number| format!("PIN_{number}"));
     let label = labels.find(|label| tables().all(|table| table.find(label).is_none())).expect("numbers have no end");
-    match (Pinner { chapter, oracle, questions_left: FIRST_QUESTIONS << (2 * round), label }).run() {
+    match (Pinner { chapter, series: Series::new(Work::ENDLESS), label }).run() {
         Ok(leg) => Ok(Some(leg)),
         Err(Stop::Undecided) => Ok(None),
         Err(Stop::Failed(error)) => Err(error),
@@ -95,8 +92,7 @@ impl Pinner<'_> {
     }
 
     fn ask(&mut self, problem: &Problem) -> Answer<bool> {
-        self.questions_left = self.questions_left.checked_sub(1).ok_or(Stop::Undecided)?;
-        self.oracle.decide(problem)?.ok_or(Stop::Undecided)
+        self.series.ask(problem)?.ok_or(Stop::Undecided)
     }
 
     fn can_win(&mut self, exits: &[(State, bool)], pins: &Pins) -> Answer<bool> {
@@ -105,10 +101,8 @@ impl Pinner<'_> {
 
     /// A path on which the skeleton comes to `exit` at the pins, whatever the value of the leaf there.
     fn path_to(&mut self, exit: (State, bool), pins: &Pins) -> Answer<Run> {
-        let wanted = Wanted { max_work: self.oracle.budget, ..Wanted::small(true) };
-        let evidence =
-            unless_too_large(afresh_within(&self.pinned(&[exit], pins, false)?, wanted, self.oracle.budget))?;
-        let mut run = evidence.flatten().and_then(|evidence| evidence.run()).ok_or(Stop::Undecided)?;
+        let evidence = unless_too_large(afresh(&self.pinned(&[exit], pins, false)?, Wanted::small(true)))?;
+        let mut run = evidence.and_then(|evidence| evidence.run()).ok_or(Stop::Undecided)?;
         run.truncate(run.labels.len() - usize::from(!pins.is_empty()));
         Ok(run)
     }

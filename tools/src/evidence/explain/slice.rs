@@ -9,11 +9,11 @@ use pmc_formats::{Result, State};
 use super::chapter::{Chapter, Leg};
 use super::earliest::{self, Chance};
 use crate::evidence::subgraph::Run;
-use crate::methods::portfolio::Oracle;
+use crate::methods::schedule::Series;
 
 const MAX_QUESTIONS: usize = 48;
 
-pub(super) fn drop_idle_steps(chapter: &Chapter, leg: Leg, oracle: &mut Oracle) -> Result<Leg> {
+pub(super) fn drop_idle_steps(chapter: &Chapter, leg: Leg, series: &mut Series) -> Result<Leg> {
     let (&[(leaf, value)], Some(last)) = (&leg.exits[..], leg.run.labels.len().checked_sub(1)) else { return Ok(leg) };
     let ends = leg.run.labels.iter().zip(leg.run.vectors.windows(2));
     let rules = ends.map(|(&label, ends)| chapter.network.rule_taken(label, &ends[0], &ends[1]));
@@ -29,7 +29,7 @@ pub(super) fn drop_idle_steps(chapter: &Chapter, leg: Leg, oracle: &mut Oracle) 
         }
         let can_end = earliest::chances(chapter, &run).contains(&Chance { steps: run.labels.len(), leaf });
         let ends_in_fault =
-            can_end && questions.next().is_some() && oracle.decide(&chapter.question(leaf, run.end())?)? == Some(value);
+            can_end && questions.next().is_some() && series.ask(&chapter.question(leaf, run.end())?)? == Some(value);
         if ends_in_fault {
             best = run;
         }

@@ -2,7 +2,6 @@
 
 use super::chapter::{Chapter, Leg};
 use super::pins;
-use crate::methods::portfolio::Oracle;
 use crate::problems::property::outline::Outline;
 use crate::random_tests::oracle::{Case, case, nested_case, seeds};
 use crate::random_tests::outlined_problem;
@@ -40,8 +39,8 @@ fn the_diagrams_and_the_verdicts_of_leaves_lead_to_leaves_with_the_stated_values
     for seed in seeds(600) {
         let case = if seed % 3 == 0 { nested_case(seed).0 } else { case(seed) };
         let Some(first @ (chapter, _)) = &first_chapter(&case) else { continue };
-        let mut strategies = vec![chapter.by_diagrams(usize::MAX).unwrap()];
-        strategies.extend((!chapter.has_steps()).then(|| chapter.by_leaves(&mut Oracle::new(1 << 20)).unwrap()));
+        let mut strategies = vec![chapter.by_diagrams().unwrap()];
+        strategies.extend((!chapter.has_steps()).then(|| chapter.by_leaves().unwrap()));
         for leg in strategies.iter().filter_map(|found| chapter.leg(found.as_ref().expect("there is no bound"))) {
             leaves += check(&case, first, &leg, seed);
         }
@@ -55,7 +54,7 @@ fn pins_lead_to_a_leaf_with_the_stated_value() {
     for seed in seeds(200) {
         let case = nested_case(seed).0;
         let first @ (chapter, _) = &first_chapter(&case).unwrap();
-        let leg = pins::find(chapter, &mut Oracle::new(1 << 20), 2).unwrap();
+        let leg = pins::find(chapter).unwrap();
         leaves += check(&case, first, &leg.unwrap_or_else(|| panic!("seed {seed}")), seed);
     }
     assert!(leaves >= 200, "{leaves}");

@@ -5,17 +5,22 @@ use pmc_formats::{Result, State};
 
 use super::chapter::{Chapter, Leg};
 use super::{earliest, pins, slice};
-use crate::evidence::routes::afresh_within;
-use crate::evidence::{Evidence, UNGUIDED_MOVES, Wanted, guided_by_diagrams, search, unless_too_large};
+use crate::evidence::routes::afresh;
+use crate::evidence::{Evidence, UNGUIDED_MOVES, guided_by_diagrams, search, unless_too_large};
 use crate::graphs::explore::StateTable;
 use crate::methods::fly::{Arena, Crossing, Guide, Unfolding};
-use crate::methods::portfolio::Oracle;
+use crate::methods::schedule::Series;
+use crate::methods::symbolic;
 use crate::problems::network::exchanged;
+use crate::runtime::work::race::{self, Attempt, Entry, Share};
+use crate::runtime::work::{self, Work};
 
 /// The most moves of any one search for a leg.
 pub(super) const MAX_MOVES: usize = 8_000_000;
 /// The budget of each question that only serves to make a path shorter.
-const TIDYING_BUDGET: usize = 200_000;
+const TIDYING_BUDGET: Work = Work::milliseconds(500);
+/// The budget of each leaf when they are first asked about.
+const FIRST_LOOK: Work = Work::milliseconds(50);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -24,11 +29,10 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// Each has four times the budget of the one before.
-    fn rounds(self) -> usize {
+    fn budget(self) -> Work {
         match self {
-            Self::Modest => 2,
-            Self::Full => 5,
+            Self::Modest => Work::seconds(4),
+            Self::Full => Work::seconds(200),
         }
     }
 }
@@ -43,7 +47,7 @@ pub enum Found {
 impl Chapter {
     /// The leg, in the states of the original network. The `evidence` is that for the whole property.
     pub fn find(&self, evidence: Option<&Evidence>, effort: Effort) -> Result<Found> {
-        let found = self.first_way(evidence, effort)?;
+        let found = self.find_untidy(evidence, effort)?;
         let Found::Leg(leg) = found else { return Ok(found) };
         let mut leg = self.tidy(leg)?;
         for vector in &mut leg.run.vectors {
@@ -60,36 +64,55 @@ impl Chapter {
         if leg.exits.iter().all(|(leaf, _)| self.tests.binary_search(leaf).is_ok()) || !self.is_search()? {
             return Ok(leg);
         }
-        let oracle = &mut Oracle::new(TIDYING_BUDGET);
-        let leg = earliest::cut_short(self, leg, oracle)?;
+        let series = &mut Series::new(TIDYING_BUDGET);
+        let leg = earliest::cut_short(self, leg, series)?;
         let length = leg.run.labels.len();
-        let leg = slice::drop_idle_steps(self, leg, oracle)?;
-        if leg.run.labels.len() < length { earliest::cut_short(self, leg, oracle) } else { Ok(leg) }
+        let leg = slice::drop_idle_steps(self, leg, series)?;
+        if leg.run.labels.len() < length { earliest::cut_short(self, leg, series) } else { Ok(leg) }
     }
 
-    fn first_way(&self, evidence: Option<&Evidence>, effort: Effort) -> Result<Found> {
-        let (has_steps, mut oracle) = (self.has_steps(), Oracle::new(0));
-        let mut strategy = match evidence {
+    fn find_untidy(&self, evidence: Option<&Evidence>, effort: Effort) -> Result<Found> {
+        if let Some(strategy) = self.close_at_hand(evidence)? {
+            return Ok(self.found(&strategy));
+        }
+        let by_methods = || {
+            if self.has_steps() {
+                self.by_any_way()
+            } else {
+                Ok(self.by_leaves()?.map(|strategy| self.found(&strategy)))
+            }
+        };
+        Ok(work::within(effort.budget(), by_methods).transpose()?.flatten().unwrap_or(Found::Nothing))
+    }
+
+    fn found(&self, strategy: &Evidence) -> Found {
+        self.leg(strategy).map_or(Found::NoRun, Found::Leg)
+    }
+
+    /// A strategy that needs no method: one within the `evidence`, or near the state in hand.
+    fn close_at_hand(&self, evidence: Option<&Evidence>) -> Result<Option<Evidence>> {
+        let strategy = match evidence {
             // All operands of a true conjunction are true.
-            _ if !has_steps && !self.has_winners_choices() => self.on_skeleton(&|_| true)?,
+            _ if !self.has_steps() && !self.has_winners_choices() => self.on_skeleton(&|_| true)?,
             Some(evidence) => self.along(evidence, &self.start)?,
             None => None,
         };
-        if strategy.is_none() {
-            strategy = self.by_unfolding(&Arena::new(&self.whole, &self.network)?, &|_| true, UNGUIDED_MOVES)?;
+        if strategy.is_some() {
+            return Ok(strategy);
         }
-        let mut rounds = Wanted::of_any_size(self.wanted.verdict).budgets().take(effort.rounds()).enumerate();
-        while let Some((round, budget)) = rounds.next().filter(|_| strategy.is_none()) {
-            oracle.budget = budget;
-            strategy = if has_steps { self.by_diagrams(budget)? } else { self.by_leaves(&mut oracle)? };
-            if strategy.is_none() && has_steps {
-                if let Some(leg) = pins::find(self, &mut oracle, round)? {
-                    return Ok(Found::Leg(leg));
-                }
-                strategy = self.by_own_evidence(budget)?;
-            }
-        }
-        Ok(strategy.map_or(Found::Nothing, |strategy| self.leg(&strategy).map_or(Found::NoRun, Found::Leg)))
+        self.by_unfolding(&Arena::new(&self.whole, &self.network)?, &|_| true, UNGUIDED_MOVES)
+    }
+
+    /// The ways for a skeleton with steps, side by side. The diagrams give the shortest paths, and get the most.
+    fn by_any_way(&self) -> Result<Option<Found>> {
+        let by_diagrams = || Ok(self.by_diagrams()?.map(|strategy| self.found(&strategy)));
+        let by_pins = || Ok(pins::find(self)?.map(Found::Leg));
+        let by_own_evidence = || Ok(self.by_own_evidence()?.map(|strategy| self.found(&strategy)));
+        let full = Entry { stack_bytes: symbolic::stack_bytes(&self.network), ..Entry::default() };
+        let half = Entry { share: Share::percent(50), ..full };
+        let ways: Vec<(Entry, Attempt<Found>)> =
+            vec![(full, Box::new(by_diagrams)), (half, Box::new(by_pins)), (half, Box::new(by_own_evidence))];
+        race::first_found(ways)
     }
 
     fn on_skeleton(&self, admits: &Guide) -> Result<Option<Evidence>> {
@@ -103,7 +126,7 @@ impl Chapter {
         let solved = Unfolding::new(arena, guide).solve(arena.affordable_moves(limit))?;
         let value = |position: &[u64]| solved.values.get(solved.table.find(position)? as usize)?.known();
         let is_won = |step: Crossing| value(step.target) == Some(arena.owner(step.target) == self.wanted.winner());
-        if solved.outcome.verdict.is_some() { self.on_skeleton(&|step| guide(step) && is_won(step)) } else { Ok(None) }
+        if solved.verdict.is_some() { self.on_skeleton(&|step| guide(step) && is_won(step)) } else { Ok(None) }
     }
 
     /// Keeps the winner to the transitions of `evidence`, which lies on a network in which ours begins at `start`.
@@ -132,31 +155,36 @@ impl Chapter {
         self.by_unfolding(&arena, &|step| step.mover != self.wanted.winner() || keeps_within(step), UNGUIDED_MOVES)
     }
 
-    pub(super) fn by_diagrams(&self, max_work: usize) -> Result<Option<Evidence>> {
+    pub(super) fn by_diagrams(&self) -> Result<Option<Evidence>> {
         let arena = Arena::new(&self.skeleton, &self.network)?;
-        unless_too_large(guided_by_diagrams(&self.whole, &arena, Wanted { max_work, ..self.wanted }, &|state| {
-            self.is_leaf(state)
-        }))
+        unless_too_large(guided_by_diagrams(&self.whole, &arena, self.wanted, &|state| self.is_leaf(state)))
     }
 
-    /// For a skeleton without steps: decides one leaf after another.
-    pub(super) fn by_leaves(&self, oracle: &mut Oracle) -> Result<Option<Evidence>> {
+    /// For a skeleton without steps: decides its leaves, the easy ones first, until those that are won will do.
+    pub(super) fn by_leaves(&self) -> Result<Option<Evidence>> {
         let (here, formula) = (vec![0; self.start.len()], Arena::new(&self.skeleton, &self.network)?.formula);
         let mut is_open: Vec<bool> = self.whole.lts().states().map(|state| !self.is_leaf(state)).collect();
-        for (leaf, value) in self.leaves() {
-            if oracle.decide(&self.question(leaf, &here)?)? == Some(value) {
-                is_open[leaf as usize] = true;
-                if let found @ Some(_) = self.on_skeleton(&|step| is_open[formula.get(step.target) as usize])? {
-                    return Ok(found);
+        let mut undecided: Vec<(State, bool)> = self.leaves().collect();
+        for budget in FIRST_LOOK.quadrupling() {
+            let mut series = Series::new(budget);
+            for (leaf, value) in std::mem::take(&mut undecided) {
+                match series.ask(&self.question(leaf, &here)?)? {
+                    None => undecided.push((leaf, value)),
+                    Some(answer) if answer != value => {}
+                    Some(_) => {
+                        is_open[leaf as usize] = true;
+                        if let found @ Some(_) = self.on_skeleton(&|step| is_open[formula.get(step.target) as usize])? {
+                            return Ok(found);
+                        }
+                    }
                 }
             }
         }
         Ok(None)
     }
 
-    fn by_own_evidence(&self, budget: usize) -> Result<Option<Evidence>> {
-        let wanted = Wanted { max_work: budget, ..self.wanted };
-        let evidence = unless_too_large(afresh_within(&self.problem()?, wanted, budget))?.flatten();
+    fn by_own_evidence(&self) -> Result<Option<Evidence>> {
+        let evidence = unless_too_large(afresh(&self.problem()?, self.wanted))?;
         evidence.map_or(Ok(None), |evidence| self.along(&evidence, &vec![0; self.start.len()]))
     }
 }

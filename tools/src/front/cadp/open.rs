@@ -227,7 +227,7 @@ impl Model {
     }
 
     fn load_with(&self, warnings: &mut Warnings) -> Result<Network> {
-        runtime::set_step(runtime::journal::READ_STEP);
+        runtime::set_step(runtime::Step::Read);
         load::load(&self.path, &self.options, warnings)
     }
 

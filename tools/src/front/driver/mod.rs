@@ -4,9 +4,12 @@
 //! an exit status. The script is `scripts/pmc`, or a user's copy of it.
 
 mod advice;
-mod folder;
+mod answer;
+mod own_folder;
 pub mod stats;
 mod supervisor;
+
+pub use answer::Answer;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -18,9 +21,11 @@ use std::process::{Command, Stdio};
 use pmc_formats::{Error, Result, graph, output};
 
 use crate::evidence::{NO_DIAGNOSTIC, NO_EXPLANATION};
-use crate::runtime::journal::{self, FOLDER_VARIABLE, Note};
+use crate::methods::schedule::Strategy;
+use crate::runtime::folder::{self, Folder, Note, StageFile};
+use crate::runtime::journal;
 use crate::runtime::{self, Limits, Status, verdict_text};
-use folder::WorkFolder;
+use own_folder::OwnFolder;
 use stats::{Run, Stop};
 use supervisor::Supervisor;
 
@@ -37,7 +42,7 @@ pub struct Request {
     pub property: PathBuf,
     /// The options for reading the model.
     pub reading: Vec<String>,
-    pub method: OsString,
+    pub strategy: Strategy,
     pub paper: bool,
     pub order: Option<OsString>,
     pub diagnostic: Option<PathBuf>,
@@ -50,15 +55,6 @@ pub struct Request {
     pub stats: bool,
     pub json: bool,
     pub limits: Limits,
-}
-
-/// What a script has found.
-struct Answer {
-    verdict: bool,
-    /// The number of the last problem in the work folder, if there is any but the input.
-    step: Option<usize>,
-    /// The method that gave the verdict, if the script tells.
-    method: Option<String>,
 }
 
 /// Why a run has not done all that it was asked to. The cause has been said.
@@ -80,11 +76,11 @@ type Outcome<T> = std::result::Result<T, Failure>;
 pub fn launch(request: &Request) -> Status {
     runtime::introduce("pmc", request.limits.quiet);
     let supervisor = Supervisor::new(request.limits.timeout);
-    let folder = match check_outputs(request).and_then(|()| WorkFolder::open(request)) {
+    let folder = match check_outputs(request).and_then(|()| OwnFolder::open(request)) {
         Ok(folder) => folder,
         Err(error) => return Failure::from(error).status(),
     };
-    let launch = Launch { request, folder: &folder, supervisor: &supervisor };
+    let launch = Launch { request, folder: folder.folder(), supervisor: &supervisor };
     supervisor.watch(|| launch.run(), || folder.discard())
 }
 
@@ -111,7 +107,7 @@ impl Failure {
 
 struct Launch<'a> {
     request: &'a Request,
-    folder: &'a WorkFolder,
+    folder: &'a Folder,
     supervisor: &'a Supervisor,
 }
 
@@ -125,6 +121,7 @@ impl Launch<'_> {
             let [found, expected] = [Some(found), Some(expected)].map(verdict_text);
             runtime::say(format_args!("the verdict is {found}, but {expected} was expected"));
         }
+        journal::note_end(self.folder);
         let reported = match delivered {
             Ok(()) => self.report(verdict, None),
             Err(Failure::Stopped(stop)) => self.report(verdict, Some(stop)).and(delivered),
@@ -135,13 +132,13 @@ impl Launch<'_> {
     }
 
     fn decide(&self) -> Outcome<Answer> {
-        let (request, folder) = (self.request, self.folder.path());
+        let (request, folder) = (self.request, self.folder);
         let flag = |is_given: bool| if is_given { "1" } else { "" };
-        let printed = Note::Verdict.path(folder);
+        let printed = folder.note_file(Note::Verdict);
         let mut script = self.script();
         script.arg("--launched").args(&request.reading);
         script.env("PMC_MODEL", &request.model).env("PMC_PROPERTY", &request.property);
-        script.env("PMC_METHOD", &request.method).env("PMC_PAPER", flag(request.paper));
+        script.env("PMC_METHOD", request.strategy.name()).env("PMC_PAPER", flag(request.paper));
         script.env("PMC_ORDER", request.order.as_deref().unwrap_or_default());
         script.env("PMC_PLAIN", flag(request.paper || request.order.is_some()));
         // A diagnostic is lifted through every step.
@@ -151,17 +148,18 @@ impl Launch<'_> {
             if failure == Failure::Refused(Status::BadInput) && seem_swapped(&request.model, &request.property) {
                 runtime::say("the arguments seem to be swapped: the model comes first, and then the property");
             }
-            let is_out_of_time = Note::OutOfTime.is_in(folder) || self.supervisor.overrun().is_some();
+            let is_out_of_time = folder.has(Note::OutOfTime) || self.supervisor.overrun().is_some();
             let is_exhausted = match failure {
-                Failure::Stopped(stop) => stop == Stop::Killed || is_out_of_time || Note::Exhausted.is_in(folder),
+                Failure::Stopped(stop) => stop == Stop::Killed || is_out_of_time || folder.has(Note::Exhausted),
                 Failure::Refused(_) => false,
             };
             if is_exhausted && !request.limits.quiet {
-                advice::at_limit(request, folder, is_out_of_time).into_iter().for_each(runtime::say);
+                for line in advice::at_limit(request, folder, is_out_of_time) {
+                    runtime::say(line);
+                }
             }
         })?;
-        let printed = Note::Verdict.read(folder).unwrap_or_default();
-        Answer::parse(&printed).ok_or_else(|| Error::input("the script has ended without a verdict").into())
+        Answer::read(folder).ok_or_else(|| Error::input("the script has ended without a verdict").into())
     }
 
     fn script(&self) -> Command {
@@ -179,7 +177,7 @@ impl Launch<'_> {
 
     /// `program`, as a part of this run.
     fn command(&self, program: impl Into<OsString>) -> Command {
-        let own_folder = std::env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
+        let own_folder = std::env::current_exe().ok().and_then(|program| folder_of(&program));
         let inherited = std::env::var_os("PATH").unwrap_or_default();
         let mut folders: Vec<PathBuf> = std::env::split_paths(&inherited).collect();
         // The embedded script goes with the commands beside it. A copy may call the user's own.
@@ -188,19 +186,19 @@ impl Launch<'_> {
         folders.extend(["/usr/bin".into(), "/bin".into()]);
         let mut command = Command::new(program.into());
         command.env("PATH", std::env::join_paths(folders).unwrap_or(inherited));
-        command.env(FOLDER_VARIABLE, self.folder.path()).envs(self.request.limits.variables());
+        command.env(folder::VARIABLE, self.folder.path()).envs(self.request.limits.variables());
         command
     }
 
     /// Runs a part of the run to its end, and says what the part could not say itself.
     fn execute(&self, command: Command) -> Outcome<()> {
-        let (exit, folder) = (self.supervisor.run(command)?, self.folder.path());
+        let (exit, folder) = (self.supervisor.run(command)?, self.folder);
         runtime::wipe_line();
         let code = exit.code().unwrap_or_else(|| 128 + exit.signal().unwrap_or(0));
         let step = || journal::last_begun(folder);
         let (message, failure) = match (Status::with_code(code), self.supervisor.overrun()) {
             (Some(Status::Done), _) => return Ok(()),
-            (Some(Status::Limit), _) => (Note::Limit.take(folder), Failure::Stopped(Stop::Limit)),
+            (Some(Status::Limit), _) => (folder.take(Note::Limit), Failure::Stopped(Stop::Limit)),
             (Some(status @ (Status::BadInput | Status::Usage)), _) => (None, Failure::Refused(status)),
             (_, Some(timeout)) => {
                 let message =
@@ -216,7 +214,9 @@ impl Launch<'_> {
                 (Some(message), Failure::Refused(Status::BadInput))
             }
         };
-        message.into_iter().for_each(runtime::say);
+        if let Some(message) = message {
+            runtime::say(message);
+        }
         Err(failure)
     }
 
@@ -225,21 +225,20 @@ impl Launch<'_> {
         let printed = if self.request.json { Ok(()) } else { runtime::print_line(verdict_text(Some(answer.verdict))) };
         let printed = printed.map_err(Failure::from);
         let is_due = self.request.explain && self.request.only_if.is_none_or(|verdict| verdict == answer.verdict);
-        let explained = if is_due { self.explain(answer) } else { Ok(()) };
+        let explained = if is_due { self.explain() } else { Ok(()) };
         self.complete_folder(answer);
         printed.and(explained)
     }
 
-    fn explain(&self, answer: &Answer) -> Outcome<()> {
+    fn explain(&self) -> Outcome<()> {
         let mut command = self.command("pmc-explain");
-        command.arg(self.folder.path()).args(["--verdict", verdict_text(Some(answer.verdict))]);
+        command.arg(self.folder.path());
         command.args(self.request.diagnostic.iter().flat_map(|path| [Path::new("--diag"), path]));
-        command.args(answer.step.map(|step| format!("--step={step}"))).args(self.request.paper.then_some("--paper"));
-        command.args(answer.method.as_ref().map(|method| format!("--by={method}")));
+        command.args(self.request.paper.then_some("--paper"));
         match self.execute(command) {
             Err(Failure::Stopped(Stop::Limit)) => {
                 let text = if self.request.diagnostic.is_some() { NO_DIAGNOSTIC } else { NO_EXPLANATION };
-                let _ = Note::Explanation.add_in(self.folder.path(), text);
+                let _ = self.folder.add(Note::Explanation, text);
                 runtime::say(text);
                 Ok(())
             }
@@ -249,10 +248,12 @@ impl Launch<'_> {
 
     /// A folder that `auto` keeps has a step 0, even if the first search has made it needless.
     fn complete_folder(&self, answer: &Answer) {
-        if self.request.keep.is_some() && answer.step.is_none() && self.request.method != "fly" {
+        if self.request.keep.is_some() && answer.stage.is_none() && self.request.strategy != Strategy::Fly {
             let mut command = self.command("exp-reduce");
-            command.current_dir(self.folder.path()).env_remove(FOLDER_VARIABLE).stdin(Stdio::null());
-            command.args(["input-network.exp", "--formula=input-formula.blts", "--rest=0-rest.exp", "-o0-graph.blts"]);
+            command.env_remove(folder::VARIABLE).stdin(Stdio::null());
+            command.arg(self.folder.input_network()).arg("--formula").arg(self.folder.input_formula());
+            command.arg("--rest").arg(self.folder.stage_file(0, StageFile::Rest));
+            command.arg("--output").arg(self.folder.stage_file(0, StageFile::Graph));
             // The verdict stands, and the command says itself why it fails.
             let _ = self.supervisor.run(command);
         }
@@ -260,24 +261,33 @@ impl Launch<'_> {
 
     fn report(&self, verdict: Option<bool>, stop: Option<Stop>) -> Outcome<()> {
         if self.request.stats || self.request.json {
-            Run::read(self.folder.path(), verdict, stop).show(self.request.stats, self.request.json)?;
+            Run::read(self.folder, verdict, stop).show(self.request.stats, self.request.json)?;
         }
         Ok(())
     }
 }
 
-impl Answer {
-    fn parse(printed: &str) -> Option<Self> {
-        let mut words = printed.split(' ');
-        let verdict =
-            words.next().and_then(|word| [true, false].into_iter().find(|&value| verdict_text(Some(value)) == word))?;
-        let step = words.next().unwrap_or("-1").parse::<isize>().ok()?.try_into().ok();
-        Some(Self { verdict, step, method: words.next().map(str::to_owned) })
-    }
+/// Where `program` really lies. On some systems, the path that a process has for itself may be that of a link.
+fn folder_of(program: &Path) -> Option<PathBuf> {
+    let real = program.canonicalize().unwrap_or_else(|_| program.to_owned());
+    Some(real.parent()?.to_owned())
 }
 
 fn seem_swapped(model: &Path, property: &Path) -> bool {
     let has = |path: &Path, wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
     let is_named_model = |path: &Path| has(path, "exp") || graph::Format::of_path(path).is_some();
     !has(property, "mcl") && !is_named_model(model) && (has(model, "mcl") || is_named_model(property))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_steps_are_looked_for_beside_the_target_of_a_link() {
+        let scratch = tempfile::tempdir().unwrap();
+        let installed = scratch.path().canonicalize().unwrap().join("installed");
+        std::fs::create_dir(&installed).unwrap();
+        std::fs::write(installed.join("pmc"), "").unwrap();
+        std::os::unix::fs::symlink("installed/pmc", scratch.path().join("pmc")).unwrap();
+        assert_eq!(super::folder_of(&scratch.path().join("pmc")), Some(installed));
+    }
 }

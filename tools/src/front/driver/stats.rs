@@ -1,23 +1,19 @@
 //! The statistics of a run, as a table and as JSON.
 
 use std::fmt::Write;
-use std::path::Path;
 
 use pmc_formats::Result;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::methods::{fly, partial, questions, subsystems, symbolic};
-use crate::runtime::journal::{self, Note, Step};
-use crate::runtime::{self, verdict_text};
+use super::Answer;
+use crate::methods::schedule::Method;
+use crate::runtime::folder::{Folder, Note};
+use crate::runtime::journal::{self, Line, Record};
+use crate::runtime::work::Work;
+use crate::runtime::{self, Step, verdict_text};
 
 const MEGABYTE: f64 = (1 << 20) as f64;
-
-/// Whether the size of the step with this name, if it has any, is that of a formula graph.
-pub fn makes_formula_graph(step: &str) -> bool {
-    ![fly::STEP, fly::PROBE_STEP, symbolic::STEP, symbolic::RESTART_STEP].contains(&step)
-        && !step.starts_with(subsystems::STEP)
-}
 
 /// What has ended a run with status 3.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,24 +25,30 @@ pub enum Stop {
 
 pub struct Run {
     verdict: Option<bool>,
+    answer: Option<Answer>,
     stop: Option<Stop>,
     explanation: Option<String>,
     story: Option<Value>,
-    steps: Vec<Step>,
+    lines: Vec<Line>,
     seconds: f64,
+    work: Option<Work>,
 }
 
 impl Run {
-    pub fn read(folder: &Path, verdict: Option<bool>, stop: Option<Stop>) -> Self {
-        let seconds = journal::age(folder).unwrap_or_default().as_secs_f64();
-        let story = Note::Story.read(folder).and_then(|text| serde_json::from_str(&text).ok());
+    pub fn read(folder: &Folder, verdict: Option<bool>, stop: Option<Stop>) -> Self {
+        let lines = journal::read(folder);
+        // A script that supervises itself asks while its run is still on, and notes no end.
+        let so_far = || journal::age(folder).filter(|_| Folder::of_run() == Some(folder));
+        let time = journal::total_time(folder).or_else(so_far);
         Self {
             verdict,
+            answer: Answer::read(folder),
             stop,
-            explanation: Note::Explanation.read(folder),
-            story,
-            steps: journal::read(folder),
-            seconds,
+            explanation: folder.read(Note::Explanation),
+            story: folder.read(Note::Story).and_then(|text| serde_json::from_str(&text).ok()),
+            seconds: time.unwrap_or_else(|| lines.iter().map(|line| line.record.time).sum()).as_secs_f64(),
+            work: journal::total_work(folder),
+            lines,
         }
     }
 
@@ -58,36 +60,55 @@ impl Run {
         if json { runtime::print_line(self.json()) } else { Ok(()) }
     }
 
+    fn records(&self) -> impl DoubleEndedIterator<Item = &Record> {
+        self.lines.iter().map(|line| &line.record)
+    }
+
     fn route(&self) -> &'static str {
-        let has_quotients = self.steps.iter().any(|step| step.name.starts_with(partial::STEP));
-        let mut deciders = self.steps.iter().filter(|step| step.states > 0 || step.name == questions::STEP);
-        match deciders.next_back().map(|step| step.name.as_str()) {
-            Some(fly::STEP) if has_quotients => "partial, then fly",
-            Some(fly::STEP | fly::PROBE_STEP) => "fly",
-            Some(symbolic::STEP) if has_quotients => "partial, then symbolic",
-            Some(symbolic::STEP | symbolic::RESTART_STEP) => "symbolic",
-            _ => "partial",
+        let (method, follows_quotients) = match self.answer {
+            Some(Answer { method: Some(method), stage, .. }) => (method, stage > Some(0)),
+            _ => (self.last_method(), self.records().any(|record| matches!(record.step, Step::Quotient(_)))),
+        };
+        match method {
+            Method::Search if follows_quotients => "partial, then fly",
+            Method::Search | Method::Probe => "fly",
+            Method::Diagrams if follows_quotients => "partial, then symbolic",
+            Method::Diagrams | Method::Restart => "symbolic",
+            Method::Reduce | Method::Subsystems | Method::Quotients | Method::Questions => "partial",
+        }
+    }
+
+    /// For a script that does not tell which method has given the verdict.
+    fn last_method(&self) -> Method {
+        let last = self.records().rfind(|record| record.states > 0 || record.step == Step::Questions);
+        match last.map(|record| &record.step) {
+            Some(Step::Search) => Method::Search,
+            Some(Step::Probes) => Method::Probe,
+            Some(Step::Diagrams) => Method::Diagrams,
+            Some(Step::DiagramsFromStart) => Method::Restart,
+            _ => Method::Quotients,
         }
     }
 
     /// The states and transitions of the formula graph with the most transitions.
-    fn largest_graph(&self) -> (u64, u64) {
-        let graphs = self.steps.iter().filter(|step| step.states > 0 && makes_formula_graph(&step.name));
-        graphs.max_by_key(|step| step.transitions).map_or((0, 0), |step| (step.states, step.transitions))
+    fn largest_graph(&self) -> (usize, usize) {
+        let graphs = self.records().filter(|record| record.states > 0 && record.step.makes_formula_graph());
+        graphs.max_by_key(|record| record.transitions).map_or((0, 0), |record| (record.states, record.transitions))
     }
 
     fn peak_memory(&self) -> u64 {
-        self.steps.iter().map(|step| step.memory).max().unwrap_or(0)
+        self.lines.iter().map(|line| line.memory).max().unwrap_or(0)
     }
 
     fn table(&self) -> String {
-        let width = self.steps.iter().map(|step| step.name.chars().count()).max().unwrap_or(0).max(4);
+        let width = self.records().map(|record| record.step.to_string().chars().count()).max().unwrap_or(0).max(4);
         let mut text = format!(
             "{:width$} {:>11} {:>12} {:>9} {:>11}\n",
             "step", "states", "transitions", "time (s)", "memory (MB)"
         );
-        for Step { name, states, transitions, seconds, memory } in &self.steps {
-            let size = |count: &u64| if *states == 0 { String::new() } else { count.to_string() };
+        for Line { record: Record { step, states, transitions, time }, memory } in &self.lines {
+            let (name, seconds) = (step.to_string(), time.as_secs_f64());
+            let size = |count: &usize| if *states == 0 { String::new() } else { count.to_string() };
             let (states, transitions, memory) = (size(states), size(transitions), *memory as f64 / MEGABYTE);
             let _ = writeln!(text, "{name:width$} {states:>11} {transitions:>12} {seconds:>9.3} {memory:>11.1}");
         }
@@ -103,13 +124,13 @@ impl Run {
     }
 
     fn json(&self) -> Value {
-        let step = |step: &Step| {
+        let step = |Line { record, memory }: &Line| {
             json!({
-                "step": step.name,
-                "states": step.states,
-                "transitions": step.transitions,
-                "seconds": step.seconds,
-                "memory_bytes": step.memory,
+                "step": record.step.to_string(),
+                "states": record.states,
+                "transitions": record.transitions,
+                "seconds": record.time.as_secs_f64(),
+                "memory_bytes": memory,
             })
         };
         let (states, transitions) = self.largest_graph();
@@ -120,9 +141,10 @@ impl Run {
             "explanation": self.explanation,
             "story": self.story,
             "seconds": self.seconds,
+            "work": self.work.map(Work::as_nanoseconds),
             "peak_memory_bytes": self.peak_memory(),
             "largest_graph": { "states": states, "transitions": transitions },
-            "steps": self.steps.iter().map(step).collect::<Value>(),
+            "steps": self.lines.iter().map(step).collect::<Value>(),
         })
     }
 }

@@ -6,7 +6,8 @@
 use pmc_formats::{Label, Lts};
 use rustc_hash::FxHashMap;
 
-use super::{Bounded, Forest};
+use super::Forest;
+use super::effort::LAYOUT_LINKS;
 
 /// What an event does at one level: it takes an edge with this label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -82,7 +83,7 @@ impl Forest {
         events: impl Iterator<Item = &'a [Touch]>,
         edges: &[&Lts],
         direction: Direction,
-    ) -> Bounded<Events> {
+    ) -> Events {
         let mut by_top = vec![Vec::new(); edges.len()];
         events.for_each(|event| by_top[event[0].level as usize].push(event));
         let mut builder = Builder {
@@ -94,10 +95,10 @@ impl Forest {
         };
         let by_top: Vec<_> = by_top.into_iter().map(|events| builder.relation(events)).collect();
         let Builder { relations, work, .. } = builder;
-        self.spend(work)?;
+        self.count_links(LAYOUT_LINKS * work);
         let tag = self.next_tag;
         self.next_tag += 1 + 2 * relations.len() as u32;
-        Ok(Events { end: by_top.iter().rposition(Option::is_some).map_or(0, |last| last + 1), relations, by_top, tag })
+        Events { end: by_top.iter().rposition(Option::is_some).map_or(0, |last| last + 1), relations, by_top, tag }
     }
 }
 

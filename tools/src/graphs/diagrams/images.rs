@@ -4,10 +4,10 @@
 //! at its level or below before anything above it is fired. Only closed nodes are made, and the diagram stays close to
 //! its final size. Every image is cut to a given set as it is built (Zhao and Ciardo's constrained saturation).
 
+use super::effort::{NODE_LINKS, OPERATION_LINKS};
 use super::events::{Events, IDENTITY, RelationId};
-use super::sets::NODE_WORK;
 use super::store::{EMPTY, Link, Node};
-use super::{Bounded, Forest, Set};
+use super::{Forest, Set};
 
 /// The node that is being made at one level. Calls go strictly downwards, so one frame for each level is enough.
 pub(super) struct Frame {
@@ -66,42 +66,42 @@ pub(super) struct Firing<'a> {
 
 impl Forest {
     /// What one event leads to from `set`, within `within`.
-    pub fn step(&mut self, events: &Events, set: &Set, within: &Set) -> Bounded<Set> {
+    pub fn step(&mut self, events: &Events, set: &Set, within: &Set) -> Set {
         self.begin();
-        self.spend(1)?;
-        let node = self.step_from(Firing { events, closes: false, is_free: false }, 0, *set.0, *within.0)?;
-        Ok(self.hold(node))
+        self.count_links(OPERATION_LINKS);
+        let node = self.step_from(Firing { events, closes: false, is_free: false }, 0, *set.0, *within.0);
+        self.hold(node)
     }
 
     /// What any number of events lead to from `set`, without ever leaving `within`.
-    pub fn closure(&mut self, events: &Events, set: &Set, within: &Set) -> Bounded<Set> {
+    pub fn closure(&mut self, events: &Events, set: &Set, within: &Set) -> Set {
         self.begin();
-        self.spend(1)?;
+        self.count_links(OPERATION_LINKS);
         let firing = Firing { events, closes: true, is_free: *within.0 == self.full[0] };
-        let node = self.image(firing, IDENTITY, 0, *set.0, *within.0)?;
-        Ok(self.hold(node))
+        let node = self.image(firing, IDENTITY, 0, *set.0, *within.0);
+        self.hold(node)
     }
 
-    fn step_from(&mut self, firing: Firing, level: usize, node: Node, within: Node) -> Bounded<Node> {
+    fn step_from(&mut self, firing: Firing, level: usize, node: Node, within: Node) -> Node {
         if node == EMPTY || within == EMPTY || level >= firing.events.end {
-            return Ok(EMPTY);
+            return EMPTY;
         }
         let key = [firing.events.tag, node, within];
         if let Some(known) = self.images.get(key) {
-            return Ok(known);
+            return known;
         }
-        self.open(level, node, within)?;
+        self.open(level, node, within);
         for place in self.store.places(node) {
             let link = self.store.link(place);
-            let below = self.step_from(firing, level + 1, link.child, self.store.child(within, link.value))?;
-            self.gather(level, link.value, below, false)?;
+            let below = self.step_from(firing, level + 1, link.child, self.store.child(within, link.value));
+            self.gather(level, link.value, below, false);
             if let Some(relation) = firing.events.by_top[level] {
-                self.fire(firing, relation, level, link, within, false)?;
+                self.fire(firing, relation, level, link, within, false);
             }
         }
         let result = self.close(level);
         self.images.put(key, result);
-        Ok(result)
+        result
     }
 
     #[inline]
@@ -112,40 +112,32 @@ impl Forest {
         level: usize,
         node: Node,
         within: Node,
-    ) -> Bounded<Node> {
+    ) -> Node {
         if node == EMPTY || within == EMPTY {
-            return Ok(EMPTY);
+            return EMPTY;
         }
         let closes = firing.closes && level < firing.events.end;
         if relation == IDENTITY && !closes {
             return self.intersect(node, within);
         }
         match self.images.get([firing.events.tag_of(relation, closes), node, within]) {
-            Some(known) => Ok(known),
+            Some(known) => known,
             None => self.new_image(Firing { closes, ..firing }, relation, level, node, within),
         }
     }
 
-    fn new_image(
-        &mut self,
-        firing: Firing,
-        relation: RelationId,
-        level: usize,
-        node: Node,
-        within: Node,
-    ) -> Bounded<Node> {
+    fn new_image(&mut self, firing: Firing, relation: RelationId, level: usize, node: Node, within: Node) -> Node {
         let (events, top) = (firing.events, firing.events.by_top[level].filter(|_| firing.closes));
-        self.open(level, node, within)?;
+        self.open(level, node, within);
         let touches = relation != IDENTITY && events.relations[relation as usize].level == level;
         self.prefetch_images(firing, relation, level, node, within);
         for place in self.store.places(node) {
             let link = self.store.link(place);
             if touches {
-                self.fire(firing, relation, level, link, within, top.is_some())?;
+                self.fire(firing, relation, level, link, within, top.is_some());
             } else {
-                let below =
-                    self.image(firing, relation, level + 1, link.child, self.store.child(within, link.value))?;
-                self.gather(level, link.value, below, top.is_some())?;
+                let below = self.image(firing, relation, level + 1, link.child, self.store.child(within, link.value));
+                self.gather(level, link.value, below, top.is_some());
             }
         }
         if let Some(top) = top {
@@ -154,7 +146,7 @@ impl Forest {
                 frame.is_queued[value as usize] = false;
                 frame.source = frame.children[value as usize];
                 let link = Link { value, child: frame.source };
-                self.fire(firing, top, level, link, within, true)?;
+                self.fire(firing, top, level, link, within, true);
             }
         }
         let result = self.close(level);
@@ -162,7 +154,7 @@ impl Forest {
         if firing.closes && !firing.is_free && result != EMPTY && (relation, result) != (IDENTITY, node) {
             self.images.put([events.tag_of(IDENTITY, true), result, within], result);
         }
-        Ok(result)
+        result
     }
 
     /// The look-ups for the children of a node miss the processor's cache, and had better do so together.
@@ -188,46 +180,37 @@ impl Forest {
 
     /// Gathers what `relation`, which touches `level`, makes of one link.
     #[inline]
-    fn fire(
-        &mut self,
-        firing: Firing,
-        relation: RelationId,
-        level: usize,
-        link: Link,
-        within: Node,
-        queues: bool,
-    ) -> Bounded<()> {
+    fn fire(&mut self, firing: Firing, relation: RelationId, level: usize, link: Link, within: Node, queues: bool) {
         let relation = &firing.events.relations[relation as usize];
         let changes = relation.changes_from(link.value);
-        self.spend(changes.len())?;
+        self.count_links(changes.len());
         for change in changes {
             let below = match change.tail {
                 IDENTITY if firing.is_free => link.child,
-                tail => self.image(firing, tail, level + 1, link.child, self.store.child(within, change.to))?,
+                tail => self.image(firing, tail, level + 1, link.child, self.store.child(within, change.to)),
             };
-            self.gather(level, change.to, below, queues)?;
+            self.gather(level, change.to, below, queues);
         }
         if let Some(others) = relation.others {
-            let below = self.image(firing, others, level + 1, link.child, self.store.child(within, link.value))?;
-            self.gather(level, link.value, below, queues)?;
+            let below = self.image(firing, others, level + 1, link.child, self.store.child(within, link.value));
+            self.gather(level, link.value, below, queues);
         }
-        Ok(())
     }
 
     #[inline]
-    fn open(&mut self, level: usize, node: Node, within: Node) -> Bounded<()> {
+    fn open(&mut self, level: usize, node: Node, within: Node) {
         self.frames[level].operands = Some([node, within]);
         self.collect_if_due();
-        self.spend(NODE_WORK + self.store.places(node).len())
+        self.count_links(NODE_LINKS + self.store.places(node).len())
     }
 
     #[inline]
-    fn gather(&mut self, level: usize, value: u32, more: Node, queues: bool) -> Bounded<()> {
+    fn gather(&mut self, level: usize, value: u32, more: Node, queues: bool) {
         if more == EMPTY {
-            return Ok(());
+            return;
         }
         let old = self.frames[level].children[value as usize];
-        let new = self.unite(old, more)?;
+        let new = self.unite(old, more);
         if new != old {
             let frame = &mut self.frames[level];
             frame.children[value as usize] = new;
@@ -238,7 +221,6 @@ impl Forest {
                 frame.queue.push(value);
             }
         }
-        Ok(())
     }
 
     fn close(&mut self, level: usize) -> Node {

@@ -1,8 +1,11 @@
 //! Sets of vectors as multi-valued decision diagrams, and their images under products of local relations.
 //!
 //! Level 0 is at the top, and every path passes every level. Equal sets are one node, so comparing them costs nothing.
+//!
+//! An operation whose budget runs out leaves its forest in order, and what it has found stays in the caches.
 
 mod cache;
+mod effort;
 mod events;
 mod images;
 mod sets;
@@ -11,28 +14,20 @@ mod store;
 mod tests;
 mod trace;
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
 
+pub use effort::Standing;
 pub use events::{Direction, Events, Touch};
 
-use crate::runtime;
 use crate::runtime::tuning::threshold;
 use cache::Cache;
+use effort::Effort;
 use images::Frame;
 use store::{EMPTY, Link, Node, Store};
 
 /// Nodes are first collected when they take this many cells, of 8 bytes. Collecting loses results that are still of
 /// use, so it is put off for as long as memory is cheap.
-const FIRST_COLLECTION: usize = threshold(24 << 20, 64);
-/// The limit on work is looked at this often.
-const WORK_BETWEEN_LOOKS: usize = threshold(1 << 14, 1);
-
-/// The work has passed its limit. What was found so far stays in the caches, so asking again goes on from there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spent;
-
-pub type Bounded<T> = Result<T, Spent>;
+const FIRST_COLLECTION: usize = if cfg!(feature = "frequent-collection") { 64 } else { threshold(24 << 20, 64) };
 
 /// A set of one forest, whose nodes are kept for as long as the handle is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,16 +52,12 @@ pub struct Forest {
     handles: Vec<Weak<Node>>,
     next_collection: usize,
     next_tag: u32,
-    /// About the links that were looked at, which is what time goes by.
-    work: usize,
-    next_look: usize,
-    /// Another thread may lower it.
-    limit: Arc<AtomicUsize>,
+    effort: Effort,
 }
 
 impl Forest {
-    /// For vectors whose entries are below these `bounds`. Work stops when it passes `limit`.
-    pub fn new(bounds: &[usize], limit: Arc<AtomicUsize>) -> Self {
+    /// For vectors whose entries are below these `bounds`.
+    pub fn new(bounds: &[usize]) -> Self {
         let (store, full) = Store::new(bounds);
         Self {
             store,
@@ -78,14 +69,8 @@ impl Forest {
             handles: Vec::new(),
             next_collection: FIRST_COLLECTION,
             next_tag: sets::FIRST_FREE_TAG,
-            work: 0,
-            next_look: 0,
-            limit,
+            effort: Effort::default(),
         }
-    }
-
-    pub fn work(&self) -> usize {
-        self.work
     }
 
     /// The nodes in memory.
@@ -103,25 +88,6 @@ impl Forest {
         Set(handle)
     }
 
-    /// Counts work, also that of a caller.
-    #[inline]
-    pub fn spend(&mut self, work: usize) -> Bounded<()> {
-        self.work += work;
-        if self.work < self.next_look { Ok(()) } else { self.look() }
-    }
-
-    #[cold]
-    fn look(&mut self) -> Bounded<()> {
-        if self.work > self.limit.load(Relaxed) {
-            return Err(Spent);
-        }
-        self.next_look = self.work + WORK_BETWEEN_LOOKS;
-        runtime::report_progress(self.node_count(), self.work);
-        self.combinations.fit(self.store.node_count());
-        self.images.fit(self.store.node_count());
-        Ok(())
-    }
-
     /// May be called only where every node that is still needed is held by a handle or by a frame.
     #[inline]
     fn collect_if_due(&mut self) {
@@ -136,6 +102,7 @@ impl Forest {
         let alive = self.store.mark(held.chain(self.frames.iter().flat_map(Frame::roots)).chain([self.full[0]]));
         self.combinations.retain(|node| alive.contains(node as usize));
         self.images.retain(|node| alive.contains(node as usize));
+        self.effort.add_collection(self.store.cells_in_use());
         self.store.sweep(&alive);
         self.next_collection = self.next_collection.max(2 * self.store.cells_in_use());
     }

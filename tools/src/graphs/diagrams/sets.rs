@@ -3,15 +3,14 @@
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
+use super::effort::{NODE_LINKS, OPERATION_LINKS};
 use super::store::{EMPTY, Link, Node, UNIT};
-use super::{Bounded, Forest, Set};
+use super::{Forest, Set};
 
 const UNION: u32 = 1;
 const INTERSECTION: u32 = 2;
 const DIFFERENCE: u32 = 3;
 pub(super) const FIRST_FREE_TAG: u32 = 4;
-/// What finding and making a node costs, in links.
-pub(super) const NODE_WORK: usize = 4;
 
 impl Forest {
     pub fn empty(&mut self) -> Set {
@@ -36,23 +35,23 @@ impl Forest {
             == Some(UNIT)
     }
 
-    pub fn union(&mut self, left: &Set, right: &Set) -> Bounded<Set> {
+    pub fn union(&mut self, left: &Set, right: &Set) -> Set {
         self.combine_sets::<UNION>(left, right)
     }
 
-    pub fn intersection(&mut self, left: &Set, right: &Set) -> Bounded<Set> {
+    pub fn intersection(&mut self, left: &Set, right: &Set) -> Set {
         self.combine_sets::<INTERSECTION>(left, right)
     }
 
-    pub fn difference(&mut self, left: &Set, right: &Set) -> Bounded<Set> {
+    pub fn difference(&mut self, left: &Set, right: &Set) -> Set {
         self.combine_sets::<DIFFERENCE>(left, right)
     }
 
-    fn combine_sets<const OPERATION: u32>(&mut self, left: &Set, right: &Set) -> Bounded<Set> {
+    fn combine_sets<const OPERATION: u32>(&mut self, left: &Set, right: &Set) -> Set {
         self.begin();
-        self.spend(1)?;
-        let node = self.combine::<OPERATION>(*left.0, *right.0)?;
-        Ok(self.hold(node))
+        self.count_links(OPERATION_LINKS);
+        let node = self.combine::<OPERATION>(*left.0, *right.0);
+        self.hold(node)
     }
 
     /// Clears away what an operation has left that was stopped.
@@ -63,38 +62,38 @@ impl Forest {
     }
 
     #[inline]
-    pub(super) fn unite(&mut self, left: Node, right: Node) -> Bounded<Node> {
+    pub(super) fn unite(&mut self, left: Node, right: Node) -> Node {
         self.combine::<UNION>(left, right)
     }
 
     #[inline]
-    pub(super) fn intersect(&mut self, left: Node, right: Node) -> Bounded<Node> {
+    pub(super) fn intersect(&mut self, left: Node, right: Node) -> Node {
         self.combine::<INTERSECTION>(left, right)
     }
 
     #[inline]
-    fn combine<const OPERATION: u32>(&mut self, left: Node, right: Node) -> Bounded<Node> {
+    fn combine<const OPERATION: u32>(&mut self, left: Node, right: Node) -> Node {
         // The empty set and the full ones are the lowest nodes.
         let (low, high) = (left.min(right), left.max(right));
-        Ok(match OPERATION {
+        match OPERATION {
             UNION if low == EMPTY || low == high => high,
             UNION if self.store.is_full(low) => low,
             INTERSECTION if low == EMPTY || low == high => low,
             INTERSECTION if self.store.is_full(low) => high,
             DIFFERENCE if right == EMPTY => left,
             DIFFERENCE if left == EMPTY || left == right || self.store.is_full(right) => EMPTY,
-            DIFFERENCE => self.combine_links::<OPERATION>(left, right)?,
-            _ => self.combine_links::<OPERATION>(low, high)?,
-        })
+            DIFFERENCE => self.combine_links::<OPERATION>(left, right),
+            _ => self.combine_links::<OPERATION>(low, high),
+        }
     }
 
-    fn combine_links<const OPERATION: u32>(&mut self, left: Node, right: Node) -> Bounded<Node> {
+    fn combine_links<const OPERATION: u32>(&mut self, left: Node, right: Node) -> Node {
         let key = [OPERATION, left, right];
         if let Some(known) = self.combinations.get(key) {
-            return Ok(known);
+            return known;
         }
         let (mut lefts, mut rights, first) = (self.store.places(left), self.store.places(right), self.scratch.len());
-        self.spend(NODE_WORK + (lefts.len() + rights.len()) / 2)?;
+        self.count_links(NODE_LINKS + (lefts.len() + rights.len()) / 2);
         // The look-ups for the children miss the processor's cache, and had better do so together.
         for (one, other) in
             self.store.links(left).iter().zip(self.store.links(right)).filter(|(one, other)| one.child != other.child)
@@ -111,7 +110,7 @@ impl Forest {
             lefts.start += usize::from(one.value <= other.value);
             rights.start += usize::from(other.value <= one.value);
             if one.value == other.value {
-                let child = self.combine::<OPERATION>(one.child, other.child)?;
+                let child = self.combine::<OPERATION>(one.child, other.child);
                 if child != EMPTY {
                     self.scratch.push(Link { child, ..one });
                 }
@@ -131,7 +130,7 @@ impl Forest {
         let result = same.unwrap_or_else(|| self.store.make(links));
         self.scratch.truncate(first);
         self.combinations.put(key, result);
-        Ok(result)
+        result
     }
 
     /// The number of vectors.
@@ -139,14 +138,14 @@ impl Forest {
         self.fold(*set.0, &mut FxHashMap::default(), &|terminal| BigUint::from(terminal), &|sum, more| sum + more)
     }
 
-    /// The logarithm of the most vectors that an operation had gathered in one frame when it was stopped.
-    pub fn progress(&self) -> f64 {
+    /// The logarithm of the most vectors that an operation has gathered in one frame, and the nodes that it took to tell.
+    pub(super) fn gathered_bits(&self) -> (f64, usize) {
         let add = |sum: f64, &more: &f64| sum.max(more) + (1.0 + (sum.min(more) - sum.max(more)).exp2()).log2();
         let (mut known, nothing) = (FxHashMap::default(), -1000.0);
         let mut size =
             |node| self.fold(node, &mut known, &|terminal| if terminal == UNIT { 0.0 } else { nothing }, &add);
         let sizes = self.frames.iter().map(|frame| frame.gathered().fold(nothing, |sum, node| add(sum, &size(node))));
-        sizes.fold(0.0, f64::max)
+        (sizes.fold(0.0, f64::max), known.len())
     }
 
     fn fold<T: Clone>(

@@ -1,8 +1,6 @@
 //! The operations against plain sets. Under test the caches are tiny and nodes are collected all the time.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -10,6 +8,7 @@ use pmc_formats::{Edge, LabelTable, Lts};
 
 use super::{Direction, Events, Forest, Set, Touch};
 use crate::random_tests::oracle::seeds;
+use crate::runtime::work::{self, cost};
 
 type Plain = BTreeSet<Vec<u32>>;
 
@@ -53,7 +52,7 @@ impl World {
         let plain: Plain = self.vectors.iter().filter(|_| random.u32(..8) < share).cloned().collect();
         let set = plain.iter().fold(forest.empty(), |set, vector| {
             let one = forest.singleton(vector);
-            forest.union(&set, &one).unwrap()
+            forest.union(&set, &one)
         });
         (plain, set)
     }
@@ -69,16 +68,16 @@ impl World {
 fn every_operation_agrees_with_plain_sets() {
     for seed in seeds(600) {
         let random = &mut Rng::with_seed(seed);
-        let (world, limit) = (World::random(random), Arc::new(AtomicUsize::new(usize::MAX)));
-        let forest = &mut Forest::new(&world.components.iter().map(Lts::state_count).collect_vec(), Arc::clone(&limit));
+        let world = World::random(random);
+        let forest = &mut Forest::new(&world.components.iter().map(Lts::state_count).collect_vec());
         let (plain, set) = world.subset(random, forest, 1);
         let (plain_within, within) = world.subset(random, forest, [5, 7, 8][seed as usize % 3]);
-        let [union, intersection, difference] = [Forest::union, Forest::intersection, Forest::difference]
-            .map(|operation| operation(forest, &within, &set).unwrap());
+        let [union, intersection, difference] =
+            [Forest::union, Forest::intersection, Forest::difference].map(|operation| operation(forest, &within, &set));
         assert_eq!(world.read(forest, &union), &plain_within | &plain, "seed {seed}");
         assert_eq!(world.read(forest, &intersection), &plain_within & &plain, "seed {seed}");
         assert_eq!(world.read(forest, &difference), &plain_within - &plain, "seed {seed}");
-        assert_eq!(forest.union(&intersection, &difference), Ok(within.clone()), "seed {seed}");
+        assert_eq!(forest.union(&intersection, &difference), within, "seed {seed}");
 
         let edges = world.components.iter().map(Events::edges_by_label).collect_vec();
         for direction in [Direction::Forwards, Direction::Backwards] {
@@ -88,23 +87,20 @@ fn every_operation_agrees_with_plain_sets() {
             let step = |set: &Plain| -> Plain {
                 plain_within.iter().filter(|to| set.iter().any(|from| leads(from, to))).cloned().collect()
             };
-            let events =
-                forest.events(world.events.iter().map(Vec::as_slice), &edges.iter().collect_vec(), direction).unwrap();
-            let image = forest.step(&events, &set, &within).unwrap();
+            let events = forest.events(world.events.iter().map(Vec::as_slice), &edges.iter().collect_vec(), direction);
+            let image = forest.step(&events, &set, &within);
             assert_eq!(world.read(forest, &image), step(&plain), "seed {seed}");
 
             // An operation that is stopped must leave nothing that misleads the next.
-            limit.store(forest.work() + random.usize(..200), Relaxed);
-            let _ = forest.closure(&events, &set, &within);
-            limit.store(usize::MAX, Relaxed);
+            work::within(cost::LINK * random.usize(..200), || forest.closure(&events, &set, &within));
             let mut closed = &plain & &plain_within;
             while !step(&closed).is_subset(&closed) {
                 closed = &closed | &step(&closed);
             }
-            let closure = forest.closure(&events, &set, &within).unwrap();
+            let closure = forest.closure(&events, &set, &within);
             assert_eq!(world.read(forest, &closure), closed, "seed {seed}");
             for end in closed.iter().step_by(7) {
-                let path = forest.trace(&events, &set, &within, end).unwrap();
+                let path = forest.trace(&events, &set, &within, end);
                 assert!(path[0] == *end && plain.contains(path.last().unwrap()), "seed {seed}");
                 assert!(
                     path.windows(2).all(|pair| leads(&pair[1], &pair[0]) && plain_within.contains(&pair[1])),

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::events::{Events, IDENTITY, RelationId};
 use super::images::Firing;
 use super::store::{EMPTY, Node};
-use super::{Bounded, Forest, Set};
+use super::{Forest, Set};
 
 struct Growth {
     /// The child afterwards.
@@ -25,35 +25,28 @@ struct Growth {
 impl Forest {
     /// Vectors from `end` back to one of `start`, each a step of `events` after the next. `end` must be in the closure
     /// of `start` within `within`.
-    pub fn trace(&mut self, events: &Events, start: &Set, within: &Set, end: &[u32]) -> Bounded<Vec<Vec<u32>>> {
+    pub fn trace(&mut self, events: &Events, start: &Set, within: &Set, end: &[u32]) -> Vec<Vec<u32>> {
         self.begin();
         let mut path = vec![end.to_vec()];
-        self.trace_from(events, 0, start, *within.0, &mut path)?;
-        Ok(path)
+        self.trace_from(events, 0, start, *within.0, &mut path);
+        path
     }
 
     /// Extends `path` by steps that change nothing above `level`, until it is in `start` from there on.
-    fn trace_from(
-        &mut self,
-        events: &Events,
-        level: usize,
-        start: &Set,
-        within: Node,
-        path: &mut Vec<Vec<u32>>,
-    ) -> Bounded<()> {
+    fn trace_from(&mut self, events: &Events, level: usize, start: &Set, within: Node, path: &mut Vec<Vec<u32>>) {
         let last = |path: &Vec<Vec<u32>>| path[path.len() - 1].clone();
         let end = last(path);
         if self.has(*start.0, &end[level..]) {
-            return Ok(());
+            return;
         }
-        let growths = self.growths(events, level, start, within, &end[level..])?;
+        let growths = self.growths(events, level, start, within, &end[level..]);
         loop {
             let mut vector = last(path);
             let (value, history) = (vector[level], &growths[&vector[level]]);
             let first = history.partition_point(|growth| !self.has(*growth.child.0, &vector[level + 1..]));
             let Growth { seed, cause, .. } = &history[first];
-            self.trace_from(events, level + 1, seed, self.store.child(within, value), path)?;
-            let Some((from, source, tail)) = cause else { return Ok(()) };
+            self.trace_from(events, level + 1, seed, self.store.child(within, value), path);
+            let Some((from, source, tail)) = cause else { return };
             vector = last(path);
             vector[level] = *from;
             let found = self.undo(events, *tail, level + 1, *source.0, &mut vector);
@@ -70,7 +63,7 @@ impl Forest {
         start: &Set,
         within: Node,
         end: &[u32],
-    ) -> Bounded<FxHashMap<u32, Vec<Growth>>> {
+    ) -> FxHashMap<u32, Vec<Growth>> {
         let [stepping, closing] = [false, true].map(|closes| Firing { events, closes, is_free: false });
         let (mut growths, mut queue) = (FxHashMap::<u32, Vec<Growth>>::default(), VecDeque::new());
         let mut offers: Vec<_> = self.store.links(*start.0).iter().map(|link| (link.value, link.child, None)).collect();
@@ -78,17 +71,17 @@ impl Forest {
             for (value, source, cause) in offers.drain(..) {
                 let (allowed, tail) =
                     (self.store.child(within, value), cause.as_ref().map_or(IDENTITY, |&(_, _, tail)| tail));
-                let seed = self.image(stepping, tail, level + 1, source, allowed)?;
+                let seed = self.image(stepping, tail, level + 1, source, allowed);
                 let seed = self.hold(seed);
-                let closed = self.image(closing, IDENTITY, level + 1, *seed.0, allowed)?;
+                let closed = self.image(closing, IDENTITY, level + 1, *seed.0, allowed);
                 let old =
                     growths.get(&value).and_then(|history| history.last()).map_or(EMPTY, |growth| *growth.child.0);
-                let new = self.unite(old, closed)?;
+                let new = self.unite(old, closed);
                 if new != old {
                     growths.entry(value).or_default().push(Growth { child: self.hold(new), seed, cause });
                     queue.push_back((value, new));
                     if value == end[0] && self.has(new, &end[1..]) {
-                        return Ok(growths);
+                        return growths;
                     }
                 }
             }

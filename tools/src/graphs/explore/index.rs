@@ -6,6 +6,7 @@ use pmc_formats::{Edge, Label, Lts, State};
 
 use crate::graphs::stream;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// A table with a cell per state and label is kept only while it stays in the processor's cache.
 const MAX_DENSE_CELLS: usize = threshold(1 << 18, 20);
@@ -22,6 +23,7 @@ pub struct LabelIndex<'a> {
 
 impl<'a> LabelIndex<'a> {
     pub fn new(lts: &'a Lts) -> Self {
+        work::spend(cost::pass_over(lts));
         let offsets = lts.offsets();
         let mut edges = Cow::Borrowed(lts.edges());
         if !stream(lts).all(|(_, own)| own.is_sorted_by_key(|edge| edge.label)) {

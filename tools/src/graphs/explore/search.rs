@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::StateTable;
 use crate::runtime;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, Payer, Work, cost};
 
 /// States that one thread expands in one go.
 const CHUNK_STATES: usize = threshold(512, 4);
@@ -38,6 +39,8 @@ pub trait Space: Sync {
 pub struct Successors {
     pub labels: Vec<Label>,
     pub words: Vec<u64>,
+    /// What was examined to find them, and any before them that have not been paid for.
+    pub examined: usize,
 }
 
 impl Successors {
@@ -59,6 +62,12 @@ impl Successors {
     pub fn truncate(&mut self, len: usize, width: usize) {
         self.labels.truncate(len);
         self.words.truncate(len * width);
+    }
+
+    /// The work of the examinations, which then count as paid for.
+    #[inline]
+    pub fn take_work(&mut self) -> Work {
+        cost::EXAMINATION * std::mem::take(&mut self.examined)
     }
 
     #[inline]
@@ -116,6 +125,12 @@ impl<Note: Copy, Scratch> Chunk<Note, Scratch> {
             }
             self.edges.push(Edge { label: self.successors.labels[place], target: found.unwrap_or(UNNUMBERED) });
         });
+    }
+
+    /// What its expansion has cost, among this many `states`.
+    fn take_work(&mut self, width: usize, states: usize) -> Work {
+        let look_ups = cost::look_up(width, states) * (self.edges.len() + self.missing.len());
+        cost::EXPANDED_STATE * self.sources.len() + look_ups + self.successors.take_work()
     }
 
     fn number(&mut self, table: &StateTable, width: usize) {
@@ -210,13 +225,19 @@ impl<'a, S: Space> Search<'a, S> {
             let expand = |chunk: &mut Chunk<S::Note, S::Scratch>| chunk.expand(space, table, width);
             let flow = if batch.len() < PARALLEL_FROM * chunk_states {
                 let flow = settle();
-                if flow.is_continue() {
-                    fresh[..fresh_count].iter_mut().for_each(expand);
+                if flow.is_break() {
+                    return Ok(flow);
                 }
+                fresh[..fresh_count].iter_mut().for_each(expand);
                 flow
             } else {
-                rayon::join(settle, || fresh[..fresh_count].par_iter_mut().with_max_len(1).for_each(expand)).0
+                let payer = Payer::current();
+                let expand_all = || fresh[..fresh_count].par_iter_mut().with_max_len(1).for_each(expand);
+                rayon::join(|| payer.pays_for(settle), expand_all).0
             };
+            for chunk in &mut fresh[..fresh_count] {
+                work::spend(chunk.take_work(width, self.table.len()));
+            }
             runtime::report_progress(self.table.len(), self.transitions);
             if flow.is_break() {
                 return Ok(flow);

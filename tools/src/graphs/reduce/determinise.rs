@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Equivalence, minimise};
 use crate::runtime;
+use crate::runtime::work::{self, cost};
 
 /// A deterministic LTS with the traces of `lts`, in which the hidden label counts like any other.
 pub fn trace(lts: Lts) -> Result<Lts> {
@@ -44,6 +45,7 @@ fn determinise(lts: &Lts, skips_hidden: bool, mut effort: usize) -> Result<Lts> 
         edges.extend(set.iter().flat_map(|&state| lts.successors(state)));
         effort =
             effort.checked_sub(edges.len()).ok_or_else(|| Error::limit("the subset construction takes too long"))?;
+        work::spend(cost::CALL + cost::SIGNATURE * edges.len());
         edges.retain(|edge| !skips_hidden || edge.label != HIDDEN);
         edges.sort_unstable();
         edges.dedup();

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::runtime::prefetch::prefetch_steps;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 const STATES_PER_PIECE: usize = threshold(8 << 10, 5);
 /// With fewer than one state in so many kept, a copy is cheaper than moving the edges of a graph that may be mapped.
@@ -14,6 +15,7 @@ const COPY_BELOW: usize = 4;
 ///
 /// If many states are kept, and in their order, the result takes the place of `lts` in memory.
 pub(super) fn select(lts: Lts, kept: &[State], number_of: &[State]) -> Lts {
+    work::spend(cost::pass_over(&lts));
     if kept.len() * COPY_BELOW >= lts.state_count() && kept.is_sorted() {
         return select_in_place(lts, kept, number_of);
     }

@@ -59,10 +59,10 @@ impl<'a> Arena<'a> {
         Ok(Self { graph, network, stepper, cycles, formula, negated, lookup, traits, top })
     }
 
-    /// The moves that cost as much time and memory as `work` moves between narrow states.
-    pub fn affordable_moves(&self, work: usize) -> usize {
+    /// The moves that take as much memory as `narrow_moves` between narrow states. It bounds a game that is stored.
+    pub fn affordable_moves(&self, narrow_moves: usize) -> usize {
         const NARROW_WORDS: usize = 4;
-        work / self.stepper.width().div_ceil(NARROW_WORDS)
+        narrow_moves / self.stepper.width().div_ceil(NARROW_WORDS)
     }
 
     /// Formula state `state` in the initial state of the network.
@@ -174,10 +174,10 @@ impl<'a> Arena<'a> {
 }
 
 fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State) -> Vec<Traits> {
-    let is_probe = |(edge, target): (Connective, State)| edge.action().is_some() && graph.literal(target) == Some(true);
+    let is_look = |(edge, target): (Connective, State)| edge.action().is_some() && graph.literal(target) == Some(true);
     let shape = |state| match graph.literal(state) {
         Some(value) => Shape::Literal(value),
-        None if graph.disjuncts(state).all(is_probe) => Shape::Test,
+        None if graph.disjuncts(state).all(is_look) => Shape::Test,
         None => Shape::General,
     };
     let shapes: Vec<Shape> = graph.lts().states().map(shape).collect();

@@ -19,34 +19,32 @@ pub use unfolding::{Crossing, Guide, Solved, Unfolding};
 
 use pmc_formats::Result;
 
-/// How the journal names a search.
-pub const STEP: &str = "on the fly";
-pub const PROBE_STEP: &str = "probe";
+use crate::runtime::work::{self, cost};
 
 /// Moves that the unfolding gets before the other searches take over.
 const SHALLOW: usize = 1 << 15;
+/// It gets no more than this part of the budget.
+const SHALLOW_PART: usize = 8;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Outcome {
-    /// `None` if the budget ran out.
-    pub verdict: Option<bool>,
+    pub verdict: bool,
     pub positions: usize,
     pub moves: usize,
 }
 
-/// The verdict, unless it takes more than about `budget` moves to find. A move between wide states counts for several.
-pub fn evaluate(arena: &Arena, budget: usize) -> Result<Outcome> {
-    let (budget, shallow) = (arena.affordable_moves(budget), arena.affordable_moves(SHALLOW));
+pub fn evaluate(arena: &Arena) -> Result<Outcome> {
     if !arena.is_reachability() {
-        let outcome = Unfolding::new(arena, &|_| true).solve(shallow.min(budget / 8))?.outcome;
-        if outcome.verdict.is_some() {
-            return Ok(outcome);
+        let affordable = (work::remaining() / SHALLOW_PART).buys(cost::SEARCHED_TRANSITION);
+        let solved = Unfolding::new(arena, &|_| true).solve(arena.affordable_moves(SHALLOW.min(affordable)))?;
+        if let Some(verdict) = solved.verdict {
+            return Ok(Outcome { verdict, positions: solved.values.len(), moves: solved.moves });
         }
     }
-    Ok(reach::search(arena, budget, false)?.0)
+    Ok(reach::search(arena, false)?.0)
 }
 
-/// The verdict within about `budget` moves, and what the search has learnt about who wins where.
-pub fn evaluate_and_remember<'a>(arena: &'a Arena, budget: usize) -> Result<(Outcome, Knowledge<'a>)> {
-    reach::search(arena, budget, true)
+/// The verdict, and what the search has learnt about who wins where.
+pub fn evaluate_and_remember<'a>(arena: &'a Arena) -> Result<(Outcome, Knowledge<'a>)> {
+    reach::search(arena, true)
 }

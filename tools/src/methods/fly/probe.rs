@@ -15,7 +15,9 @@ use super::local::LocalSolver;
 use super::{Arena, Outcome};
 use crate::graphs::explore::Successors;
 use crate::problems::solve::Player;
+use crate::runtime;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// The moves of the shortest probes.
 const UNIT: usize = threshold(8_000, 4);
@@ -24,15 +26,16 @@ const LEAST_ALLOWANCE: usize = threshold(300, 1);
 /// A subformula gets the allowance of the formula around it, divided by one of these.
 const SHARES: [usize; 3] = [2, 16, 128];
 /// How far a probe prefers the same steps everywhere, out of 256. Even chances keep a walk in the most typical states;
-/// a strong taste lets some components run far ahead of the others.
+/// a strong bias lets some components run far ahead of the others.
 const BIASES: [u64; 4] = [0, 128, 224, 254];
 
 /// The chance choices of one probe.
-pub(super) struct Whim {
+pub(super) struct Probe {
     pub hero: Player,
     pub has_given_up: bool,
     random: Rng,
-    taste: u64,
+    /// Mixed into the score of each step, so that each probe prefers other steps.
+    salt: u64,
     bias: u64,
     allowance: usize,
     /// One for each component of the formula on the path of the search.
@@ -48,11 +51,11 @@ struct Deadline {
     due: usize,
 }
 
-impl Whim {
+impl Probe {
     fn new(seed: u64, hero: Player, allowance: usize) -> Self {
         let mut random = Rng::with_seed(seed);
-        let (taste, bias) = (random.u64(..), BIASES[random.usize(..BIASES.len())]);
-        Self { hero, has_given_up: false, random, taste, bias, allowance, deadlines: Vec::new() }
+        let (salt, bias) = (random.u64(..), BIASES[random.usize(..BIASES.len())]);
+        Self { hero, has_given_up: false, random, salt, bias, allowance, deadlines: Vec::new() }
     }
 
     /// Notes that frame `entry` begins a new component of the formula, after `moves` moves.
@@ -80,22 +83,22 @@ impl Whim {
     /// those that get on with the formula, and of each kind one at random before the others.
     pub fn arrange(&mut self, arena: &Arena, source: &[u64], targets: &Successors, moves: &mut [Edge]) {
         let here = arena.formula.get(source);
-        let (mut ends, mut favourites) = ([0; 3], [None; 3]);
+        let (mut ends, mut best_of_kind) = ([0; 3], [None; 3]);
         let mut ranked = Vec::with_capacity(moves.len());
         for (&edge, (_, target)) in moves.iter().zip(targets.iter(source.len())) {
             let there = arena.formula.get(target);
             let kind = usize::from(there != here) + usize::from(!arena.cycles.components.together(here, there));
             // The bits that a step changes tell it from the others, wherever it is taken and whatever its label.
             let change =
-                source.iter().zip(target).fold(self.taste, |sum, (old, new)| FxBuildHasher.hash_one((sum, old ^ new)));
-            let liking = (change >> 24 & 0xffff) * self.bias + u64::from(self.random.u16(..)) * (256 - self.bias);
-            favourites[kind] = favourites[kind].max(Some((liking, ends[kind])));
+                source.iter().zip(target).fold(self.salt, |sum, (old, new)| FxBuildHasher.hash_one((sum, old ^ new)));
+            let score = (change >> 24 & 0xffff) * self.bias + u64::from(self.random.u16(..)) * (256 - self.bias);
+            best_of_kind[kind] = best_of_kind[kind].max(Some((score, ends[kind])));
             ranked.push((kind, ends[kind], edge));
             ends[kind] += 1;
         }
         let starts = [0, ends[0], ends[0] + ends[1]];
         ranked.into_iter().for_each(|(kind, rank, edge)| moves[starts[kind] + rank] = edge);
-        for (kind, (_, rank)) in favourites.into_iter().enumerate().filter_map(|(kind, best)| Some((kind, best?))) {
+        for (kind, (_, rank)) in best_of_kind.into_iter().enumerate().filter_map(|(kind, best)| Some((kind, best?))) {
             moves.swap(starts[kind] + rank, starts[kind] + ends[kind] - 1);
         }
     }
@@ -115,27 +118,24 @@ impl Probed<'_> {
     }
 }
 
-/// Probes until one finds the verdict, or until about `budget` moves are spent. The probes are always the same ones.
-pub fn probe<'a>(arena: &'a Arena, budget: usize) -> Result<(Outcome, Option<Probed<'a>>)> {
-    let (budget, mut outcome) = (arena.affordable_moves(budget), Outcome::default());
+/// Probes until one finds the verdict, which may be never. The probes are always the same ones.
+pub fn probe<'a>(arena: &'a Arena) -> Result<(Outcome, Probed<'a>)> {
     // Where one player only looks for a path, the other would have to cover the whole product.
     let seeker = Player::owning(arena.top.1);
     let heroes = if arena.is_reachability() { [seeker; 2] } else { [seeker, !seeker] };
-    let root = arena.initial(0);
+    let (root, mut positions, mut moves) = (arena.initial(0), 0, 0);
     for (seed, (length, hero)) in (0..).zip(luby().flat_map(|length| heroes.map(|hero| (length, hero)))) {
-        if outcome.moves >= budget {
-            break;
+        work::spend(cost::CALL);
+        let mut solver = LocalSolver::probing(arena, Probe::new(seed, hero, UNIT * length));
+        let verdict = solver.value(&root)?;
+        positions += solver.positions();
+        moves += solver.moves().max(1);
+        if Player::owning(!verdict) == hero || !solver.has_given_up() {
+            return Ok((Outcome { verdict, positions, moves }, Probed { arena, solver }));
         }
-        let mut solver = LocalSolver::whimsical(arena, Whim::new(seed, hero, UNIT * length));
-        let value = solver.value(&root)?;
-        outcome.positions += solver.positions();
-        outcome.moves += solver.moves().max(1);
-        outcome.verdict = value.filter(|&value| Player::owning(!value) == hero || !solver.has_given_up());
-        if outcome.verdict.is_some() {
-            return Ok((outcome, Some(Probed { arena, solver })));
-        }
+        runtime::report_progress(positions, moves);
     }
-    Ok((outcome, None))
+    unreachable!("the lengths have no end")
 }
 
 /// 1, 1, 1, 4, 1, 1, 1, 4, ... 16, ...: about as much time for each length, as in the restarts of Luby, Sinclair and

@@ -9,6 +9,7 @@ use super::local::LocalSolver;
 use super::{Arena, Outcome};
 use crate::graphs::explore::{Search, Space, Successors};
 use crate::problems::solve::Player;
+use crate::runtime::work::{self, cost};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Finding {
@@ -22,14 +23,14 @@ enum Finding {
 struct Outermost<'a>(&'a Arena<'a>);
 
 impl Outermost<'_> {
-    /// Whether an exit of `position` wins, or `None` if the solver's budget runs out.
+    /// Whether an exit of `position` wins.
     fn try_exits(
         &self,
         position: &[u64],
         solver: &mut LocalSolver,
         steps: &mut Successors,
         exits: &mut Successors,
-    ) -> Result<Option<bool>> {
+    ) -> Result<bool> {
         let arena = self.0;
         exits.clear();
         arena.undecided_moves(position, steps, |edge, words| {
@@ -37,13 +38,13 @@ impl Outermost<'_> {
                 arena.formula.set(exits.push(edge.label, words), edge.target);
             }
         });
+        work::spend(steps.take_work() + cost::look_up(position.len(), solver.positions()) * exits.len());
         for (label, target) in exits.iter(position.len()) {
-            match solver.value(target)? {
-                Some(value) if value == arena.is_negation(label) => {}
-                outcome => return Ok(outcome.map(|_| true)),
+            if solver.value(target)? != arena.is_negation(label) {
+                return Ok(true);
             }
         }
-        Ok(Some(false))
+        Ok(false)
     }
 }
 
@@ -61,6 +62,7 @@ impl Space for Outermost<'_> {
                 self.0.formula.set(out.push(edge.label, words), edge.target);
             }
         });
+        out.examined += std::mem::take(&mut steps.examined);
         if wins { Finding::Win } else { finding }
     }
 }
@@ -98,12 +100,12 @@ impl Knowledge<'_> {
     }
 }
 
-/// Runs both searches within `budget` moves. The path is kept only if `remember` is set.
-pub(super) fn search<'a>(arena: &'a Arena, budget: usize, remember: bool) -> Result<(Outcome, Knowledge<'a>)> {
+/// Runs both searches. The path is kept only if `remember` is set.
+pub(super) fn search<'a>(arena: &'a Arena, remember: bool) -> Result<(Outcome, Knowledge<'a>)> {
     let (top, negated) = arena.top;
     let mut position = arena.initial(top);
-    let (mut solver, mut path) = (LocalSolver::new(arena, budget), FxHashSet::from_iter([position.clone()]));
-    let mut positions = 0;
+    let (mut solver, mut path) = (LocalSolver::new(arena), FxHashSet::from_iter([position.clone()]));
+    let (mut positions, mut moves) = (0, 0);
     let value = if arena.is_outermost(top) {
         let space = Outermost(arena);
         let mut search = Search::new(&space, &position);
@@ -116,32 +118,29 @@ pub(super) fn search<'a>(arena: &'a Arena, budget: usize, remember: bool) -> Res
                     parents.push(source);
                 }
             }
-            let wins = match finding {
-                Finding::Win => Ok(Some(true)),
-                _ if !solver.spend(edges.len()) => Ok(None),
-                Finding::Nothing => Ok(Some(false)),
-                Finding::Exits => {
-                    table.read(source, &mut position);
-                    space.try_exits(&position, &mut solver, &mut steps, &mut exits)
-                }
-            };
-            if let Ok(Some(false)) = wins { ControlFlow::Continue(()) } else { ControlFlow::Break((source, wins)) }
-        })?;
-        match end {
-            ControlFlow::Continue(()) => Some(false),
-            ControlFlow::Break((last, wins)) => {
-                if remember {
-                    let back =
-                        std::iter::successors(Some(last), |&state| (state != 0).then(|| parents[state as usize]));
-                    path.extend(back.map(|state| search.table().state(state)));
-                }
-                wins?
+            if finding == Finding::Win {
+                return ControlFlow::Break(Ok(source));
             }
+            moves += edges.len();
+            if finding == Finding::Nothing {
+                return ControlFlow::Continue(());
+            }
+            table.read(source, &mut position);
+            match space.try_exits(&position, &mut solver, &mut steps, &mut exits) {
+                Ok(false) => ControlFlow::Continue(()),
+                Ok(true) => ControlFlow::Break(Ok(source)),
+                Err(error) => ControlFlow::Break(Err(error)),
+            }
+        })?;
+        let winning = end.break_value().transpose()?;
+        if let Some(last) = winning.filter(|_| remember) {
+            let back = std::iter::successors(Some(last), |&state| (state != 0).then(|| parents[state as usize]));
+            path.extend(back.map(|state| search.table().state(state)));
         }
+        winning.is_some()
     } else {
         solver.value(&position)?
     };
-    let verdict = value.map(|value| value != negated);
-    let outcome = Outcome { verdict, positions: positions + solver.positions(), moves: solver.moves() };
-    Ok((outcome, Knowledge { arena, solver, path }))
+    let (positions, moves) = (positions + solver.positions(), moves + solver.moves());
+    Ok((Outcome { verdict: value != negated, positions, moves }, Knowledge { arena, solver, path }))
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use pmc_formats::{Edge, HIDDEN, Label, LabelTable, Lts, Result, State};
 
-use super::{Arena, Outcome};
+use super::Arena;
 use crate::graphs::explore::{Search, Space, StateTable, Successors};
 use crate::problems::formula::{Alphabet, Connective, FormulaGraph, Operator};
 use crate::problems::solve::{Cycles, Player, Truth, evaluate};
@@ -14,6 +14,9 @@ use crate::runtime::tuning::threshold;
 /// The game is solved anew each time it has grown by this factor, which keeps the total linear.
 const GROWTH: usize = 4;
 const FIRST_SIZE: usize = threshold(512, 8);
+
+/// What it costs to ask the guide about a move.
+const EXAMINATIONS_OF_A_GUIDE: usize = 8;
 
 /// A move, as a guide sees it.
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +37,9 @@ pub struct Unfolding<'a> {
 
 /// The part of the game that was built.
 pub struct Solved {
-    pub outcome: Outcome,
+    /// `None` if that part does not decide the root.
+    pub verdict: Option<bool>,
+    pub moves: usize,
     pub table: StateTable,
     /// The value of each position that was expanded.
     pub values: Vec<Truth>,
@@ -69,7 +74,9 @@ impl Space for Unfolding<'_> {
                 out.truncate(out.len() - 1, source.len());
                 incomplete = true;
             }
+            out.examined += EXAMINATIONS_OF_A_GUIDE;
         });
+        out.examined += std::mem::take(&mut steps.examined);
         incomplete
     }
 }
@@ -113,8 +120,7 @@ impl<'a> Unfolding<'a> {
             let verdict = values[0].known();
             if verdict.is_some() || end.is_continue() || size >= limit {
                 values.truncate(positions);
-                let outcome = Outcome { verdict, positions, moves };
-                return Ok(Solved { outcome, table: search.into_table(), values });
+                return Ok(Solved { verdict, moves, table: search.into_table(), values });
             }
             let lts;
             (lts, alphabet) = graph.into_parts();

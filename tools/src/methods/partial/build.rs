@@ -8,10 +8,11 @@ use pmc_formats::{LabelTable, Lts, LtsBuilder, Result, State};
 use super::eager::Eager;
 use super::product::{Pairs, unpair};
 use crate::graphs::explore::{Search, Space};
-use crate::methods::fly::{self, Arena, Outcome};
+use crate::methods::fly::{self, Arena};
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, Work};
 
 /// The transitions looked at to judge a quotient that has more.
 pub const SAMPLE: usize = threshold(40_000, 16);
@@ -102,9 +103,14 @@ fn build(space: &impl Space, sides: [usize; 2], limit: usize) -> Result<std::res
     Ok(Err(Guess((limit as f64 * factor(0).max(factor(1))) as usize)))
 }
 
-/// The constant that a final quotient comes to, unless that takes more than `budget` moves. It is solved as it is
-/// explored, and only as far as needed.
-pub fn solve_final(graph: &FormulaGraph, part: &Network, budget: usize) -> Result<(Option<FormulaGraph>, Outcome)> {
-    let outcome = fly::evaluate(&Arena::new(graph, part)?, budget)?;
-    Ok((outcome.verdict.map(FormulaGraph::constant), outcome))
+/// The constant that a final quotient comes to, and what was visited of it, unless that takes more than `budget`. It is
+/// solved as it is explored, and only as far as needed.
+pub fn solve_final(
+    graph: &FormulaGraph,
+    part: &Network,
+    budget: Work,
+) -> Result<Option<(FormulaGraph, (usize, usize))>> {
+    let arena = Arena::new(graph, part)?;
+    let outcome = work::within(budget, || fly::evaluate(&arena)).transpose()?;
+    Ok(outcome.map(|outcome| (FormulaGraph::constant(outcome.verdict), (outcome.positions, outcome.moves))))
 }

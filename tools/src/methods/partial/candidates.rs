@@ -10,6 +10,7 @@ use super::build::SAMPLE;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Wiring;
 use crate::problems::network::order::Interactions;
+use crate::runtime::work::{self, cost};
 
 /// How many components are tried.
 const CANDIDATES: usize = 4;
@@ -66,6 +67,7 @@ impl Plan {
                 )
                 .sum()
         };
+        work::spend(cost::TEAM_MEMBER * 4 * eligible.iter().map(|&component| wiring.rules_of(component).len()).sum());
         let planned = eligible.iter().copied().min_by_key(|&component| self.places[component]);
         let rivals = eligible.iter().map(|&component| (widening(component), self.places[component], component));
         let rivals = rivals.k_smallest(CANDIDATES).map(|(.., component)| component);

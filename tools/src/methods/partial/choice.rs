@@ -1,6 +1,6 @@
 //! Choosing among the candidates by what their quotients cost. The winner's quotient is kept, so none is built twice.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use itertools::Itertools;
 use pmc_formats::Result;
@@ -12,6 +12,7 @@ use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Wiring;
 use crate::problems::simplify::{simplify, weight};
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::Stopwatch;
 
 /// Up to this many transitions, rival quotients are built and compared. Beyond, their sizes are guessed.
 const SMALL_QUOTIENT: usize = threshold(1_000_000, 40);
@@ -51,8 +52,8 @@ pub(super) enum Progress {
 }
 
 pub(super) fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, Duration)> {
-    let start = Instant::now();
-    Ok((work()?, start.elapsed()))
+    let stopwatch = Stopwatch::start();
+    Ok((work()?, stopwatch.elapsed()))
 }
 
 /// A candidate by its place in the list.
@@ -67,9 +68,9 @@ struct Contender<'a> {
 pub(super) struct Chooser<'a> {
     pub graph: &'a FormulaGraph,
     /// The most transitions that a quotient may have.
-    pub budget: Option<usize>,
+    pub max_transitions: usize,
     /// The transitions of all trials so far.
-    pub work: usize,
+    pub tried_transitions: usize,
 }
 
 impl Chooser<'_> {
@@ -118,14 +119,14 @@ impl Chooser<'_> {
     }
 
     fn build(&mut self, quotient: &Quotient, limit: usize) -> Result<std::result::Result<Timed, Guess>> {
-        let limit = self.budget.map_or(limit, |budget| budget.min(limit));
+        let limit = limit.min(self.max_transitions);
         let (built, time) = timed(|| quotient.build_within(limit))?;
-        self.work += built.as_ref().map_or(limit / 4, |graph| graph.lts().transition_count());
+        self.tried_transitions += built.as_ref().map_or(limit / 4, |graph| graph.lts().transition_count());
         Ok(built.map(|graph| (graph, time)))
     }
 
     fn smallest(&mut self, mut contenders: Vec<Contender>) -> Result<Option<(usize, Progress)>> {
-        if let ([only], None) = (&contenders[..], self.budget) {
+        if let ([only], usize::MAX) = (&contenders[..], self.max_transitions) {
             return Ok(Some((only.place, Progress::Unbuilt)));
         }
         for (number, Race { mut limit, entrants }) in RACES.into_iter().enumerate() {
@@ -146,7 +147,7 @@ impl Chooser<'_> {
                     Err(Guess(guess)) => contender.guess = guess,
                 }
             }
-            if winner.is_some() || self.budget.is_some_and(|budget| budget <= limit) {
+            if winner.is_some() || self.max_transitions <= limit {
                 return Ok(winner);
             }
         }

@@ -18,6 +18,9 @@ const MAX_CLOSURE: usize = threshold(24, 4);
 /// More siblings than this are not compared.
 const MAX_SIBLINGS: usize = 32;
 
+/// What it costs to sort an edge and to compare it with its siblings.
+const EXAMINATIONS_TO_COMPARE: usize = 12;
+
 pub(super) struct Eager<'a>(pub &'a Pairs<'a>);
 
 #[derive(Default)]
@@ -37,6 +40,7 @@ impl Space for Eager<'_> {
         pairs.push(state[0]);
         let mut next = 0;
         while let Some(&pair) = pairs.get(next) {
+            out.examined += self.0.examinations(pair);
             let proof = self.0.edges(pair, |label, target| match label {
                 HIDDEN if pairs.len() > MAX_CLOSURE || pairs.contains(&target) => {}
                 HIDDEN => pairs.push(target),
@@ -51,6 +55,7 @@ impl Space for Eager<'_> {
             }
             next += 1;
         }
+        out.examined += EXAMINATIONS_TO_COMPARE * edges.len();
         edges.sort_unstable();
         edges.dedup();
         for siblings in edges.chunk_by(|left, right| left.0 == right.0) {

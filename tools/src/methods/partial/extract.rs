@@ -6,6 +6,7 @@ use pmc_formats::{Label, LabelTable, LtsBuilder};
 use rustc_hash::FxHashMap;
 
 use crate::problems::network::{Component, Move, Network, Rule, RuleId, Wiring};
+use crate::runtime::work::{self, cost};
 
 /// What one rule asks of the extracted component, if anything, and what it gives.
 type Role = (Option<Label>, Label);
@@ -29,6 +30,7 @@ impl Extraction {
     pub fn new(wiring: &Wiring, component: usize) -> Self {
         let mut roles = BTreeMap::<Vec<Move>, BTreeSet<Role>>::new();
         for (_, rule) in wiring.rules_of(component) {
+            work::spend(cost::INDEXED_MOVE * 4 + cost::RULE_MOVE * rule.moves.len());
             roles.entry(rule.moves_without(&[component])).or_default().insert((rule.label_of(component), rule.result));
         }
         let (mut halves, mut labels) = (Halves::new(wiring, component), BTreeMap::new());

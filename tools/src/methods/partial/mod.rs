@@ -13,7 +13,3 @@ pub use build::{Quotient, solve_final};
 pub use extract::Extraction;
 pub use smart::smart_component;
 pub use steps::{Pause, Phase, Quotienter, Step};
-
-/// How the journal names a quotient, before the name of its component.
-pub const STEP: &str = "quotient by ";
-pub const CHOOSE: &str = "choose a component";

@@ -5,6 +5,7 @@ use pmc_formats::{Error, HIDDEN, Label, Lts, Result, State};
 use crate::graphs::explore::{Space, Successors};
 use crate::problems::formula::{Alphabet, Connective, FormulaGraph, Lookup, Operator};
 use crate::problems::network::Network;
+use crate::runtime::work::{self, cost};
 
 /// A formula state in the high half, and a state of the component in the low half.
 pub(super) type Pair = u64;
@@ -68,6 +69,7 @@ impl<'a> Pairs<'a> {
                 translations.push((old, alphabet.label(Connective { operator, ..graph.alphabet().connective(old) })));
             }
         }
+        work::spend(cost::pass_over(graph.lts()) + cost::LABEL * (part.rules.len() + all.active.len()));
         let mut silent = all.clone();
         silent.active.iter_mut().chain([&mut silent.idle]).for_each(|some| some.retain(|&(_, new)| new == HIDDEN));
         for Translations { idle, idle_by_label, .. } in [&mut all, &mut silent] {
@@ -81,6 +83,13 @@ impl<'a> Pairs<'a> {
     /// The number of states of each side.
     pub fn sizes(&self) -> [usize; 2] {
         [self.literals.len(), self.component.state_count()]
+    }
+
+    /// About what it takes to find the edges of `source`, apart from those that are found.
+    #[inline]
+    pub fn examinations(&self, source: Pair) -> usize {
+        let [formula, here] = unpair(source);
+        2 * self.component.successors(here).len() + self.all.idle.len().min(self.lookup.edges(formula).len())
     }
 
     pub fn is_negation(&self, label: Label) -> bool {
@@ -139,6 +148,7 @@ impl Space for Pairs<'_> {
     #[inline]
     fn expand(&self, state: &[u64], (): &mut (), out: &mut Successors) {
         let first = out.len();
+        out.examined += self.examinations(state[0]);
         if let Some(truth) = self.edges(state[0], |label, target| _ = out.push(label, &[target])) {
             out.truncate(first, 1);
             out.push(HIDDEN, &[truth]);

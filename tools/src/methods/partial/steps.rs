@@ -10,21 +10,25 @@ use super::{Extraction, Quotient, solve_final};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Wiring;
-use crate::problems::simplify::{SMALL, collapse_probes, simplify};
+use crate::problems::simplify::{SMALL, collapse_idle_actions, simplify};
 use crate::problems::solve;
+use crate::runtime;
+use crate::runtime::journal::Record;
+use crate::runtime::work::{Work, cost};
 
 /// All the steps of one turn may take this many times the budget of one quotient.
 const QUOTIENTS_IN_BUDGET: usize = 4;
-/// A transition of a last quotient is only looked at, and costs this many times less than one that is simplified.
-const FINAL_DISCOUNT: usize = 16;
+/// A last quotient gives the verdict, so it may take as much as a whole turn.
+const FINAL_FACTOR: usize = QUOTIENTS_IN_BUDGET;
 
 pub struct Quotienter {
     pub graph: FormulaGraph,
     pub wiring: Wiring,
     plan: Plan,
-    /// The most transitions that one quotient may have.
-    budget: Option<usize>,
-    work: usize,
+    /// That of one quotient. It is turned into a size, since a quotient is of no use until it is whole.
+    budget: Work,
+    /// Those of all quotients that were built, on trial too.
+    tried_transitions: usize,
 }
 
 /// A step that was taken.
@@ -34,6 +38,19 @@ pub struct Step {
     pub size: (usize, usize),
     pub quotient_time: Duration,
     pub simplify_time: Duration,
+    /// Whether a step that may not be large would have stopped before it.
+    pub was_large: bool,
+}
+
+impl Step {
+    /// For the journal, given the graph that the step has led to.
+    pub fn records(&self, simplified: &FormulaGraph) -> Vec<Record> {
+        let (component, lts) = (self.extraction.part.components[0].name.clone(), simplified.lts());
+        vec![
+            Record::new(runtime::Step::Quotient(component), self.size, self.quotient_time),
+            Record::new(runtime::Step::Simplify, (lts.state_count(), lts.transition_count()), self.simplify_time),
+        ]
+    }
 }
 
 pub enum Phase<'a> {
@@ -52,14 +69,22 @@ pub enum Pause {
 }
 
 impl Quotienter {
-    pub fn new(Problem { graph, network }: Problem, budget: Option<usize>) -> Self {
+    pub fn new(Problem { graph, network }: Problem, budget: Work) -> Self {
         let mut wiring = Wiring::new(network);
         graph.merge_results(&mut wiring);
-        Self { plan: Plan::new(&wiring), graph, wiring, budget, work: 0 }
+        Self { plan: Plan::new(&wiring), graph, wiring, budget, tried_transitions: 0 }
     }
 
     pub fn problem(&self) -> Problem {
         Problem { graph: self.graph.clone(), network: self.wiring.to_network() }
+    }
+
+    pub fn into_problem(self) -> Problem {
+        Problem { graph: self.graph, network: self.wiring.to_network() }
+    }
+
+    fn max_transitions(&self) -> usize {
+        self.budget.buys(cost::REDUCED_TRANSITION)
     }
 
     /// The component to take next, or `None` if no quotient worth taking keeps within the budget.
@@ -68,9 +93,9 @@ impl Quotienter {
     }
 
     fn choose(&mut self) -> Result<Option<Choice>> {
-        let mut chooser = Chooser { graph: &self.graph, budget: self.budget, work: 0 };
+        let mut chooser = Chooser { graph: &self.graph, max_transitions: self.max_transitions(), tried_transitions: 0 };
         let choice = chooser.choose(&self.wiring, &self.plan.candidates(&self.wiring, &self.graph));
-        self.work += chooser.work;
+        self.tried_transitions += chooser.tried_transitions;
         choice
     }
 
@@ -86,20 +111,20 @@ impl Quotienter {
             self.graph = FormulaGraph::constant(verdict);
             return Ok(Err(Pause::Decided(verdict)));
         }
-        let budget = self.budget.unwrap_or(usize::MAX);
-        let choice = if self.work / QUOTIENTS_IN_BUDGET < budget { self.choose()? } else { None };
+        let limit = self.max_transitions();
+        let choice = if self.tried_transitions / QUOTIENTS_IN_BUDGET < limit { self.choose()? } else { None };
         let Some(Choice { extraction, quotient }) = choice else { return Ok(Err(Pause::OutOfBudget)) };
         see(Phase::Chosen(&extraction.part.components[0].name))?;
-        let (mut visited, mut simplified) = (None, None);
+        let (mut visited, mut simplified, was_large) = (None, None, matches!(quotient, Progress::Unbuilt));
         let (quotient, quotient_time) = match quotient {
             Progress::Unbuilt if !may_be_large => return Ok(Err(Pause::Large(Box::new(extraction)))),
-            Progress::Unbuilt => timed(|| Quotient::plain(&self.graph, &extraction.part)?.build_tuned(budget))?,
-            Progress::Final => timed(|| {
-                let (constant, outcome) =
-                    solve_final(&self.graph, &extraction.part, budget.saturating_mul(FINAL_DISCOUNT))?;
-                visited = Some((outcome.positions, outcome.moves));
-                Ok(constant)
-            })?,
+            Progress::Unbuilt => timed(|| Quotient::plain(&self.graph, &extraction.part)?.build_tuned(limit))?,
+            Progress::Final => {
+                let (solved, time) = timed(|| solve_final(&self.graph, &extraction.part, self.budget * FINAL_FACTOR))?;
+                let constant;
+                (constant, visited) = solved.unzip();
+                (constant, time)
+            }
             Progress::Built((graph, time)) => (Some(graph), time),
             Progress::Simplified((graph, time), result) => {
                 simplified = Some(*result);
@@ -115,12 +140,12 @@ impl Quotienter {
         let simplify_time;
         (self.graph, simplify_time) = simplified.map_or_else(|| timed(|| self.simplify(quotient)), Ok)?;
         self.graph.merge_results(&mut self.wiring);
-        Ok(Ok(Step { extraction, size, quotient_time, simplify_time }))
+        Ok(Ok(Step { extraction, size, quotient_time, simplify_time, was_large }))
     }
 
     fn simplify(&self, quotient: FormulaGraph) -> Result<FormulaGraph> {
         let is_small = quotient.lts().transition_count() <= SMALL;
-        simplify(if is_small { quotient } else { collapse_probes(quotient, &self.wiring.to_network()) })
+        simplify(if is_small { quotient } else { collapse_idle_actions(quotient, &self.wiring.to_network()) })
     }
 
     fn without_steps(&self) -> Result<Option<bool>> {

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Problem;
 use crate::graphs::parallel_labels;
 use crate::problems::network::{Move, Network, Rule};
+use crate::runtime::work::{self, cost};
 
 /// Gives one name to the results that the formula treats alike. A rule whose result no modality names is
 /// dropped, since no play takes it, and so is a modality that no rule gives.
@@ -52,6 +53,7 @@ pub fn merge_interchangeable(network: &mut Network) {
     let mut digests: Vec<u64> = network.rules.iter().map(digest).collect();
     for (component, rules) in network.rules_by_component().into_iter().enumerate() {
         let own = |rule: &Rule| Move { component: component as u32, label: rule.label_of(component).unwrap_or(HIDDEN) };
+        work::spend(cost::INDEXED_MOVE * rules.len());
         let hidden_step = Rule { moves: vec![Move { component: component as u32, label: HIDDEN }], result: HIDDEN };
         let mut uses = vec![Vec::new(); network.components[component].lts.labels().texts().len()];
         let digested = rules.iter().map(|&rule| (&network.rules[rule], digests[rule]));

@@ -20,9 +20,14 @@ use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 use crate::problems::simplify::simplify_for_search;
+use crate::runtime::work::{self, Payer, Work, cost};
 
 /// Minimising a larger component seldom pays: it was most likely minimised when it was made.
 const MAX_MINIMISED_TRANSITIONS: usize = 1 << 20;
+/// Some shapes take partition refinement quadratic time. A component is left as it is once it has had the work of this
+/// many passes, and a moment's more.
+const MAX_PASSES: usize = 200;
+const LEAST_BUDGET: Work = Work::milliseconds(20);
 
 /// The problem just before its components were minimised, and the classes of those that shrank.
 #[derive(Debug)]
@@ -36,11 +41,11 @@ pub fn prepare(mut problem: Problem) -> Result<(Problem, Minimisation)> {
     livelocks::unmark_impossible(&mut problem)?;
     let tolerance = stutter::hide_what_is_unseen(&mut problem);
     labels::merge_interchangeable(&mut problem.network);
-    let network = &problem.network;
+    let (network, payer) = (&problem.network, Payer::current());
     let shrink = |(component, rules): (usize, Vec<usize>)| {
         let (lts, rules) = (&network.components[component].lts, rules.into_iter().map(|rule| &network.rules[rule]));
         let uses = rules.filter_map(|rule| Some((rule.label_of(component)?, network.labels.text(rule.result))));
-        minimise(lts, &tolerance.for_component(lts, uses))
+        payer.pays_for(|| minimise(lts, &tolerance.for_component(lts, uses)))
     };
     let shrunk: Vec<_> = network.rules_by_component().into_par_iter().enumerate().map(shrink).collect();
     let minimisation = Minimisation { before: problem.clone(), shrunk };
@@ -70,8 +75,11 @@ fn tidy(problem: &mut Problem) -> Result<()> {
 }
 
 fn minimise(lts: &Lts, bisimulation: &Bisimulation) -> Option<(Partition, Arc<Lts>)> {
-    let is_small = lts.transition_count() <= MAX_MINIMISED_TRANSITIONS;
-    let partition = is_small.then(|| bisimulation.partition(lts))?;
+    if lts.transition_count() > MAX_MINIMISED_TRANSITIONS {
+        return None;
+    }
+    let budget = LEAST_BUDGET + cost::pass_over(lts) * MAX_PASSES;
+    let partition = work::within(budget, || bisimulation.partition(lts))?;
     let smaller = (partition.count < lts.state_count()).then(|| bisimulation.quotient(lts, &partition))?;
     Some((partition, Arc::new(smaller)))
 }

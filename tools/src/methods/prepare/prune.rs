@@ -6,6 +6,7 @@ use pmc_formats::{Lts, State};
 
 use crate::graphs::stream;
 use crate::problems::network::{Move, Network};
+use crate::runtime::work::{self, cost};
 
 /// A component of one state agrees to every label that it has, so it can leave the rules where others take part.
 pub fn skip_one_state_components(network: &mut Network) {
@@ -25,6 +26,10 @@ pub fn skip_one_state_components(network: &mut Network) {
 /// A rule is live if each of its components reaches its label by the labels of live rules alone. By induction on a
 /// run of the product, no other rule ever fires. Those go, with their transitions and those of unreached states.
 pub fn remove_dead_rules(network: &mut Network) {
+    work::spend(cost::RULE_MOVE * 2 * network.move_count());
+    for component in &network.components {
+        work::spend(cost::pass_over(&component.lts));
+    }
     let mut liveness = Liveness::new(network);
     while let Some((component, state)) = liveness.pending.pop_front() {
         liveness.visit(network, component, state);

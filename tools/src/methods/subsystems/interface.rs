@@ -15,6 +15,7 @@ use super::merge::{Pair, Product};
 use crate::graphs::explore::Search;
 use crate::graphs::reduce::{self, Equivalence};
 use crate::problems::network::{Component, Move, Rule, Stepper, Wiring};
+use crate::runtime::work::{self, cost};
 
 const MAX_OUTLINES: usize = 4;
 const MAX_NEIGHBOUR_TRANSITIONS: usize = 5_000;
@@ -84,6 +85,7 @@ fn outline(wiring: &Wiring, neighbour: usize, members: [usize; 2]) -> Result<Opt
     if lts.transition_count() > MAX_NEIGHBOUR_TRANSITIONS {
         return Ok(None);
     }
+    work::spend(cost::pass_over(lts) + cost::RULE_MOVE * wiring.rules_of(neighbour).len());
     let (mut is_shared, mut is_free) =
         (vec![false; lts.labels().texts().len()], vec![false; lts.labels().texts().len()]);
     for (rule, label) in wiring.rules_of(neighbour).filter_map(|(_, rule)| Some((rule, rule.label_of(neighbour)?))) {

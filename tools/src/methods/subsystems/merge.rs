@@ -12,6 +12,7 @@ use crate::graphs::reduce::{self, Equivalence};
 use crate::graphs::{explore, parallel_labels};
 use crate::methods::prepare::Tolerance;
 use crate::problems::network::{Component, Move, Network, Rule, Stepper, Wiring};
+use crate::runtime::work::{self, cost};
 
 /// What a rule asks of the other components, and what it gives.
 pub(super) type Context = (Vec<Move>, Label);
@@ -55,6 +56,7 @@ impl Pair {
     pub fn new(wiring: &Wiring, members: [usize; 2]) -> Self {
         let mut roles = BTreeMap::<Context, BTreeSet<Vec<Move>>>::new();
         for (_, rule) in members.iter().flat_map(|&member| wiring.rules_of(member)) {
+            work::spend(cost::INDEXED_MOVE * 4 + cost::RULE_MOVE * rule.moves.len());
             let own = (0..)
                 .zip(members)
                 .filter_map(|(component, member)| Some(Move { component, label: rule.label_of(member)? }));

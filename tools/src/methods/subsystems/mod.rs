@@ -15,23 +15,25 @@ mod tests;
 pub use generate::minimal_product;
 pub use merge::Parting;
 
+use std::time::Duration;
+
 use pmc_formats::{Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::methods::prepare::{Tolerance, sweep_up};
 use crate::problems::Problem;
 use crate::problems::network::{Component, Network, Wiring};
+use crate::runtime::Step;
+use crate::runtime::journal::Record;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{Work, cost};
 use merge::{Classes, Merged, Pair};
 use pairs::Pairs;
 
-/// How the journal names a subsystem, before its name.
-pub const STEP: &str = "subsystem ";
-
 /// A subsystem pays if it has at most this many times the size of its components together.
 const PAYING_FACTOR: usize = threshold(3, 2);
-/// What a trial costs before its first transition.
-const TRIAL_WORK: usize = threshold(200, 1);
+/// What a trial costs before its first transition, in transitions.
+const TRIAL_TRANSITIONS: usize = threshold(200, 1);
 /// One product may take this share of the budget.
 const TRIALS_IN_BUDGET: usize = 4;
 /// And this many transitions more for each of its components: what has shrunk so far deserves more room.
@@ -57,6 +59,17 @@ pub struct Composition {
     pub subsystems: Vec<(Component, usize)>,
 }
 
+impl Composition {
+    /// Its subsystems, for the journal.
+    pub fn records(&self) -> Vec<Record> {
+        let record = |(Component { name, lts, .. }, count): &(Component, usize)| {
+            let step = Step::Subsystem(format!("{name} of {count} components"));
+            Record::new(step, (lts.state_count(), lts.transition_count()), Duration::ZERO)
+        };
+        self.subsystems.iter().map(record).collect()
+    }
+}
+
 /// A merge as it was made, for carrying evidence back through it.
 pub struct Replayed {
     pub name: String,
@@ -66,11 +79,11 @@ pub struct Replayed {
 
 /// A network with the same verdict, in which subsystems stand for some of the components.
 ///
-/// About `budget` transitions are spent on merges that do not pay. Those that do are free, as far as they are linear in
+/// About `budget` is spent on merges that do not pay. Those that do are free, as far as they are linear in
 /// the number of their components. A merge that does not pay is built on all the same, since a subsystem often shrinks once it is whole.
-pub fn compose(problem: &Problem, budget: usize) -> Result<Composition> {
+pub fn compose(problem: &Problem, budget: Work) -> Result<Composition> {
     let mut composer = Composer::of(problem);
-    composer.merge_within(budget)?;
+    composer.merge_within(budget.buys(cost::REDUCED_TRANSITION))?;
     let paying = composer.paying_merges();
     if paying.len() < composer.history.len() {
         composer = Composer::of(problem);
@@ -130,11 +143,12 @@ impl Composer {
         }
     }
 
-    fn merge_within(&mut self, budget: usize) -> Result<()> {
+    /// Merges until about `allowance` transitions have gone into merges that do not pay.
+    fn merge_within(&mut self, allowance: usize) -> Result<()> {
         let (mut pairs, mut spent) = (Pairs::new(&self.wiring), 0);
-        while let Some(entry) = pairs.cheapest(&self.wiring).filter(|_| spent < budget) {
+        while let Some(entry) = pairs.cheapest(&self.wiring).filter(|_| spent < allowance) {
             let members = entry.members;
-            let Some((merged, is_constrained)) = self.try_pair(members, budget, &mut spent)? else { continue };
+            let Some((merged, is_constrained)) = self.try_pair(members, allowance, &mut spent)? else { continue };
             if !pairs.put_off(&self.wiring, entry, size(&merged.lts)) {
                 let (name, has_paid) = (self.fresh_name(members), self.pays(members, &merged));
                 let names = members.map(|member| self.wiring.component(member).name.clone());
@@ -151,9 +165,9 @@ impl Composer {
     }
 
     /// The pair merged as a whole or, if that does not pay, constrained by its neighbours if that is smaller.
-    fn try_pair(&self, members: [usize; 2], budget: usize, spent: &mut usize) -> Result<Option<(Merged, bool)>> {
+    fn try_pair(&self, members: [usize; 2], allowance: usize, spent: &mut usize) -> Result<Option<(Merged, bool)>> {
         let count: usize = members.iter().map(|&member| self.parts[member].count).sum();
-        let mut limit = budget / TRIALS_IN_BUDGET + count * ROOM_PER_COMPONENT;
+        let mut limit = allowance / TRIALS_IN_BUDGET + count * ROOM_PER_COMPONENT;
         if members.iter().any(|&member| self.wiring.component(member).lts.transition_count() > limit) {
             return Ok(None);
         }
@@ -165,7 +179,7 @@ impl Composer {
                 *spent += work.saturating_sub(count * ROOM_PER_COMPONENT);
                 return Ok(merged);
             }
-            *spent += TRIAL_WORK + work;
+            *spent += TRIAL_TRANSITIONS + work;
             limit = limit.min(OUTLINE_FACTOR * work);
             best = best.into_iter().chain(merged).min_by_key(|(merged, _)| size(&merged.lts));
         }

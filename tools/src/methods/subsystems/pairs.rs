@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use super::size;
 use crate::problems::network::Wiring;
+use crate::runtime::work::{self, cost};
 
 /// In a rule of many components, only this many on each side count as neighbours, or there would be too many pairs.
 const NEAR_MOVES: usize = 4;
@@ -81,6 +82,7 @@ impl Pairs {
 
     fn add_neighbours(&mut self, wiring: &Wiring, own: usize, is_wanted: impl Fn(usize) -> bool) {
         // A shared rule counts once for the two, and not at all if it is theirs alone.
+        work::spend(cost::INDEXED_MOVE * wiring.rules_of(own).len());
         let mut savings = BTreeMap::<usize, usize>::new();
         for (_, rule) in wiring.rules_of(own) {
             let place = rule.moves.partition_point(|step| (step.component as usize) < own);

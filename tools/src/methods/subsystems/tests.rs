@@ -10,6 +10,7 @@ use crate::problems::network::product;
 use crate::random_tests::oracle::logic::{Formula, Regular};
 use crate::random_tests::oracle::{Case, case, seeds};
 use crate::random_tests::{on_the_fly, problem, steps};
+use crate::runtime::work::cost::REDUCED_TRANSITION;
 
 /// The random formulas seldom test for a strong action, or only for a trace, and are then seldom patient otherwise.
 fn with_patient_formula(mut case: Case, seed: u64) -> Case {
@@ -69,7 +70,7 @@ fn composing_keeps_the_verdict_between_any_two_quotients() {
     for seed in seeds(1000) {
         let case = with_patient_formula(case(seed), seed);
         for step in steps(prepare(problem(&case)).unwrap().0, seed, false) {
-            let composition = compose(&step, [10, 100, 1000][seed as usize % 3]).unwrap();
+            let composition = compose(&step, REDUCED_TRANSITION * [10, 100, 1000][seed as usize % 3]).unwrap();
             merges += composition.merges.len();
             assert_eq!(
                 on_the_fly(&Problem { network: composition.network, ..step }, seed),

@@ -1,14 +1,18 @@
 //! The value of a subformula in all reachable states, from the innermost outwards.
+//!
+//! Each strongly connected component of the formula is solved after those that it leads to, in the way that its
+//! [`Block`] says: once, as a least fixpoint, or by nested iteration.
 
 use std::collections::VecDeque;
 
+use itertools::Itertools;
 use pmc_formats::{Label, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::equations::{Block, Equations, Kind, Term};
 use super::history::{Cause, History};
 use super::space::Space;
-use crate::graphs::diagrams::{Bounded, Direction, Set};
+use crate::graphs::diagrams::{Direction, Set};
 use crate::problems::solve::Player;
 
 /// A guard is looked for through no more than this many states.
@@ -20,253 +24,315 @@ pub(super) struct Solver<'a, 'm> {
     reachable: Set,
     /// Where each state holds, as far as its component is solved.
     values: Vec<Set>,
+    /// For each component.
     is_solved: Vec<bool>,
+    /// What the frozen terms read: the values of the round before.
     frozen: Vec<Set>,
-    /// The state whose value is wanted in the initial state alone, while its outermost fixpoint is computed.
-    watched: Option<State>,
     /// Kept only for a diagnostic.
     pub history: Option<History>,
 }
 
+/// The states of one least fixpoint, and which of them must be evaluated again.
+struct Agenda {
+    /// For each state of the fixpoint, the states of it that read its value, once for each term.
+    readers: FxHashMap<State, Vec<State>>,
+    queue: VecDeque<State>,
+    is_queued: FxHashSet<State>,
+}
+
 impl<'a, 'm> Solver<'a, 'm> {
-    pub fn new(equations: &'a Equations, space: &'a mut Space<'m>) -> Bounded<Self> {
-        let (reachable, empty) = (space.reachable()?, space.forest.empty());
-        let (mut values, mut is_solved) =
-            (vec![empty.clone(); equations.terms.len()], vec![false; equations.blocks.len()]);
-        for (&state, value) in &space.solved {
-            (values[state as usize], is_solved[equations.component(state)]) = (value.clone(), true);
-        }
-        Ok(Self {
-            values,
-            is_solved,
+    pub fn new(equations: &'a Equations, space: &'a mut Space<'m>) -> Self {
+        let (reachable, empty) = (space.reachable(), space.forest.empty());
+        Self {
+            values: vec![empty.clone(); equations.terms.len()],
+            is_solved: vec![false; equations.blocks.len()],
             frozen: vec![empty; equations.frozen_count],
-            watched: None,
             history: None,
             equations,
             space,
             reachable,
-        })
+        }
     }
 
-    pub fn value(&mut self, state: State) -> Bounded<Set> {
-        self.solve_below(state)?;
-        self.solve_component(self.equations.component(state))?;
-        Ok(self.values[state as usize].clone())
+    /// The reachable states in which `state` holds.
+    pub fn value(&mut self, state: State) -> Set {
+        self.solve_below(state);
+        self.solve_component(self.equations.component(state));
+        self.values[state as usize].clone()
     }
 
-    /// Whether `state` holds in the initial state. Its fixpoint is left as soon as that is known.
-    pub fn holds_initially(&mut self, state: State) -> Bounded<bool> {
+    /// Whether `state` holds in the initial state. Its fixpoint is left as soon as that is known, so the solver is of no
+    /// use afterwards.
+    pub fn holds_initially(&mut self, state: State) -> bool {
         let component = self.equations.component(state);
         if !self.is_solved[component] {
-            self.solve_below(state)?;
-            self.watched = Some(state);
-            self.solve(&self.equations.blocks[component])?;
+            self.solve_below(state);
+            self.solve(&self.equations.blocks[component], Some(state));
         }
-        Ok(self.has_initial(&self.values[state as usize]))
-    }
-
-    fn has_initial(&self, set: &Set) -> bool {
-        self.space.forest.contains(set, &vec![0; self.space.row.len()])
+        self.space.has_initial(&self.values[state as usize])
     }
 
     /// Solves the components that `state` leads to, but for its own.
-    fn solve_below(&mut self, state: State) -> Bounded<()> {
-        let equations = self.equations;
-        let (mut met, mut stack) = (FxHashSet::from_iter([state]), vec![state]);
-        while let Some(state) = stack.pop().filter(|&state| !self.is_solved[equations.component(state)]) {
-            // The graph's own edges, since a term is missing where the network lacks its actions.
-            let targets = equations.graph.disjuncts(state).map(|(_, target)| target);
-            stack.extend(targets.filter(|&target| !self.is_solved[equations.component(target)] && met.insert(target)));
-        }
-        let mut components: Vec<usize> = met.into_iter().map(|state| equations.component(state)).collect();
-        components.sort_unstable();
-        for component in components.into_iter().filter(|&component| component != equations.component(state)) {
-            self.solve_component(component)?;
-        }
-        Ok(())
-    }
-
-    fn solve_component(&mut self, component: usize) -> Bounded<()> {
-        if !std::mem::replace(&mut self.is_solved[component], true) {
-            let block = &self.equations.blocks[component];
-            self.solve(block)?;
-            self.space.solved.extend(
-                self.equations.members[component].iter().map(|&state| (state, self.values[state as usize].clone())),
-            );
-            if !matches!(block, Block::Plain(_)) {
-                self.space.pass_milestone();
-            }
-        }
-        Ok(())
-    }
-
-    /// The value of a state at which `player` has won everywhere.
-    fn all_won_by(&mut self, player: Player, state: State) -> Set {
-        if self.equations.cycles.owner(state) == player { self.reachable.clone() } else { self.space.forest.empty() }
-    }
-
-    /// Whether the watched state has got, in the initial state, the value that `player` gains in the current fixpoint.
-    fn is_settled(&self, watched: Option<State>, player: Player) -> bool {
-        watched.is_some_and(|state| {
-            self.has_initial(&self.values[state as usize]) == (self.equations.cycles.owner(state) == player)
-        })
-    }
-
-    fn solve(&mut self, block: &Block) -> Bounded<()> {
-        let watched = self.watched.take();
-        match block {
-            &Block::Plain(state) => {
-                self.values[state as usize] = self.evaluate(state)?;
-                [true, false].into_iter().for_each(|holds| self.note(state, holds, Cause::Earlier));
-                Ok(())
-            }
-            Block::Least { seeker, states } => self.attract(*seeker, states, watched),
-            Block::Nested { favoured, frozen, inner } => {
-                for &(number, target) in frozen {
-                    self.frozen[number] = self.all_won_by(*favoured, target);
-                }
-                loop {
-                    let start = self.history.as_ref().map_or(0, History::now);
-                    inner.iter().try_for_each(|block| self.solve(block))?;
-                    let is_stable =
-                        frozen.iter().all(|&(number, target)| self.frozen[number] == self.values[target as usize]);
-                    if is_stable || self.is_settled(watched, !*favoured) {
-                        return Ok(());
-                    }
-                    frozen
-                        .iter()
-                        .for_each(|&(number, target)| self.frozen[number] = self.values[target as usize].clone());
-                    self.history
-                        .iter_mut()
-                        .for_each(|history| history.retract(*favoured, start, &self.equations.cycles));
-                }
+    fn solve_below(&mut self, state: State) {
+        let own = self.equations.component(state);
+        // No edge leads to a component with a higher number.
+        for component in self.unsolved_components_from(state).into_iter().sorted() {
+            if component != own {
+                self.solve_component(component);
             }
         }
     }
 
-    /// Gives `seeker` the positions from which an exit can be forced.
-    fn attract(&mut self, seeker: Player, states: &[State], watched: Option<State>) -> Bounded<()> {
-        let equations = self.equations;
-        let mut readers: FxHashMap<State, Vec<State>> = states.iter().map(|&state| (state, Vec::new())).collect();
-        for &state in states {
-            self.values[state as usize] = self.all_won_by(!seeker, state);
-            for term in equations.terms[state as usize].iter().filter(|term| term.frozen.is_none()) {
-                readers.entry(term.target).and_modify(|readers| readers.push(state));
-            }
-        }
-        let mut queue: VecDeque<State> = states.iter().rev().copied().collect();
-        let mut is_queued: FxHashSet<State> = states.iter().copied().collect();
-        while let Some(state) = queue.pop_front().filter(|_| !self.is_settled(watched, seeker)) {
-            is_queued.remove(&state);
-            let (old, is_seeking) = (self.values[state as usize].clone(), equations.cycles.owner(state) == seeker);
-            let mut new = self.evaluate(state)?;
-            // A leap has run ahead of the states that it passes.
-            if is_seeking {
-                new = self.space.forest.union(&old, &new)?;
-            }
-            if new == old {
+    /// All that a solved component leads to is solved, so the search ends there.
+    fn unsolved_components_from(&self, start: State) -> FxHashSet<usize> {
+        let (mut components, mut met, mut stack) = (FxHashSet::default(), FxHashSet::from_iter([start]), vec![start]);
+        while let Some(state) = stack.pop() {
+            let component = self.equations.component(state);
+            if self.is_solved[component] {
                 continue;
             }
-            self.values[state as usize] = new;
-            self.note(state, is_seeking, Cause::Earlier);
-            for term in equations.terms[state as usize].iter().filter(|term| is_seeking && term.frozen.is_none()) {
-                if let (Kind::Step(actions), true) = (&term.kind, readers.contains_key(&term.target)) {
-                    self.leap(state, actions, term.target, &readers)?;
+            components.insert(component);
+            // The graph's own edges, since a term is missing where the network lacks its actions.
+            for (_, target) in self.equations.graph.disjuncts(state) {
+                if met.insert(target) {
+                    stack.push(target);
                 }
             }
+        }
+        components
+    }
+
+    fn solve_component(&mut self, component: usize) {
+        if self.is_solved[component] {
+            return;
+        }
+        let block = &self.equations.blocks[component];
+        self.solve(block, None);
+        self.is_solved[component] = true;
+        if !matches!(block, Block::Plain(_)) {
+            self.space.forest.pass_milestone();
+        }
+    }
+
+    /// If a state is `watched`, the block is solved only until its value in the initial state is known.
+    fn solve(&mut self, block: &Block, watched: Option<State>) {
+        match block {
+            &Block::Plain(state) => {
+                self.values[state as usize] = self.evaluate(state);
+                self.note(state, true, Cause::Earlier);
+                self.note(state, false, Cause::Earlier);
+            }
+            Block::Least { seeker, states } => self.attract(*seeker, states, watched),
+            Block::Nested { favoured, frozen, inner } => self.iterate(*favoured, frozen, inner, watched),
+        }
+    }
+
+    /// Begins with all won by `favoured` at the `frozen` terms, and solves the `inner` blocks again with what came out,
+    /// until nothing changes. `favoured` only ever loses ground on the way.
+    fn iterate(&mut self, favoured: Player, frozen: &[(usize, State)], inner: &[Block], watched: Option<State>) {
+        for &(number, target) in frozen {
+            self.frozen[number] = self.all_won_by(favoured, target);
+        }
+        loop {
+            let start_of_round = self.history.as_ref().map_or(0, History::now);
+            for block in inner {
+                self.solve(block, None);
+            }
+            let is_stable = frozen.iter().all(|&(number, target)| self.frozen[number] == self.values[target as usize]);
+            if is_stable || self.has_won_initially(!favoured, watched) {
+                return;
+            }
+            for &(number, target) in frozen {
+                self.frozen[number] = self.values[target as usize].clone();
+            }
+            if let Some(history) = &mut self.history {
+                history.retract(favoured, start_of_round, &self.equations.cycles);
+            }
+        }
+    }
+
+    /// Gives `seeker` the positions from which an exit can be forced. `seeker` begins with none, and only ever gains.
+    fn attract(&mut self, seeker: Player, states: &[State], watched: Option<State>) {
+        for &state in states {
+            self.values[state as usize] = self.all_won_by(!seeker, state);
+        }
+        let mut agenda = Agenda::of(states, self.equations);
+        while let Some(state) = agenda.pop() {
+            if self.has_won_initially(seeker, watched) {
+                break;
+            }
+            let is_seekers = self.owner(state) == seeker;
+            if !self.update(state, is_seekers) {
+                continue;
+            }
+            if is_seekers {
+                self.leap_along_steps(state, &agenda);
+            }
             // A leap along a state's only loop leaves nothing for that loop to add.
-            let is_closed = is_seeking && readers[&state].iter().filter(|&&reader| reader == state).count() == 1;
-            queue.extend(
-                readers[&state].iter().filter(|&&reader| !(is_closed && reader == state) && is_queued.insert(reader)),
-            );
+            let is_closed = is_seekers && agenda.loops_at(state) == 1;
+            agenda.push_readers(state, !is_closed);
         }
-        if let Some(history) = &mut self.history {
-            history.note_together(
-                states.iter().map(|&state| {
-                    (state, equations.cycles.owner(state) != seeker, self.values[state as usize].clone())
-                }),
-            );
+        self.note_safe_rest(!seeker, states);
+    }
+
+    /// Evaluates `state` again, and tells whether its value has changed. That grows if it `is_seekers`, and else shrinks.
+    fn update(&mut self, state: State, is_seekers: bool) -> bool {
+        let old = self.values[state as usize].clone();
+        let mut new = self.evaluate(state);
+        if is_seekers {
+            // A leap has run ahead of the states that it passes, and what it has found must not be lost.
+            new = self.space.forest.union(&old, &new);
         }
-        Ok(())
+        if new == old {
+            return false;
+        }
+        self.values[state as usize] = new;
+        self.note(state, is_seekers, Cause::Earlier);
+        true
+    }
+
+    fn leap_along_steps(&mut self, state: State, fixpoint: &Agenda) {
+        for term in &self.equations.terms[state as usize] {
+            if let Kind::Step(actions) = &term.kind
+                && term.frozen.is_none()
+                && fixpoint.has(term.target)
+            {
+                self.leap(state, actions, term.target, fixpoint);
+            }
+        }
     }
 
     /// Takes a step back any number of times at once, by saturation.
     ///
     /// The step leads to `target`, which may lead back to `state` without another step, where some *guard* holds: as in
     /// "p until q", where the guard is p. So `state` holds wherever steps within the guard lead to where it holds.
-    fn leap(
-        &mut self,
-        state: State,
-        actions: &[Label],
-        target: State,
-        block: &FxHashMap<State, Vec<State>>,
-    ) -> Bounded<()> {
-        let Some(guard) = self.assuming(state, target, block, &mut Vec::new())? else { return Ok(()) };
-        let (events, old) = (self.space.events(actions, Direction::Backwards)?, self.values[state as usize].clone());
-        if old == self.reachable {
-            return Ok(());
+    fn leap(&mut self, state: State, actions: &[Label], target: State, fixpoint: &Agenda) {
+        let Some(guard) = self.value_assuming(state, target, fixpoint, &mut Vec::new()) else { return };
+        let start = self.values[state as usize].clone();
+        if start == self.reachable {
+            return;
         }
-        let closure = self.space.forest.closure(&events, &old, &guard)?;
-        self.values[state as usize] = self.space.forest.union(&old, &closure)?;
-        self.note(state, true, Cause::Leap { events, start: old, guard, via: target });
-        Ok(())
+        let events = self.space.events(actions, Direction::Backwards);
+        let closure = self.space.forest.closure(&events, &start, &guard);
+        self.values[state as usize] = self.space.forest.union(&start, &closure);
+        self.note(state, true, Cause::Leap { events, start, guard, via: target });
     }
 
-    /// The value that `state` would get without a step, if `assumed` held everywhere. `None` if it does not matter.
-    fn assuming(
-        &mut self,
-        assumed: State,
-        state: State,
-        block: &FxHashMap<State, Vec<State>>,
-        met: &mut Vec<State>,
-    ) -> Bounded<Option<Set>> {
+    /// The value that `state` would get without a step, if `assumed` held everywhere. `None` if that does not matter
+    /// to it, as far as one looks. A state that was `met` before keeps its present value, which promises no more.
+    fn value_assuming(&mut self, assumed: State, state: State, fixpoint: &Agenda, met: &mut Vec<State>) -> Option<Set> {
         if state == assumed {
-            return Ok(Some(self.reachable.clone()));
+            return Some(self.reachable.clone());
         }
-        if met.len() >= MAX_GUARD_STATES || met.contains(&state) || !block.contains_key(&state) {
-            return Ok(None);
+        if met.len() >= MAX_GUARD_STATES || met.contains(&state) || !fixpoint.has(state) {
+            return None;
         }
         met.push(state);
-        let terms = &self.equations.terms[state as usize];
-        let mut changed = Vec::new();
-        for term in terms {
-            let is_local = term.frozen.is_none() && !matches!(term.kind, Kind::Step(_));
-            changed.push(if is_local { self.assuming(assumed, term.target, block, met)? } else { None });
+        let (mut operands, mut matters) = (Vec::new(), false);
+        for term in &self.equations.terms[state as usize] {
+            let stands_still = term.frozen.is_none() && !matches!(term.kind, Kind::Step(_));
+            let changed = if stands_still { self.value_assuming(assumed, term.target, fixpoint, met) } else { None };
+            matters |= changed.is_some();
+            operands.push(changed.unwrap_or_else(|| self.operand(term)));
         }
-        if changed.iter().all(Option::is_none) {
-            return Ok(None);
-        }
-        self.unite(terms.iter().zip(changed)).map(Some)
+        if matters { Some(self.disjunction(state, operands)) } else { None }
     }
 
-    fn evaluate(&mut self, state: State) -> Bounded<Set> {
-        self.unite(self.equations.terms[state as usize].iter().map(|term| (term, None)))
+    /// The value of `state`, from the present values of the states that it reads.
+    fn evaluate(&mut self, state: State) -> Set {
+        let operands = self.equations.terms[state as usize].iter().map(|term| self.operand(term)).collect();
+        self.disjunction(state, operands)
     }
 
-    /// The disjunction of terms, each with the value to take for its target if that is not the present one.
-    fn unite<'t>(&mut self, terms: impl Iterator<Item = (&'t Term, Option<Set>)>) -> Bounded<Set> {
+    fn operand(&self, term: &Term) -> Set {
+        match term.frozen {
+            Some(number) => self.frozen[number].clone(),
+            None => self.values[term.target as usize].clone(),
+        }
+    }
+
+    /// Where one of the terms of `state` holds, if their targets have the values `operands`.
+    fn disjunction(&mut self, state: State, operands: Vec<Set>) -> Set {
         let mut sum = self.space.forest.empty();
-        for (term, instead) in terms {
+        for (term, operand) in self.equations.terms[state as usize].iter().zip(operands) {
             if sum == self.reachable {
                 break;
             }
-            let present =
-                || term.frozen.map_or(&self.values[term.target as usize], |number| &self.frozen[number]).clone();
-            let operand = instead.unwrap_or_else(present);
             let value = match &term.kind {
                 Kind::Or => operand,
-                Kind::Not => self.space.forest.difference(&self.reachable, &operand)?,
-                Kind::Step(actions) if operand == self.reachable => self.space.enabled(actions, &self.reachable)?,
-                Kind::Step(actions) => self.space.before(actions, &operand, &self.reachable)?,
+                Kind::Not => self.space.forest.difference(&self.reachable, &operand),
+                Kind::Step(actions) if operand == self.reachable => self.space.enabled(actions, &self.reachable),
+                Kind::Step(actions) => self.space.before(actions, &operand, &self.reachable),
             };
-            sum = self.space.forest.union(&sum, &value)?;
+            sum = self.space.forest.union(&sum, &value);
         }
-        Ok(sum)
+        sum
+    }
+
+    /// A state holds where this player wins.
+    fn owner(&self, state: State) -> Player {
+        self.equations.cycles.owner(state)
+    }
+
+    /// The value of a state at which `player` has won everywhere.
+    fn all_won_by(&mut self, player: Player, state: State) -> Set {
+        if self.owner(state) == player { self.reachable.clone() } else { self.space.forest.empty() }
+    }
+
+    /// Whether the present value of the `watched` state, if there is one, gives the initial state to `player`.
+    fn has_won_initially(&mut self, player: Player, watched: Option<State>) -> bool {
+        let Some(state) = watched else { return false };
+        self.space.has_initial(&self.values[state as usize]) == (self.owner(state) == player)
     }
 
     fn note(&mut self, state: State, holds: bool, cause: Cause) {
         if let Some(history) = &mut self.history {
             history.note(state, holds, self.values[state as usize].clone(), cause);
+        }
+    }
+
+    /// What the seeker has not won of a fixpoint, the `keeper` wins by staying there.
+    fn note_safe_rest(&mut self, keeper: Player, states: &[State]) {
+        let Self { history: Some(history), equations, values, .. } = self else { return };
+        let rest = |&state: &State| (state, equations.cycles.owner(state) == keeper, values[state as usize].clone());
+        history.note_together(states.iter().map(rest));
+    }
+}
+
+impl Agenda {
+    /// With every state queued. States are numbered along the edges, and values flow against them.
+    fn of(states: &[State], equations: &Equations) -> Self {
+        let mut readers: FxHashMap<State, Vec<State>> = states.iter().map(|&state| (state, Vec::new())).collect();
+        for &state in states {
+            for term in equations.terms[state as usize].iter().filter(|term| term.frozen.is_none()) {
+                if let Some(readers) = readers.get_mut(&term.target) {
+                    readers.push(state);
+                }
+            }
+        }
+        Self { readers, queue: states.iter().rev().copied().collect(), is_queued: states.iter().copied().collect() }
+    }
+
+    fn has(&self, state: State) -> bool {
+        self.readers.contains_key(&state)
+    }
+
+    fn loops_at(&self, state: State) -> usize {
+        self.readers[&state].iter().filter(|&&reader| reader == state).count()
+    }
+
+    fn pop(&mut self) -> Option<State> {
+        let state = self.queue.pop_front()?;
+        self.is_queued.remove(&state);
+        Some(state)
+    }
+
+    /// Queues the readers of `state`, and among them `state` only if `itself_too`.
+    fn push_readers(&mut self, state: State, itself_too: bool) {
+        for &reader in &self.readers[&state] {
+            if (reader != state || itself_too) && self.is_queued.insert(reader) {
+                self.queue.push_back(reader);
+            }
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::graphs::scc::Components;
 use crate::problems::formula::{Binder, FormulaGraph, Operator};
 use crate::problems::network::Network;
 use crate::problems::solve::{Cycles, Player};
+use crate::runtime::work::{self, cost};
 
 /// Above the priority of every binder, and even.
 const UNBOUND: u32 = 1 << 30;
@@ -52,12 +53,12 @@ pub(super) struct Equations<'a> {
     pub terms: Vec<Vec<Term>>,
     /// For each strongly connected component.
     pub blocks: Vec<Block>,
-    pub members: Vec<Vec<State>>,
     pub frozen_count: usize,
 }
 
 impl<'a> Equations<'a> {
     pub fn new(graph: &'a FormulaGraph, network: &Network) -> Result<Self> {
+        work::spend(cost::LABEL * (graph.lts().state_count() * 8 + graph.lts().transition_count()));
         let (cycles, results) = (Cycles::of(graph)?, network.results());
         let result_of =
             |text: &String| network.labels.find(text).filter(|result| results.binary_search(result).is_ok());
@@ -87,9 +88,9 @@ impl<'a> Equations<'a> {
         };
         let terms = graph.lts().states().map(terms_of).collect();
         let groups = cycles.components.groups().map(<[State]>::to_vec).collect_vec();
-        let mut equations = Self { graph, cycles, terms, blocks: Vec::new(), members: Vec::new(), frozen_count: 0 };
+        let mut equations = Self { graph, cycles, terms, blocks: Vec::new(), frozen_count: 0 };
         equations.blocks = groups.iter().map(|group| equations.block(group)).collect();
-        Ok(Self { members: groups, ..equations })
+        Ok(equations)
     }
 
     /// The terms of `states` that stay among them and are not frozen, as a graph with priorities for labels.

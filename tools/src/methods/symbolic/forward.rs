@@ -12,7 +12,7 @@ use pmc_formats::State;
 use super::backward::Solver;
 use super::equations::{Block, Equations, Kind, Term};
 use super::space::Space;
-use crate::graphs::diagrams::{Bounded, Set};
+use crate::graphs::diagrams::Set;
 
 /// A formula without a fixpoint on top is evaluated on demand for this many terms. Shared subformulas could make that
 /// exponential, so beyond them each subformula is evaluated once, in all reachable states.
@@ -30,38 +30,38 @@ struct Evaluator<'a, 'm> {
     terms_left: usize,
 }
 
-pub(super) fn verdict(equations: &Equations, space: &mut Space) -> Bounded<bool> {
+pub(super) fn verdict(equations: &Equations, space: &mut Space) -> bool {
     let (top, is_negated) = equations.graph.top();
     let mut evaluator = Evaluator { equations, stage: Stage::Forward(Some(space)), terms_left: MAX_TERMS_ON_DEMAND };
     let is_outermost = equations.cycles.outermost(equations.graph, top);
     let holds = if is_outermost[top as usize] {
         evaluator.search(top, &is_outermost)
     } else {
-        evaluator.solver()?.holds_initially(top)
+        evaluator.solver().holds_initially(top)
     };
-    Ok(holds? != is_negated)
+    holds != is_negated
 }
 
 impl<'a, 'm> Evaluator<'a, 'm> {
     fn space(&mut self) -> &mut Space<'m> {
         match &mut self.stage {
-            Stage::Forward(space) => space.as_mut().expect("an evaluator is dropped once its work is spent"),
+            Stage::Forward(space) => space.as_mut().expect("only the change of stage takes it"),
             Stage::Backward(solver) => solver.space,
         }
     }
 
-    fn solver(&mut self) -> Bounded<&mut Solver<'a, 'm>> {
+    fn solver(&mut self) -> &mut Solver<'a, 'm> {
         if let Stage::Forward(space) = &mut self.stage {
-            let space = space.take().expect("an evaluator is dropped once its work is spent");
-            self.stage = Stage::Backward(Box::new(Solver::new(self.equations, space)?));
+            let space = space.take().expect("only the change of stage takes it");
+            self.stage = Stage::Backward(Box::new(Solver::new(self.equations, space)));
         }
         match &mut self.stage {
-            Stage::Backward(solver) => Ok(solver),
+            Stage::Backward(solver) => solver,
             Stage::Forward(_) => unreachable!("the stage has just been changed"),
         }
     }
 
-    fn search(&mut self, top: State, is_outermost: &[bool]) -> Bounded<bool> {
+    fn search(&mut self, top: State, is_outermost: &[bool]) -> bool {
         let equations = self.equations;
         let mut reached = vec![self.space().forest.empty(); is_outermost.len()];
         reached[top as usize] = self.space().initial();
@@ -74,7 +74,7 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             let mut here = reached[state as usize].clone();
             for term in terms.iter().filter(|term| term.target == state) {
                 if let Kind::Step(actions) = &term.kind {
-                    here = self.space().onward(actions, &here)?;
+                    here = self.space().onward(actions, &here);
                 }
             }
             reached[state as usize] = here.clone();
@@ -87,8 +87,8 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             // A lower component is as a rule a smaller subformula.
             exits.sort_by_key(|term| equations.component(term.target));
             for term in exits {
-                if !self.term_within(term, &here)?.is_empty() {
-                    return Ok(true);
+                if !self.term_within(term, &here).is_empty() {
+                    return true;
                 }
             }
             // Loops with different binders are closed one after the other, and may open each other again.
@@ -96,8 +96,8 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             for term in terms.iter().filter(|term| !(is_exit(term) || has_one_loop && term.target == state)) {
                 let (space, target) = (self.space(), term.target as usize);
                 let arriving =
-                    if let Kind::Step(actions) = &term.kind { space.after(actions, &here)? } else { here.clone() };
-                let all = space.forest.union(&reached[target], &arriving)?;
+                    if let Kind::Step(actions) = &term.kind { space.after(actions, &here) } else { here.clone() };
+                let all = space.forest.union(&reached[target], &arriving);
                 if std::mem::replace(&mut reached[target], all) != reached[target]
                     && !std::mem::replace(&mut is_pending[target], true)
                 {
@@ -106,40 +106,40 @@ impl<'a, 'm> Evaluator<'a, 'm> {
                 }
             }
         }
-        Ok(false)
+        false
     }
 
     /// The states of `domain` in which `term` holds.
-    fn term_within(&mut self, term: &Term, domain: &Set) -> Bounded<Set> {
+    fn term_within(&mut self, term: &Term, domain: &Set) -> Set {
         match &term.kind {
             Kind::Or => self.state_within(term.target, domain),
             Kind::Not => {
-                let holding = self.state_within(term.target, domain)?;
+                let holding = self.state_within(term.target, domain);
                 self.space().forest.difference(domain, &holding)
             }
             Kind::Step(actions) if self.equations.graph.literal(term.target) == Some(true) => {
                 self.space().enabled(actions, domain)
             }
             Kind::Step(actions) => {
-                let next = self.space().after(actions, domain)?;
-                let holding = self.state_within(term.target, &next)?;
+                let next = self.space().after(actions, domain);
+                let holding = self.state_within(term.target, &next);
                 self.space().before(actions, &holding, domain)
             }
         }
     }
 
-    fn state_within(&mut self, state: State, domain: &Set) -> Bounded<Set> {
+    fn state_within(&mut self, state: State, domain: &Set) -> Set {
         let equations = self.equations;
         let terms = &equations.terms[state as usize];
         if domain.is_empty() {
-            return Ok(domain.clone());
+            return domain.clone();
         }
         let is_test = terms.iter().all(|term| equations.graph.literal(term.target).is_some());
         if !is_test
             && (self.terms_left < terms.len()
                 || !matches!(equations.blocks[equations.component(state)], Block::Plain(_)))
         {
-            let value = self.solver()?.value(state)?;
+            let value = self.solver().value(state);
             return self.space().forest.intersection(&value, domain);
         }
         self.terms_left = self.terms_left.saturating_sub(terms.len());
@@ -148,10 +148,10 @@ impl<'a, 'm> Evaluator<'a, 'm> {
         let mut holding = self.space().forest.empty();
         for term in terms {
             if holding != *domain {
-                let more = self.term_within(term, domain)?;
-                holding = self.space().forest.union(&holding, &more)?;
+                let more = self.term_within(term, domain);
+                holding = self.space().forest.union(&holding, &more);
             }
         }
-        Ok(holding)
+        holding
     }
 }

@@ -8,7 +8,7 @@ mod backward;
 mod equations;
 mod forward;
 mod history;
-mod race;
+mod orders;
 mod space;
 mod strategy;
 
@@ -18,44 +18,29 @@ use num_bigint::BigUint;
 use pmc_formats::{HIDDEN, Result};
 
 use super::prepare::merge_labels;
-use crate::graphs::diagrams::{Bounded, Spent};
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
+use crate::runtime::work::race::PLAIN_STACK_BYTES;
 use equations::Equations;
-use race::Race;
+use orders::in_best_order;
 use space::Model;
 
-/// How the journal names it.
-pub const STEP: &str = "decision diagrams";
-pub const RESTART_STEP: &str = "decision diagrams from the start";
-
-/// Laying out one transition of a component costs about this much work.
-const SET_UP_WORK: usize = 8;
-
 pub struct Outcome {
-    /// `None` if the budget ran out.
-    pub verdict: Option<bool>,
+    pub verdict: bool,
     /// The nodes in memory at the end.
     pub nodes: usize,
-    pub work: usize,
+    /// The links of nodes that were looked at, in the order of levels that has won.
+    pub links: usize,
 }
 
-/// The verdict, unless it takes more than about `budget` work, which counts the links of nodes that are looked at.
-pub fn decide(graph: &FormulaGraph, network: &Network, budget: usize) -> Result<Outcome> {
-    let transitions: usize = network.components.iter().map(|component| component.lts.transition_count()).sum();
-    if budget / SET_UP_WORK < transitions {
-        return Ok(Outcome { verdict: None, nodes: 0, work: 0 });
-    }
+pub fn decide(graph: &FormulaGraph, network: &Network) -> Result<Outcome> {
     let (equations, model) = (Equations::new(graph, network)?, Model::new(network));
-    let mut race = Race::new(&model, budget);
-    Ok(match race.run(|space| forward::verdict(&equations, space)) {
-        Ok((space, verdict)) => Outcome { verdict: Some(verdict), nodes: space.forest.node_count(), work: race.spent },
-        Err(Spent) => Outcome { verdict: None, nodes: 0, work: race.spent },
-    })
+    let (space, verdict) = in_best_order(&model, |space| forward::verdict(&equations, space))?;
+    Ok(Outcome { verdict, nodes: space.forest.node_count(), links: space.forest.links_seen() })
 }
 
-/// Gives `explain` what is known about who wins where, or `None` if the strategy has too many moves. Fails at a limit
-/// if the work is not enough.
+/// Gives `explain` what is known about who wins where, or `None` if the strategy has too many moves. The calling thread
+/// needs a stack of [`stack_bytes`].
 pub fn with_knowledge<T>(
     graph: &FormulaGraph,
     network: &Network,
@@ -63,10 +48,14 @@ pub fn with_knowledge<T>(
     explain: impl FnOnce(Option<Knowledge>) -> Result<T>,
 ) -> Result<T> {
     let (equations, model) = (Equations::new(graph, network)?, Model::new(network));
-    let mut race = Race::new(&model, scope.work);
-    let (mut space, _) = race.run(|space| space.reachable()).map_err(strategy::out_of_work)?;
-    race.go_on_alone(&space);
+    let (mut space, _) = in_best_order(&model, |space| space.reachable())?;
     explain(strategy::knowledge(&equations, &mut space, network, scope)?)
+}
+
+/// Operations on diagrams recurse once for each component.
+pub fn stack_bytes(network: &Network) -> usize {
+    const BYTES_PER_LEVEL: usize = 4 << 10;
+    PLAIN_STACK_BYTES + BYTES_PER_LEVEL * network.components.len()
 }
 
 /// The exact sizes of a product.
@@ -75,15 +64,11 @@ pub struct Census {
     pub deadlocks: BigUint,
 }
 
-pub fn census(mut network: Network) -> Census {
+pub fn census(mut network: Network) -> Result<Census> {
     network.rules.iter_mut().for_each(|rule| rule.result = HIDDEN);
     merge_labels(&mut network);
     let model = Model::new(&network);
-    let (mut space, reachable) = without_budget(Race::new(&model, usize::MAX).run(|space| space.reachable()));
-    let (states, alive) = (space.forest.count(&reachable), without_budget(space.enabled(&[HIDDEN], &reachable)));
-    Census { deadlocks: &states - space.forest.count(&alive), states }
-}
-
-fn without_budget<T>(outcome: Bounded<T>) -> T {
-    outcome.expect("there is no budget to exceed")
+    let (mut space, reachable) = in_best_order(&model, |space| space.reachable())?;
+    let (states, alive) = (space.forest.count(&reachable), space.enabled(&[HIDDEN], &reachable));
+    Ok(Census { deadlocks: &states - space.forest.count(&alive), states })
 }

@@ -1,16 +1,17 @@
 //! From the sets in which the subformulas hold to the states that a winning strategy passes.
 
-use pmc_formats::{Error, Result, State};
+use pmc_formats::{Result, State};
 use rustc_hash::FxHashMap;
 
 use super::backward::Solver;
 use super::equations::{Equations, Kind, Term};
 use super::history::{Cause, History};
 use super::space::Space;
-use crate::graphs::diagrams::{Set, Spent};
+use crate::graphs::diagrams::Set;
 use crate::graphs::explore::{Field, StateTable, Successors};
 use crate::problems::network::{Network, Stepper};
 use crate::problems::solve::Player;
+use crate::runtime::work::{self, cost};
 
 /// What the diagrams know about who wins where, to guide the search for a diagnostic.
 pub struct Knowledge<'a> {
@@ -30,8 +31,6 @@ impl Knowledge<'_> {
 /// How far a strategy is followed.
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
-    /// The budget of the diagrams.
-    pub work: usize,
     pub max_moves: usize,
     /// The formula states whose value is wanted, but no evidence for it.
     pub is_leaf: &'a dyn Fn(State) -> bool,
@@ -44,11 +43,10 @@ pub(super) fn knowledge<'a>(
     network: &Network,
     scope: Scope,
 ) -> Result<Option<Knowledge<'a>>> {
-    let mut solver = Solver::new(equations, space).map_err(out_of_work)?;
+    let mut solver = Solver::new(equations, space);
     solver.history = Some(History::new(equations.terms.len()));
-    let values =
-        equations.graph.lts().states().map(|state| solver.value(state)).collect::<std::result::Result<Vec<_>, _>>();
-    let (values, history) = (values.map_err(out_of_work)?, solver.history.take().expect("it was just put there"));
+    let values: Vec<Set> = equations.graph.lts().states().map(|state| solver.value(state)).collect();
+    let history = solver.history.take().expect("it was just put there");
     let mut stepper = Stepper::new(network);
     let formula = stepper.add_field(values.len());
     let positions = StateTable::new(stepper.width());
@@ -56,10 +54,6 @@ pub(super) fn knowledge<'a>(
         Walk { equations, space, values: &values, history, stepper, formula, positions, leaps: FxHashMap::default() };
     let passed = walk.run(scope)?;
     Ok(passed.map(|passed| Knowledge { space, values, passed }))
-}
-
-pub(super) fn out_of_work(Spent: Spent) -> Error {
-    Error::limit("the decision diagrams have used up their work")
 }
 
 /// A search through the positions, with one move for the winner and all for the loser.
@@ -78,7 +72,7 @@ struct Walk<'a, 'm> {
 impl Walk<'_, '_> {
     fn run(&mut self, scope: Scope) -> Result<Option<Vec<Vec<State>>>> {
         self.positions.insert(&vec![0; self.stepper.width()])?;
-        let (mut next, mut work) = (0, 0);
+        let (mut next, mut followed) = (0, 0);
         while (next as usize) < self.positions.len() {
             let position = self.positions.state(next);
             let state = self.formula.get(&position);
@@ -87,15 +81,16 @@ impl Walk<'_, '_> {
                 continue;
             }
             let moves = self.moves(&position);
+            work::spend(cost::LINK * self.space.row.len() * (1 + moves.len()) + cost::CALL);
             if self.space.forest.contains(&self.values[state as usize], &self.vector(&position)) {
-                let chosen = self.choose(&position, moves)?;
+                let chosen = self.choose(&position, moves);
                 chosen.iter().try_for_each(|target| self.positions.insert(target).map(drop))?;
-                work += 1;
+                followed += 1;
             } else {
-                work += moves.len();
+                followed += moves.len();
                 moves.iter().try_for_each(|(_, target)| self.positions.insert(target).map(drop))?;
             }
-            if work > scope.max_moves {
+            if followed > scope.max_moves {
                 return Ok(None);
             }
         }
@@ -139,21 +134,19 @@ impl Walk<'_, '_> {
     }
 
     /// The winner's move at a position that its owner wins.
-    fn choose(&mut self, position: &[u64], moves: Vec<(usize, Vec<u64>)>) -> Result<Option<Vec<u64>>> {
+    fn choose(&mut self, position: &[u64], moves: Vec<(usize, Vec<u64>)>) -> Option<Vec<u64>> {
         if let Some(next) = self.leaps.get(position) {
-            return Ok(Some(next.clone()));
+            return Some(next.clone());
         }
         let (state, vector) = (self.formula.get(position), self.vector(position));
-        let Some(finding) = self.history.first(&self.space.forest, state, true, &vector).cloned() else {
-            return Ok(None);
-        };
+        let finding = self.history.first(&self.space.forest, state, true, &vector)?.clone();
         if let Cause::Leap { events, start, guard, via } = &finding.cause {
-            let path = self.space.forest.trace(events, start, guard, &vector).map_err(out_of_work)?;
+            let path = self.space.forest.trace(events, start, guard, &vector);
             for pair in path.windows(2) {
                 let (source, target) = (self.position(state, &pair[0]), self.position(*via, &pair[1]));
                 self.leaps.entry(source).or_insert(target);
             }
-            return Ok(self.leaps.get(position).cloned());
+            return self.leaps.get(position).cloned();
         }
         let owner = self.equations.cycles.owner(state);
         let rank = |(number, target): &(usize, Vec<u64>)| {
@@ -167,6 +160,6 @@ impl Walk<'_, '_> {
             (time < finding.time || is_safe || is_rewarded).then_some((is_new, time))
         };
         let ranked = moves.into_iter().filter_map(|one| Some((rank(&one)?, one.1)));
-        Ok(ranked.min_by_key(|&(rank, _)| rank).map(|(_, target)| target))
+        ranked.min_by_key(|&(rank, _)| rank).map(|(_, target)| target)
     }
 }

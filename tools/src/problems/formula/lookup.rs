@@ -4,6 +4,7 @@ use pmc_formats::{Edge, Label, LabelTable, State};
 
 use super::FormulaGraph;
 use crate::graphs::explore::LabelIndex;
+use crate::runtime::work::{self, cost};
 
 #[derive(Debug)]
 pub struct Lookup<'a> {
@@ -17,6 +18,7 @@ pub struct Lookup<'a> {
 impl<'a> Lookup<'a> {
     /// Actions are matched with the labels of `actions` by their text.
     pub fn new(graph: &'a FormulaGraph, actions: &LabelTable) -> Self {
+        work::spend(cost::LABEL * (actions.texts().len() + graph.alphabet().connectives().len()));
         let (mut local_labels, mut modal_labels) = (Vec::new(), vec![Vec::new(); actions.texts().len()]);
         for (label, _) in (0..).zip(graph.lts().label_counts()).filter(|&(_, count)| count > 0) {
             match graph.alphabet().connective(label).action() {

@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 
 use crate::graphs::parallel_labels;
 use crate::problems::network::{Network, Wiring};
+use crate::runtime::work::{self, cost};
 
 /// An LTS whose labels are known to be connectives.
 #[derive(Clone, Debug)]
@@ -35,6 +36,7 @@ impl FormulaGraph {
 
     /// `lts` must have been built over the labels of `alphabet`.
     pub fn new(lts: Lts, alphabet: Alphabet) -> Self {
+        work::spend(cost::LABEL * alphabet.connectives().len());
         let lts = lts.with_labels(alphabet.spellings().clone());
         Self { lts, alphabet }
     }
@@ -167,6 +169,7 @@ impl FormulaGraph {
 
     /// Replaces or drops each edge in place. `change` gets its source, its connective and its target.
     pub fn rewrite(self, mut change: impl FnMut(State, Connective, State) -> Option<(Connective, State)>) -> Self {
+        work::spend(cost::pass_over(&self.lts));
         let mut alphabet = self.alphabet;
         let lts = self.lts.rewrite(|source, old| {
             let connective = alphabet.connective(old.label);

@@ -14,10 +14,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pmc_formats::graph::Numbering;
-use pmc_formats::{Edge, Label, LabelTable, Lts, LtsBuilder, State};
+use pmc_formats::{Edge, HIDDEN, Label, LabelTable, Lts, LtsBuilder, State};
 
 use crate::graphs::reduce::{self, Equivalence};
 use crate::graphs::stream;
+use crate::runtime::work::{self, cost};
 
 /// One LTS of a network.
 #[derive(Clone, Debug)]
@@ -43,6 +44,7 @@ impl Component {
 
     /// Gives each transition the label that `change` tells, or removes it. States keep their numbers.
     pub fn rebuild(&mut self, change: impl Fn(State, Edge) -> Option<Label>) {
+        work::spend(cost::pass_over(&self.lts) + cost::LABEL * self.lts.labels().texts().len());
         let mut builder = LtsBuilder::default();
         for (state, edges) in stream(&self.lts) {
             for &edge in edges {
@@ -147,6 +149,26 @@ impl Network {
         results
     }
 
+    /// The moves of all rules, which is the size of the network apart from its components.
+    pub fn move_count(&self) -> usize {
+        self.rules.iter().map(|rule| rule.moves.len()).sum()
+    }
+
+    /// The network that comes of writing this one and reading it again. Heuristics go by the numbers of rules and labels,
+    /// so with this a method takes the same steps within a process as its filters do through files.
+    pub fn as_read_back(self) -> Self {
+        work::spend(cost::INDEXED_MOVE * self.move_count());
+        let counts: Vec<Vec<u64>> = self.components.iter().map(|component| component.lts.label_counts()).collect();
+        let occurs = |step: &Move| counts[step.component as usize][step.label as usize] > 0;
+        let visible = self.rules.into_iter().filter(|rule| rule.moves[0].label != HIDDEN);
+        let hidden = (0..counts.len() as u32).map(|component| vec![Move { component, label: HIDDEN }]);
+        let all = visible.chain(hidden.map(|moves| Rule { moves, result: HIDDEN }));
+        let possible = all.filter(|rule| rule.moves.iter().all(occurs));
+        let (labels, rules) =
+            numbered_rules(possible.map(|rule| (rule.moves, self.labels.text(rule.result))).collect());
+        Self { components: self.components, labels, rules }
+    }
+
     /// The number of the component with this name.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.components.iter().position(|component| component.name == name)
@@ -154,6 +176,7 @@ impl Network {
 
     /// For each component, the numbers of the rules in which it takes part.
     pub fn rules_by_component(&self) -> Vec<Vec<usize>> {
+        work::spend(cost::RULE_MOVE * self.move_count());
         let mut rules = vec![Vec::new(); self.components.len()];
         for (number, rule) in self.rules.iter().enumerate() {
             rule.moves.iter().for_each(|step| rules[step.component as usize].push(number));
@@ -163,6 +186,7 @@ impl Network {
 
     /// Puts the rules in order, each once.
     pub fn sort_rules(&mut self) {
+        work::spend(cost::RULE_MOVE * self.move_count());
         self.rules.sort_unstable();
         self.rules.dedup();
     }
@@ -178,6 +202,20 @@ impl Network {
             step.component = new_numbers[step.component as usize];
         }
     }
+}
+
+/// The sorted, distinct rules that have these moves and results, and a table of just those results. Neither depends on
+/// the order in which they are given.
+fn numbered_rules(mut rules: Vec<(Vec<Move>, &str)>) -> (LabelTable, Vec<Rule>) {
+    rules.sort_unstable();
+    rules.dedup();
+    let mut labels = LabelTable::default();
+    let mut numbered = Vec::with_capacity(rules.len());
+    for (moves, text) in rules {
+        numbered.push(Rule { moves, result: labels.intern(text) });
+    }
+    numbered.sort();
+    (labels, numbered)
 }
 
 /// Translates a component's `state` to the network [that starts at](Network::starting_at) `start`, or back.

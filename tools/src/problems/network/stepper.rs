@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Move, Network};
 use crate::graphs::explore::{self, Field, LabelIndex, Layout, Space, Successors};
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// The answers that are no target: a move is refused, or it takes the index to tell.
 const REFUSED: State = State::MAX;
@@ -16,10 +17,13 @@ const ASK_INDEX: State = State::MAX - 1;
 const MAX_TABULATED_STATES: usize = threshold(1 << 14, 3);
 const MAX_ANSWERS: usize = 1 << 20;
 
-/// A state that leads this many rules gets menus, while all menus have fewer entries than [`MAX_ANSWERS`].
-const MENU_FROM: usize = threshold(32, 2);
+/// A state that leads this many rules has them sorted, while all sorted lists have fewer entries than [`MAX_ANSWERS`].
+const SORTED_FROM: usize = threshold(32, 2);
 /// A partner with more states is not used to sort rules by.
-const MAX_MENU_STATES: usize = 512;
+const MAX_SORTING_STATES: usize = 512;
+
+/// Firing a rule costs as much as examining this many.
+const EXAMINATIONS_TO_FIRE: usize = 4;
 
 /// The reachable product of `network`, its states numbered breadth first.
 pub fn product(network: &Network) -> Result<Lts> {
@@ -50,17 +54,17 @@ struct Leader {
     /// The offsets and edges of a small component, without the edges that lead no rule.
     leading: Option<(Vec<u64>, Vec<Edge>)>,
     /// For each state, what it leads if that is much; its edges are then left out of `leading`. Mostly empty.
-    menus: Vec<Vec<Menu>>,
+    sorted: Vec<Vec<SortedRules>>,
 }
 
 /// Rules that one state leads, by the state of one partner that they need. A state that leads hundreds of rules would
 /// else spend its time on those that are refused.
 #[derive(Debug)]
-struct Menu {
+struct SortedRules {
     /// `None` for the rules that are always looked at.
     partner: Option<Field>,
     /// By the partner's state: the leader's edge, and the rule's place among those of its label.
-    dishes: Vec<Vec<(Edge, u32)>>,
+    by_state: Vec<Vec<(Edge, u32)>>,
 }
 
 /// Each rule is led by its rarest move, and is only looked at in the states that offer that move.
@@ -74,6 +78,7 @@ pub struct Stepper<'a> {
 
 impl<'a> Stepper<'a> {
     pub fn new(network: &'a Network) -> Self {
+        work::spend(cost::INDEXED_MOVE * network.move_count() + cost::CALL * network.components.len());
         let mut layout = Layout::default();
         let systems = || network.components.iter().map(|component| &*component.lts);
         // Counting comes first: an index that copies its graph gives the pages of the original back.
@@ -95,7 +100,7 @@ impl<'a> Stepper<'a> {
             Partner { step, field: *field, answers: *tabulated.entry(step).or_insert_with(tabulate) }
         };
         let mut leaders: Vec<Leader> = (0..counts.len())
-            .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None, menus: Vec::new() })
+            .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None, sorted: Vec::new() })
             .collect();
         for rule in &network.rules {
             let mut moves = rule.moves.clone();
@@ -114,21 +119,23 @@ impl<'a> Stepper<'a> {
         for leader in &mut leaders {
             let mut small = network.components[leader.component].clone();
             if small.lts.state_count() <= MAX_TABULATED_STATES {
-                let menus = small
+                let sorted = small
                     .lts
                     .states()
-                    .map(|state| leader.menus_for(small.lts.successors(state), network, &answers, &mut room));
-                leader.menus = Some(menus.collect::<Vec<_>>())
+                    .map(|state| leader.sorted_rules_for(small.lts.successors(state), network, &answers, &mut room));
+                leader.sorted = Some(sorted.collect::<Vec<_>>())
                     .filter(|all| all.iter().any(|own| !own.is_empty()))
                     .unwrap_or_default();
-                let is_on_menu = |state: State| leader.menus.get(state as usize).is_some_and(|own| !own.is_empty());
+                let has_sorted_rules =
+                    |state: State| leader.sorted.get(state as usize).is_some_and(|own| !own.is_empty());
                 small.rebuild(|state, edge| {
                     Some(edge.label)
-                        .filter(|&label| !leader.rules_by_label[label as usize].is_empty() && !is_on_menu(state))
+                        .filter(|&label| !leader.rules_by_label[label as usize].is_empty() && !has_sorted_rules(state))
                 });
                 leader.leading = Some((small.lts.offsets().to_vec(), small.lts.edges().to_vec()));
             }
         }
+        work::spend(cost::PASS * (answers.len() + MAX_ANSWERS - room));
         Self { layout, components, leaders, answers }
     }
 
@@ -170,6 +177,7 @@ impl<'a> Stepper<'a> {
 
     #[inline(always)]
     fn fire_all(&self, state: &[u64], out: &mut Successors) {
+        let (before, mut examined) = (out.len(), self.leaders.len());
         for leader in &self.leaders {
             let (field, index) = &self.components[leader.component];
             let here = field.get(state);
@@ -178,22 +186,26 @@ impl<'a> Stepper<'a> {
                 None => index.successors(here),
             };
             for edge in edges {
+                examined += 1 + leader.rules_by_label[edge.label as usize].len();
                 for rule in &leader.rules_by_label[edge.label as usize] {
                     if rule.partners.iter().all(|partner| self.answer(state, partner) != REFUSED) {
                         self.fire(state, rule, *field, edge.target, out);
                     }
                 }
             }
-            if let Some(menus) = leader.menus.get(here as usize) {
-                self.fire_menus(state, leader, menus, out);
+            if let Some(sorted) = leader.sorted.get(here as usize) {
+                self.fire_sorted(state, leader, sorted, out);
             }
         }
+        out.examined += examined + (out.len() - before) * (EXAMINATIONS_TO_FIRE + state.len() / 4);
     }
 
     #[inline(never)]
-    fn fire_menus(&self, state: &[u64], leader: &Leader, menus: &[Menu], out: &mut Successors) {
-        for Menu { partner, dishes } in menus {
-            for &(edge, place) in &dishes[partner.map_or(0, |field| field.get(state)) as usize] {
+    fn fire_sorted(&self, state: &[u64], leader: &Leader, sorted: &[SortedRules], out: &mut Successors) {
+        for SortedRules { partner, by_state } in sorted {
+            let candidates = &by_state[partner.map_or(0, |field| field.get(state)) as usize];
+            out.examined += 1 + 2 * candidates.len();
+            for &(edge, place) in candidates {
                 let rule = &leader.rules_by_label[edge.label as usize][place as usize];
                 if rule.partners.iter().all(|partner| self.answer(state, partner) != REFUSED) {
                     self.fire(state, rule, self.components[leader.component].0, edge.target, out);
@@ -248,31 +260,40 @@ impl<'a> Stepper<'a> {
 }
 
 impl Leader {
-    /// The menus of the state with these `edges`, if it leads many rules and there is `room`.
-    fn menus_for(&self, edges: &[Edge], network: &Network, answers: &[State], room: &mut usize) -> Vec<Menu> {
+    /// The sorted rules of the state with these `edges`, if it leads many rules and there is `room`.
+    fn sorted_rules_for(
+        &self,
+        edges: &[Edge],
+        network: &Network,
+        answers: &[State],
+        room: &mut usize,
+    ) -> Vec<SortedRules> {
         let rules = |edge: &Edge| &self.rules_by_label[edge.label as usize];
-        if !(MENU_FROM..*room).contains(&edges.iter().map(|edge| rules(edge).len()).sum()) {
+        if !(SORTED_FROM..*room).contains(&edges.iter().map(|edge| rules(edge).len()).sum()) {
             return Vec::new();
         }
         let states = |partner: &Partner| network.components[partner.step.component as usize].lts.state_count();
-        let mut menus = BTreeMap::new();
+        let mut sorted = BTreeMap::new();
         for (&edge, (rule, place)) in
             edges.iter().flat_map(|edge| rules(edge).iter().zip(0..).map(move |rule| (edge, rule)))
         {
-            let sorter = rule.partners.first().filter(|partner| states(partner) <= MAX_MENU_STATES);
+            let sorter = rule.partners.first().filter(|partner| states(partner) <= MAX_SORTING_STATES);
             let sorter =
                 sorter.and_then(|partner| Some((partner, &answers[partner.answers? as usize..][..states(partner)])));
             let accepting = sorter.map_or(&[0][..], |(_, answers)| answers);
-            let menu = menus.entry(sorter.map(|(partner, _)| partner.step.component)).or_insert_with(|| {
+            let group = sorted.entry(sorter.map(|(partner, _)| partner.step.component)).or_insert_with(|| {
                 *room = room.saturating_sub(accepting.len());
-                Menu { partner: sorter.map(|(partner, _)| partner.field), dishes: vec![Vec::new(); accepting.len()] }
+                SortedRules {
+                    partner: sorter.map(|(partner, _)| partner.field),
+                    by_state: vec![Vec::new(); accepting.len()],
+                }
             });
-            for (dishes, _) in menu.dishes.iter_mut().zip(accepting).filter(|&(_, &answer)| answer != REFUSED) {
-                dishes.push((edge, place));
+            for (by_state, _) in group.by_state.iter_mut().zip(accepting).filter(|&(_, &answer)| answer != REFUSED) {
+                by_state.push((edge, place));
                 *room = room.saturating_sub(1);
             }
         }
-        menus.into_values().collect()
+        sorted.into_values().collect()
     }
 }
 

@@ -6,6 +6,7 @@ use pmc_formats::{HIDDEN, Label, LabelTable};
 use rustc_hash::FxHashMap;
 
 use super::{Component, Move, Network, Rule};
+use crate::runtime::work::{self, cost};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RuleId(u32);
@@ -102,6 +103,7 @@ impl Wiring {
         debug_assert!(
             !rule.moves.is_empty() && rule.moves.is_sorted_by(|left, right| left.component < right.component)
         );
+        work::spend(cost::INDEXED_MOVE * (2 + rule.moves.len()));
         let alike = self.by_moves.entry(rule.moves.clone()).or_default();
         if alike.contains_key(&rule.result) {
             return;
@@ -118,6 +120,7 @@ impl Wiring {
 
     pub fn remove_rule(&mut self, id: RuleId) -> Rule {
         let rule = self.rules[id.0 as usize].take().expect("a rule is removed once");
+        work::spend(cost::INDEXED_MOVE * (1 + rule.moves.len()));
         self.free.push(id);
         rule.moves.iter().for_each(|step| _ = self.by_component[step.component as usize].remove(&id));
         if self

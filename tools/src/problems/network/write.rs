@@ -22,11 +22,25 @@ const MAX_COLUMN_WIDTH: usize = 32;
 ///
 /// EXP has no empty network, so that one is written as a single state without transitions.
 pub fn write(network: &Network, path: &Path) -> Result<()> {
+    write_with_leaves(network, path).map(drop)
+}
+
+/// Like [`write`], and each component learns of its file.
+pub fn write_and_adopt(network: &mut Network, path: &Path) -> Result<()> {
+    let files = write_with_leaves(network, path)?;
+    for (component, file) in network.components.iter_mut().zip(files) {
+        component.file = Some(file);
+    }
+    Ok(())
+}
+
+/// Gives the file of each component.
+fn write_with_leaves(network: &Network, path: &Path) -> Result<Vec<PathBuf>> {
     if network.components.is_empty() {
         let components = vec![Component::new("stop".to_owned(), Lts::from_transitions(LabelTable::default(), 1, &[]))];
-        return write(&Network { components, ..Network::default() }, path);
+        return write_with_leaves(&Network { components, ..Network::default() }, path);
     }
-    let leaves = write_leaves(&network.components, path)?;
+    let (leaves, files) = write_leaves(&network.components, path)?.into_iter().unzip();
     // EXP lets hidden steps interleave by itself.
     let rules: Vec<&Rule> = network.rules.iter().filter(|rule| rule.moves[0].label != HIDDEN).collect();
     let writer = Writer { network, leaves, rules };
@@ -38,7 +52,8 @@ pub fn write(network: &Network, path: &Path) -> Result<()> {
             (arms, rules) if arms == 1 || arms * rules <= MAX_TABLE_ENTRIES => writer.table(out),
             _ => writer.tagged(out),
         }
-    })
+    })?;
+    Ok(files)
 }
 
 /// Like [`write`], but every component is copied, so nothing that happens to its file later can change the network.
@@ -47,8 +62,8 @@ pub fn write_snapshot(network: &mut Network, path: &Path) -> Result<()> {
     write(network, path)
 }
 
-/// Gives each component a file, and returns the text that names it, up to the end of its line.
-fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
+/// Gives each component a file, and returns it behind the text that names it, up to the end of its line.
+fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<(String, PathBuf)>> {
     let path = std::path::absolute(path).map_err(|cause| Error::io(path, &cause))?;
     let folder = path.parent().unwrap_or(&path);
     let own_folder = folder.join(format!("{}.leaves", path.file_stem().unwrap_or_default().to_string_lossy()));
@@ -62,12 +77,12 @@ fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<String>> {
         let shown =
             |file: &Path| file.strip_prefix(folder).unwrap_or(file).to_str().map(|text| Quoted(text).to_string());
         let leaf = |file: &Path| match shown(file)? {
-            text if has_own_name(file) => Some(text),
-            text => Some(format!("{text} {NAME_COMMENT} {}", Quoted(name))),
+            text if has_own_name(file) => Some((text, file.to_owned())),
+            text => Some((format!("{text} {NAME_COMMENT} {}", Quoted(name)), file.to_owned())),
         };
         let existing = file.as_ref().and_then(|file| std::path::absolute(file).ok());
-        if let Some(text) = existing.as_ref().or(written.get(&Arc::as_ptr(lts))).and_then(|file| leaf(file)) {
-            leaves.push(text);
+        if let Some(named) = existing.as_ref().or(written.get(&Arc::as_ptr(lts))).and_then(|file| leaf(file)) {
+            leaves.push(named);
             continue;
         }
         if written.is_empty() && !own_folder.is_dir() {

@@ -8,6 +8,7 @@ use super::{Implied, weight};
 use crate::graphs::reduce::{self, Equivalence};
 use crate::problems::formula::{FormulaGraph, Operator};
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// Edges that may be looked at for free, and then for each edge of the states expanded so far.
 const FREE_WORK: usize = threshold(4_000_000, 100);
@@ -64,6 +65,7 @@ impl<'a> Expander<'a> {
         let (mut queue, mut builder, mut edges) = (vec![0], LtsBuilder::default(), Vec::new());
         numbers[0] = 0;
         while let Some(&state) = queue.get(builder.state_count()) {
+            let looked_at_before = self.work;
             self.gather(state, &mut edges);
             for siblings in edges.chunk_by_mut(|left, right| left.label == right.label) {
                 let kept = self.drop_implied(siblings);
@@ -77,6 +79,7 @@ impl<'a> Expander<'a> {
                 }
             }
             builder.end_state();
+            work::spend(cost::PASS * (4 + edges.len() + self.work - looked_at_before));
             replaced += lts.successors(state).len();
             let too_large = builder.transition_count() > room + budget.min(MAX_SWELLING * replaced);
             if too_large || self.work > 2 * FREE_WORK + WORK_PER_EDGE * replaced {

@@ -4,14 +4,14 @@ mod binders;
 mod chains;
 mod constants;
 mod expand;
+mod idle_actions;
 mod implied;
 mod paper;
-mod probes;
 mod simulation;
 
+pub use idle_actions::collapse_idle_actions;
 pub use implied::Implied;
 pub use paper::apply_paper_rules;
-pub use probes::collapse_probes;
 
 use pmc_formats::Result;
 
@@ -32,6 +32,11 @@ pub fn simplify(graph: FormulaGraph) -> Result<FormulaGraph> {
 /// visits one formula state per step of the network, so that breadth first means shortest first.
 pub fn simplify_for_search(graph: FormulaGraph) -> Result<FormulaGraph> {
     reduce_in_rounds(graph, expand::Keep::NoDisjunction)
+}
+
+/// As [`simplify_for_search`], for a graph that may come from a quotient. A large one does, and has been simplified.
+pub fn simplify_unless_large(graph: FormulaGraph) -> Result<FormulaGraph> {
+    if graph.lts().transition_count() > SMALL { Ok(graph) } else { simplify_for_search(graph) }
 }
 
 fn reduce_in_rounds(mut graph: FormulaGraph, keep: expand::Keep) -> Result<FormulaGraph> {

@@ -11,6 +11,7 @@ use pmc_formats::{Edge, LtsBuilder, State};
 use crate::graphs::reduce;
 use crate::problems::formula::{FormulaGraph, Operator};
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// A graph with more states is left alone, and so is one that takes more comparisons of states and of edges.
 /// Higher limits cost a ring of a hundred components most of its time, and shrink no graph by much.
@@ -59,6 +60,7 @@ impl<'a> Preorder<'a> {
     /// The greatest simulation, unless it takes too long to find.
     fn of(graph: &'a FormulaGraph) -> Option<Self> {
         let lts = graph.lts();
+        work::spend(cost::pass_over(lts) * 4);
         let mut offering = vec![FixedBitSet::new(); lts.labels().texts().len()];
         for (state, edge) in lts.transitions() {
             offering[edge.label as usize].grow_and_insert(state as usize);
@@ -81,10 +83,12 @@ impl<'a> Preorder<'a> {
                 stable &= refuted.is_empty();
                 refuted.drain(..).for_each(|other| order.above[state as usize].remove(other as usize));
                 if work > MAX_WORK {
+                    work::spend(cost::PASS * work);
                     return None;
                 }
             }
             if stable {
+                work::spend(cost::PASS * work);
                 return Some(order);
             }
         }

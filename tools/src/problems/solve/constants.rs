@@ -11,6 +11,7 @@ use pmc_formats::State;
 use super::{Cycles, GameBuilder, Outlook, Player};
 use crate::graphs::scc::Components;
 use crate::problems::formula::{Connective, FormulaGraph, Operator};
+use crate::runtime::work::{self, cost};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Truth {
@@ -50,6 +51,7 @@ impl Not for Truth {
 
 /// The value of every state.
 pub fn evaluate(graph: &FormulaGraph, cycles: &Cycles) -> Vec<Truth> {
+    work::spend(cost::pass_over(graph.lts()));
     let is_disjunction = |label| graph.alphabet().connective(label).operator == Operator::Or;
     let silent = LazyCell::new(|| Components::find(graph.lts(), |_, edge| is_disjunction(edge.label)));
     let marks_disjunctions = LazyCell::new(|| graph.used_connectives().any(is_marked_disjunction));

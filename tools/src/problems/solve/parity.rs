@@ -9,6 +9,7 @@ use pmc_formats::{Edge, LabelTable, Lts, State};
 
 use super::game::{Game, Player};
 use crate::graphs::scc::Components;
+use crate::runtime::work::{self, cost};
 
 const NONE: State = State::MAX;
 
@@ -56,6 +57,7 @@ struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     fn new(game: &'a Game) -> Self {
+        work::spend(cost::pass_over(&game.moves) * 8);
         let size = game.moves.state_count();
         let backwards = game.moves.transitions().map(|(source, edge)| (edge.target, Edge { target: source, ..edge }));
         Self {
@@ -120,6 +122,7 @@ impl<'a> Solver<'a> {
     fn zielonka(&mut self, mut positions: Vec<State>) {
         let mut settled = Vec::new();
         while let Some(lowest) = positions.iter().map(|&position| self.game.priority(position)).min() {
+            work::spend(cost::PASS * 8 * positions.len());
             let player = Player::favoured_by(lowest);
             let top =
                 positions.iter().copied().filter(|&position| self.game.priority(position) == lowest).collect_vec();

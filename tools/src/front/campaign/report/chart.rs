@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{grouped, markup};
 use crate::front::campaign::job::{Run, Step};
-use crate::front::driver::stats::makes_formula_graph;
+use crate::runtime;
 
 const WIDTH: f64 = 420.0;
 const HEIGHT: f64 = 140.0;
@@ -21,7 +21,11 @@ const MAX_GRID_LINES: u32 = 5;
 
 /// `None` if the run made no formula graph.
 pub(super) fn render(run: &Run) -> Option<String> {
-    let steps = run.steps.iter().filter(|step| step.states > 0 && makes_formula_graph(&step.step)).collect_vec();
+    let steps = run
+        .steps
+        .iter()
+        .filter(|step| step.states > 0 && runtime::Step::from_stored_name(&step.step).makes_formula_graph())
+        .collect_vec();
     let largest = steps.iter().map(|step| step.transitions).max()?;
     let decades = largest.max(1).ilog10() + 1;
     let level = |exponent: f64| BOTTOM - (BOTTOM - TOP) * exponent / f64::from(decades);

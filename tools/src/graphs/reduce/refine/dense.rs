@@ -6,6 +6,7 @@ use pmc_formats::State;
 
 use super::split::{Block, Splitter};
 use super::{ALL_DIRTY_FROM, GRAIN, Hidden, Refiner, Shared};
+use crate::runtime::work::{self, cost};
 
 /// Sweeps are the normal way to make progress, so their work counts for less against the refiner's patience.
 const DISCOUNT: usize = 16;
@@ -40,6 +41,7 @@ impl Refiner<'_> {
         let outcome = whole.divide(&self.shared, plan);
         self.moved = outcome.moved;
         self.work += outcome.work / DISCOUNT;
+        work::spend(cost::CALL + cost::SIGNATURE * outcome.work + cost::PASS * self.members.len() / 4);
         self.shared.dirty.iter_mut().for_each(|flag| *flag.get_mut() = false);
         self.worklist.clear();
         self.rough_sweeps += usize::from(outcome.was_rough);

@@ -33,6 +33,7 @@ use super::partition::Members;
 use super::predecessors::Predecessors;
 use crate::runtime::prefetch::prefetch_steps;
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// When one state in so many has moved, it is cheaper to take all for dirty than to find those that are.
 const ALL_DIRTY_FROM: usize = 4;
@@ -89,6 +90,7 @@ enum Round {
 
 /// For each state a number below the number of states, equal for bisimilar states and for no others.
 pub fn refine(lts: &Lts, hidden: Hidden) -> Vec<u32> {
+    work::spend(cost::pass_over(lts) * 2);
     let mut refiner = Refiner::new(lts, hidden);
     let mut patience = PATIENCE * (lts.state_count() + lts.transition_count());
     let mut round = Round::AllDirty;
@@ -109,6 +111,7 @@ pub fn refine(lts: &Lts, hidden: Hidden) -> Vec<u32> {
             Round::AllDirty
         } else if refiner.work > patience {
             patience = 4 * refiner.work;
+            work::spend(cost::pass_over(lts) * 8);
             refiner.restart(&leap::over_finite_paths(lts, &refiner));
             refiner.restart(&leap::over_descending_labels(lts, &refiner));
             Round::AllDirty

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::split::{Block, Splitter};
 use super::{Refiner, Round, Shared, zeroed};
 use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, cost};
 
 /// A list of one state in so many is long enough for a sweep.
 const SWEEP_FROM_LISTED: usize = threshold(32, 2);
@@ -75,6 +76,7 @@ impl Refiner<'_> {
             self.moved.extend((!new_blocks.is_empty()).then_some(new_blocks));
             queue.iter().for_each(|&state| shared.dirty[state as usize].store(false, Relaxed));
             self.work += splitter.work;
+            work::spend(cost::SIGNATURE * (splitter.work + 4 * listed.len()));
             if splitter.work > COSTLY_FROM * listed.len() {
                 costly_blocks.insert(start);
             } else {

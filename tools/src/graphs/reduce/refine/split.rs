@@ -75,7 +75,8 @@ impl Splitter {
 
     fn classify_strongly(&mut self, shared: &Shared, queue: &[State], dirty: usize) {
         for index in 0..dirty {
-            if self.has_too_many_signatures() {
+            // It looks where the threads do, so that the work does not depend on their number.
+            if index % STATES_PER_TASK == 0 && self.has_too_many_signatures() {
                 return;
             }
             shared.prefetch(&queue[index..]);

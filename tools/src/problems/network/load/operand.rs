@@ -9,7 +9,7 @@ use pmc_formats::exp::Key;
 use pmc_formats::{Error, Label, LabelTable, Result};
 
 use super::alphabet::{Action, Alphabet};
-use crate::problems::network::{Move, Rule};
+use crate::problems::network::{Move, Rule, numbered_rules};
 
 /// How many vectors may be made, those of sub-expressions included.
 const MAX_VECTORS: usize = 10_000_000;
@@ -121,16 +121,10 @@ impl Teams {
             )));
         }
         let mut pending = Vec::new();
-        let mut flat: Vec<_> = vectors()
+        let flat = vectors()
             .map(|(action, team)| (self.moves(team, operand.first_component, &mut pending), alphabet.text(action)))
             .collect();
-        flat.sort_unstable();
-        flat.dedup();
-        let mut labels = LabelTable::default();
-        let mut rules: Vec<_> =
-            flat.into_iter().map(|(moves, text)| Rule { moves, result: labels.intern(text) }).collect();
-        rules.sort();
-        Ok((labels, rules))
+        Ok(numbered_rules(flat))
     }
 }
 

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::Interactions;
 
 /// How many members of teams may be looked at to improve one row.
-const FORCE_WORK: usize = 400_000;
-const SIFT_WORK: usize = 3_000_000;
+const FORCE_MEMBERS: usize = 400_000;
+const SIFT_MEMBERS: usize = 3_000_000;
 const MAX_FORCE_PASSES: usize = 60;
 
 impl Interactions {
@@ -54,9 +54,8 @@ impl Interactions {
 
     /// FORCE (Aloul, Markov and Sakallah): each component moves to the mean of the centres of its teams, over and over.
     fn force(&self, mut row: Vec<usize>) -> Vec<usize> {
-        let members: usize = self.teams.iter().map(|team| team.members.len()).sum();
         let mut best = (self.span(&row), row.clone());
-        for _ in 0..(FORCE_WORK / (1 + members + row.len())).clamp(2, MAX_FORCE_PASSES) {
+        for _ in 0..(FORCE_MEMBERS / (1 + self.size)).clamp(2, MAX_FORCE_PASSES) {
             let places = self.places(&row);
             let mut pulls = places.iter().map(|&place| (place as f64, 1.0)).collect_vec();
             for team in &self.teams {
@@ -83,9 +82,8 @@ impl Interactions {
     /// Moves one component at a time to its best place, while that lowers the sum of the weights across the gaps,
     /// each raised to `power`.
     fn sift(&self, mut row: Vec<usize>, power: u32) -> Vec<usize> {
-        let members: usize = self.teams.iter().map(|team| team.members.len()).sum();
         let (mut unchanged, count) = (0, row.len());
-        for component in self.components.iter().copied().cycle().take(SIFT_WORK / (1 + members + count)) {
+        for component in self.components.iter().copied().cycle().take(SIFT_MEMBERS / (1 + self.size)) {
             let old = row.iter().position(|&other| other == component).unwrap_or(0);
             row.remove(old);
             let places = self.places(&row);

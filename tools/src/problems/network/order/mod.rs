@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 use itertools::Itertools;
 
 use super::Rule;
+use crate::runtime::work::{self, cost};
 
 /// A larger team ties nearly everything together, and so says little about who should be next to whom.
 const MAX_CLOSE_TEAM: usize = 12;
@@ -29,6 +30,8 @@ pub struct Interactions {
     teams: Vec<Team>,
     teams_of: Vec<Vec<usize>>,
     components: Vec<usize>,
+    /// The components and the members of all teams.
+    size: usize,
 }
 
 /// Which of equally good components a sweep takes.
@@ -49,6 +52,7 @@ impl Interactions {
     ) -> Self {
         let mut counts = BTreeMap::<(Vec<usize>, bool), usize>::new();
         for rule in rules.filter(|rule| rule.moves.len() > 1 || is_anchored(rule)) {
+            work::spend(cost::INDEXED_MOVE + cost::TEAM_MEMBER * rule.moves.len());
             let members = rule.moves.iter().map(|step| step.component as usize).collect();
             *counts.entry((members, is_anchored(rule))).or_default() += 1;
         }
@@ -62,7 +66,8 @@ impl Interactions {
         for (number, team) in teams.iter().enumerate() {
             team.members.iter().for_each(|&member| teams_of[member].push(number));
         }
-        Self { teams, teams_of, components }
+        let size = components.len() + teams.iter().map(|team| team.members.len()).sum::<usize>();
+        Self { teams, teams_of, components, size }
     }
 
     /// The best row that the sweeps find.
@@ -82,8 +87,9 @@ impl Interactions {
         starts.cartesian_product([Tie::Newest, Tie::Oldest]).map(|(start, tie)| self.sweep(start, tie))
     }
 
-    /// The place of each component in `row`.
+    /// The place of each component in `row`. The caller goes through all teams with them, which is paid for here.
     pub fn places(&self, row: &[usize]) -> Vec<usize> {
+        work::spend(cost::TEAM_MEMBER * self.size);
         let mut places = vec![usize::MAX; self.teams_of.len()];
         row.iter().enumerate().for_each(|(place, &component)| places[component] = place);
         places
@@ -195,18 +201,20 @@ impl Sweep<'_> {
     fn place(&mut self, component: usize) {
         self.is_placed[component] = true;
         self.row.push(component);
-        let interactions = self.interactions;
+        let (interactions, mut touched) = (self.interactions, 0);
         for &number in &interactions.teams_of[component] {
             let (before, members) = (self.share(number), &interactions.teams[number].members);
             self.outside[number] -= 1;
             let (change, is_close) = (self.share(number) - before, members.len() <= MAX_CLOSE_TEAM);
             for &member in members.iter().take_while(|_| is_close || change != 0) {
+                touched += 1;
                 self.widening[member] += change;
                 if !self.is_placed[member] && (is_close || self.met_at[member].is_some()) {
                     self.meet(member);
                 }
             }
         }
+        work::spend(cost::RULE_MOVE * touched);
     }
 }
 

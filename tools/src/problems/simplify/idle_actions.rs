@@ -1,10 +1,10 @@
 //! Using what the formula graph alone cannot know: that some actions leave the network where it is.
 //!
-//! Such a *probe* reads a variable, or is a broadcast that its receivers ignore. Right after a probe, the same
-//! probe is still enabled, so its edges are as good as disjunctions there. Formula states that lead to each other
-//! by disjunctions and by that probe, without passing a binder, then have the same value, and an edge of the probe
+//! Such an *idle action* reads a variable, or is a broadcast that its receivers ignore. Right after one, the same
+//! action is still enabled, so its edges are as good as disjunctions there. Formula states that lead to each other
+//! by disjunctions and by that action, without passing a binder, then have the same value, and an edge of the action
 //! may go to their disjunction instead of one of them. That makes many states bisimilar: those, for instance, that
-//! differ only in a counter which probes alone can run up and down.
+//! differ only in a counter which idle actions alone can run up and down.
 
 use itertools::Itertools;
 use pmc_formats::{Edge, HIDDEN, Label, Lts, State};
@@ -13,21 +13,21 @@ use crate::graphs::scc::Components;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 
-/// Each probe costs a pass over the graph, so only those with the most edges are used.
-const MAX_PROBES: usize = 3;
+/// Each idle action costs a pass over the graph, so only those with the most edges are used.
+const MAX_ACTIONS: usize = 3;
 
 /// A graph with the same value as `graph` in every state of `network`.
-pub fn collapse_probes(mut graph: FormulaGraph, network: &Network) -> FormulaGraph {
-    let is_probe = probes(network);
-    let names_probe = |label: Label| {
+pub fn collapse_idle_actions(mut graph: FormulaGraph, network: &Network) -> FormulaGraph {
+    let is_idle = idle_actions(network);
+    let names_idle = |label: Label| {
         let connective = graph.alphabet().connective(label);
         let action = connective.action().filter(|_| connective.binder.is_none());
         let result = action.and_then(|action| network.labels.find(graph.alphabet().actions().text(action)));
-        result.is_some_and(|result| is_probe[result as usize])
+        result.is_some_and(|result| is_idle[result as usize])
     };
-    let counted = (0..).zip(graph.lts().label_counts()).filter(|&(label, count)| count > 0 && names_probe(label));
-    for (label, _) in counted.k_largest_by_key(MAX_PROBES, |&(label, count)| (count, label)) {
-        let probe = graph.alphabet().connective(label).action();
+    let counted = (0..).zip(graph.lts().label_counts()).filter(|&(label, count)| count > 0 && names_idle(label));
+    for (label, _) in counted.k_largest_by_key(MAX_ACTIONS, |&(label, count)| (count, label)) {
+        let action = graph.alphabet().connective(label).action();
         let components = Components::find(graph.lts(), |_, edge| edge.label == HIDDEN || edge.label == label);
         if components.count == graph.lts().state_count() {
             continue;
@@ -40,7 +40,7 @@ pub fn collapse_probes(mut graph: FormulaGraph, network: &Network) -> FormulaGra
             edges.extend(group.iter().map(|&target| Edge { label: HIDDEN, target }));
             offsets.push(edges.len() as u64);
         }
-        for edge in edges.iter_mut().filter(|edge| alphabet.connective(edge.label).action() == probe) {
+        for edge in edges.iter_mut().filter(|edge| alphabet.connective(edge.label).action() == action) {
             edge.target = disjunction_of[edge.target as usize];
         }
         graph = FormulaGraph::new(Lts::from_parts(labels, offsets, edges), alphabet);
@@ -49,17 +49,17 @@ pub fn collapse_probes(mut graph: FormulaGraph, network: &Network) -> FormulaGra
 }
 
 /// For each label of the network, whether it is the result only of rules whose moves are all loops.
-fn probes(network: &Network) -> Vec<bool> {
+fn idle_actions(network: &Network) -> Vec<bool> {
     let moving = |component: &crate::problems::network::Component| {
         let mut moves = vec![false; component.lts.labels().texts().len()];
         component.lts.transitions().for_each(|(state, edge)| moves[edge.label as usize] |= edge.target != state);
         moves
     };
     let moving = network.components.iter().map(moving).collect_vec();
-    let mut is_probe = vec![true; network.labels.texts().len()];
+    let mut is_idle = vec![true; network.labels.texts().len()];
     for rule in &network.rules {
-        is_probe[rule.result as usize] &=
+        is_idle[rule.result as usize] &=
             !rule.moves.iter().any(|step| moving[step.component as usize][step.label as usize]);
     }
-    is_probe
+    is_idle
 }

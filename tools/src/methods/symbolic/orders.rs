@@ -1,0 +1,104 @@
+//! Finding a good order of levels by trying several.
+//!
+//! The order decides the size of the diagrams, and no measure of the network foretells it well. So a few orders race.
+//! They are compared each time that all have done a certain amount of work, and those that have come least far drop
+//! out or get a smaller share.
+
+use std::cmp::Reverse;
+
+use pmc_formats::Result;
+
+use super::space::{Model, Space};
+use super::stack_bytes;
+use crate::graphs::diagrams::Standing;
+use crate::problems::network::order::Interactions;
+use crate::runtime::tuning::work_threshold;
+use crate::runtime::work::Work;
+use crate::runtime::work::race::{Entry, Event, LaneId, Race, Share, race};
+
+/// A comparison of the orders.
+struct Heat {
+    /// The work that each has done by then.
+    work: Work,
+    /// The shares of those that go on, the best first. New orders fill the places that are left.
+    shares: &'static [Share],
+}
+
+const fn heat(real: Work, nanoseconds_in_unit_tests: u64, shares: &'static [Share]) -> Heat {
+    Heat { work: work_threshold(real, Work::nanoseconds(nanoseconds_in_unit_tests)), shares }
+}
+
+const LEADER_AND_RUNNER_UP: &[Share] = &[Share::FULL, Share::percent(50)];
+
+/// The first order begins alone, since most tasks are over before the others could be worked out.
+const HEATS: [Heat; 7] = [
+    heat(Work::milliseconds(1), 400, &[Share::FULL; 8]),
+    heat(Work::milliseconds(3), 800, &[Share::FULL; 4]),
+    heat(Work::milliseconds(30), 1_600, LEADER_AND_RUNNER_UP),
+    heat(Work::milliseconds(120), 2_000, LEADER_AND_RUNNER_UP),
+    heat(Work::milliseconds(500), 2_400, LEADER_AND_RUNNER_UP),
+    heat(Work::seconds(2), 2_800, LEADER_AND_RUNNER_UP),
+    heat(Work::seconds(6), 3_200, &[Share::FULL]),
+];
+
+struct Runner {
+    lane: LaneId,
+    /// One for each heat that it has reached.
+    standings: Vec<Standing>,
+}
+
+/// The space of the order that finishes `task` first, and what that gave.
+pub(super) fn in_best_order<'a, T: Send>(
+    model: &'a Model,
+    task: impl Fn(&mut Space) -> T + Sync,
+) -> Result<(Space<'a>, T)> {
+    let network = model.network;
+    let interactions = Interactions::new((0..network.components.len()).collect(), network.rules.iter(), |_| false);
+    let mut rows = interactions.rows_for_diagrams();
+    let (entry, task) = (Entry { stack_bytes: stack_bytes(network), ..Entry::default() }, &task);
+    race(|race| {
+        let mut runners = Vec::new();
+        let (mut places, mut heats) = (1, HEATS.iter().enumerate().peekable());
+        loop {
+            for row in rows.by_ref().take(std::mem::take(&mut places)) {
+                let lane = race.enter(entry, move |reporter| {
+                    let mut space = Space::new(model, row);
+                    space.forest.observe(&HEATS.map(|heat| heat.work), move |standing| reporter.report(standing));
+                    let outcome = task(&mut space);
+                    space.forest.stop_observing();
+                    (space, outcome)
+                })?;
+                runners.push(Runner { lane, standings: Vec::new() });
+            }
+            match race.next(Work::ENDLESS) {
+                Event::Finished(_, outcome) => return Ok(outcome),
+                Event::Note(lane, standing) => {
+                    let runner = runners.iter_mut().find(|runner| runner.lane == lane);
+                    runner.expect("a retired lane is not heard").standings.push(standing);
+                }
+                Event::Alarm | Event::Over => unreachable!("there is always an order, and it runs to its end"),
+            }
+            let have_all_reached = |&(number, _): &(usize, _)| runners.iter().all(|one| one.standings.len() > number);
+            if let Some((number, heat)) = heats.next_if(have_all_reached) {
+                runners.sort_by_key(|runner| Reverse(runner.standings[number]));
+                places = heat.shares.len().saturating_sub(runners.len());
+                apply(heat, &mut runners, race);
+            }
+        }
+    })
+}
+
+/// `runners` has the best first.
+fn apply<'scope, T: Send + 'scope>(heat: &Heat, runners: &mut Vec<Runner>, race: &mut Race<'scope, '_, Standing, T>) {
+    for beaten in runners.drain(heat.shares.len().min(runners.len())..) {
+        race.retire(beaten.lane);
+    }
+    for (runner, &share) in runners.iter().zip(heat.shares) {
+        let share = if share == Share::percent(50) {
+            Share::percent(crate::methods::schedule::tune("S_SECOND", 50))
+        } else {
+            share
+        };
+        race.set_share(runner.lane, share);
+    }
+}

@@ -1,0 +1,91 @@
+//! The steps of a run, as its journal, its statistics and its messages know them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Step {
+    Read,
+    Translate,
+    /// All methods at once. Each has steps of its own within this one.
+    SideBySide,
+    Reduce,
+    Compose,
+    /// What it is called, and what it is made of.
+    Subsystem(String),
+    Choose,
+    /// By the component of this name.
+    Quotient(String),
+    Simplify,
+    Search,
+    Probes,
+    Diagrams,
+    /// Decision diagrams on the problem before the first quotient, in a run that has gone further.
+    DiagramsFromStart,
+    Questions,
+    /// One that nothing depends on, by its name.
+    Other(String),
+}
+
+impl Step {
+    /// Whether its size, if it has any, is that of a formula graph.
+    pub fn makes_formula_graph(&self) -> bool {
+        !matches!(self, Self::Search | Self::Probes | Self::Diagrams | Self::DiagramsFromStart | Self::Subsystem(_))
+    }
+
+    /// The step of which only the name is stored: in a campaign result, or in a journal of version 0.1.
+    pub fn from_stored_name(name: &str) -> Self {
+        if let Some(component) = name.strip_prefix("quotient by ") {
+            return Self::Quotient(component.to_owned());
+        }
+        if let Some(subsystem) = name.strip_prefix("subsystem ") {
+            return Self::Subsystem(subsystem.to_owned());
+        }
+        match name {
+            "on the fly" => Self::Search,
+            "probe" => Self::Probes,
+            "decision diagrams" => Self::Diagrams,
+            "decision diagrams from the start" => Self::DiagramsFromStart,
+            "smaller questions" => Self::Questions,
+            _ => Self::Other(name.to_owned()),
+        }
+    }
+}
+
+impl From<&str> for Step {
+    fn from(name: &str) -> Self {
+        Self::Other(name.to_owned())
+    }
+}
+
+impl From<String> for Step {
+    fn from(name: String) -> Self {
+        Self::Other(name)
+    }
+}
+
+/// Its name, on one line. Scripts read these names in the output of `--json`.
+impl fmt::Display for Step {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (kind, subject) = match self {
+            Self::Read => ("read the model", ""),
+            Self::Translate => ("translate the property", ""),
+            Self::SideBySide => ("methods side by side", ""),
+            Self::Reduce => ("reduce the network", ""),
+            Self::Compose => ("compose subsystems", ""),
+            Self::Subsystem(name) => ("subsystem ", name.as_str()),
+            Self::Choose => ("choose a component", ""),
+            Self::Quotient(component) => ("quotient by ", component.as_str()),
+            Self::Simplify => ("simplify", ""),
+            Self::Search => ("on the fly", ""),
+            Self::Probes => ("probe", ""),
+            Self::Diagrams => ("decision diagrams", ""),
+            Self::DiagramsFromStart => ("decision diagrams from the start", ""),
+            Self::Questions => ("smaller questions", ""),
+            Self::Other(name) => ("", name.as_str()),
+        };
+        write!(out, "{kind}{}", subject.replace(char::is_control, " "))
+    }
+}
