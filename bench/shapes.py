@@ -51,8 +51,20 @@ def hidden_path(folder: Path, size: int) -> list[Word]:
     return ["fg-minimize", "--observational", "--memory", "2G", "path.aut", "-o", "minimal.blts"]
 
 
+def sharp_layers(folder: Path, size: int) -> list[Word]:
+    """In each layer, a strong label must tell two states apart before a weak one can tell the next two apart."""
+    steps = [(4 * size, "A", 4 * size)]
+    for left in range(0, 4 * size, 4):
+        right, before, after = left + 1, left + 2, left + 3
+        steps += [(left, "B", before), (right, "B", after), (before, "i", after)]
+        steps += [(before, "A", left + 4), (after, "A", left + 4), (after, "A", right + 4)]
+    write_aut(folder / "layers.aut", 4 * size + 2, steps)
+    return ["fg-minimize", "--sharp", "A", "--memory", "2G", "layers.aut", "-o", "minimal.blts"]
+
+
 SHAPES: list[tuple[Callable[[Path, int], list[Word]], int]] = [
-    (dead_rules, 2_000), (wide_state, 20_000), (many_components, 1_000), (broadcast, 1_000), (hidden_path, 800)]
+    (dead_rules, 2_000), (wide_state, 20_000), (many_components, 1_000), (broadcast, 1_000), (hidden_path, 800),
+    (sharp_layers, 20_000)]
 
 
 def shapes(inputs: Inputs) -> None:

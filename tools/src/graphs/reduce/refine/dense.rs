@@ -5,7 +5,7 @@ use std::ops::Range;
 use pmc_formats::State;
 
 use super::split::{Block, Splitter};
-use super::{ALL_DIRTY_FROM, GRAIN, Hidden, Refiner, Shared};
+use super::{ALL_DIRTY_FROM, GRAIN, Refiner, Shared};
 use crate::runtime::work::{self, cost};
 
 /// Sweeps are the normal way to make progress, so their work counts for less against the refiner's patience.
@@ -101,7 +101,7 @@ impl Stretch<'_> {
 /// Appends the dirty members to `queue`, and moves the clean ones to the front. Both keep their order.
 fn gather_dirty(shared: &Shared, block: u32, members: &mut [State], queue: &mut Vec<State>) {
     let queued = queue.len();
-    if shared.hidden == Hidden::Silent {
+    if shared.has_inert_steps() {
         queue.extend(members.iter().filter(|&&state| shared.is_dirty(state)));
         let dirty = queue.len() - queued;
         if dirty == 0 {

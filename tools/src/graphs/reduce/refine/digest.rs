@@ -40,6 +40,7 @@ pub fn classify(shared: &Shared, block: u32, members: &[State], parts: &mut Vec<
     parts.clear();
     match shared.hidden {
         Hidden::Visible => parts.par_extend(members.par_iter().with_min_len(GRAIN).map(digest)),
+        Hidden::Sharp(_) => unreachable!("sharp signatures are never given up"),
         Hidden::Silent => parts.extend(members.iter().map(|state| {
             let digest = digest(state);
             shared.notes[*state as usize].store(digest, Relaxed);

@@ -1,4 +1,4 @@
-//! Partition refinement by signatures, for strong and branching bisimulation.
+//! Partition refinement by signatures, for strong, branching and [`sharp`] bisimulation.
 //!
 //! The signature of a state is the set of its steps, each a label and a target block. Blocks are split by signature
 //! until none splits. As in Jacobs and Wissmann's "Fast Coalgebraic Bisimilarity Minimization", the largest part of a
@@ -16,6 +16,7 @@
 mod dense;
 mod digest;
 mod leap;
+mod sharp;
 mod signatures;
 mod sparse;
 mod split;
@@ -27,6 +28,7 @@ use fixedbitset::FixedBitSet;
 use pmc_formats::{Edge, Lts, State};
 use rayon::prelude::*;
 
+pub use self::sharp::Sharpness;
 use self::sparse::Worklist;
 use super::Partition;
 use super::partition::Members;
@@ -45,18 +47,20 @@ const GRAIN: usize = threshold(8 << 10, 8);
 const PATIENCE: usize = threshold(4, 1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Hidden {
+pub enum Hidden<'a> {
     /// A hidden step is like any other: strong bisimulation.
     Visible,
     /// Branching bisimulation. Every hidden edge must lead to a lower state, or be a loop that marks divergence.
     Silent,
+    /// Sharp bisimulation. Hidden edges may form cycles, and their label must not be strong.
+    Sharp(Sharpness<'a>),
 }
 
 /// What every thread may read. A thread writes only the entries of the states in its own blocks, or sets flags.
 struct Shared<'a> {
     offsets: &'a [u64],
     edges: &'a [Edge],
-    hidden: Hidden,
+    hidden: Hidden<'a>,
     block_of: Vec<AtomicU32>,
     dirty: Vec<AtomicBool>,
     /// A word per state: its part while its block is being split, and otherwise a guess at its position.
@@ -88,37 +92,34 @@ enum Round {
     Done,
 }
 
-/// For each state a number below the number of states, equal for bisimilar states and for no others.
+/// For each state a number below the number of states, equal for bisimilar states and for no others. This is for
+/// strong and branching bisimulation; the leaps know no other.
 pub fn refine(lts: &Lts, hidden: Hidden) -> Vec<u32> {
+    debug_assert!(!matches!(hidden, Hidden::Sharp(_)));
     work::spend(cost::pass_over(lts) * 2);
     let mut refiner = Refiner::new(lts, hidden);
-    let mut patience = PATIENCE * (lts.state_count() + lts.transition_count());
-    let mut round = Round::AllDirty;
-    loop {
-        let was_rough = match round {
-            Round::AllDirty => refiner.sweep(true),
-            Round::Sweep => refiner.sweep(false),
-            Round::Listed => {
-                refiner.split_listed();
-                false
-            }
-            Round::Done => return refiner.shared.block_of.into_iter().map(AtomicU32::into_inner).collect(),
-        };
-        let moved = refiner.announce_moves();
-        round = if refiner.undecided == 0 {
-            Round::Done
-        } else if was_rough {
-            Round::AllDirty
-        } else if refiner.work > patience {
-            patience = 4 * refiner.work;
-            work::spend(cost::pass_over(lts) * 8);
-            refiner.restart(&leap::over_finite_paths(lts, &refiner));
-            refiner.restart(&leap::over_descending_labels(lts, &refiner));
-            Round::AllDirty
-        } else {
-            refiner.mark_dirty(lts, moved)
-        };
+    let mut patience = first_patience(lts);
+    while !refiner.run(lts, patience) {
+        patience = 4 * refiner.work;
+        work::spend(cost::pass_over(lts) * 8);
+        refiner.restart(&leap::over_finite_paths(lts, &refiner));
+        refiner.restart(&leap::over_descending_labels(lts, &refiner));
     }
+    refiner.into_blocks()
+}
+
+/// Refines `start` towards sharp bisimulation, for about `patience` states and edges. Tells whether it has got there.
+pub fn refine_sharply(lts: &Lts, sharpness: Sharpness, start: &Partition, patience: usize) -> (Partition, bool) {
+    work::spend(cost::pass_over(lts) * 3);
+    let mut refiner = Refiner::new(lts, Hidden::Sharp(sharpness));
+    refiner.restart(start);
+    let is_stable = refiner.run(lts, patience);
+    (Partition::from_keys(refiner.into_blocks(), lts.state_count()), is_stable)
+}
+
+/// The work after which refinement is first taken to be crawling.
+pub fn first_patience(lts: &Lts) -> usize {
+    PATIENCE * (lts.state_count() + lts.transition_count())
 }
 
 fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
@@ -126,6 +127,11 @@ fn zeroed<T: Default + Send>(count: usize) -> Vec<T> {
 }
 
 impl Shared<'_> {
+    #[inline]
+    fn has_inert_steps(&self) -> bool {
+        !matches!(self.hidden, Hidden::Visible)
+    }
+
     #[inline]
     fn successors(&self, state: State) -> &[Edge] {
         &self.edges[self.offsets[state as usize] as usize..self.offsets[state as usize + 1] as usize]
@@ -172,7 +178,7 @@ impl Shared<'_> {
     /// Extends the dirty states of `block`, which are `queue[from..]`, by those that reach them by inert steps.
     /// Returns the number of edges read.
     fn spread_dirt(&self, block: u32, queue: &mut Vec<State>, mut from: usize) -> usize {
-        let Some(predecessors) = self.predecessors.as_ref().filter(|_| self.hidden == Hidden::Silent) else { return 0 };
+        let Some(predecessors) = self.predecessors.as_ref().filter(|_| self.has_inert_steps()) else { return 0 };
         let mut work = 0;
         while let Some(&state) = queue.get(from) {
             predecessors.prefetch(&queue[from..]);
@@ -186,7 +192,7 @@ impl Shared<'_> {
 }
 
 impl<'a> Refiner<'a> {
-    fn new(lts: &'a Lts, hidden: Hidden) -> Self {
+    fn new(lts: &'a Lts, hidden: Hidden<'a>) -> Self {
         let count = lts.state_count();
         let shared = Shared {
             offsets: lts.offsets(),
@@ -194,7 +200,7 @@ impl<'a> Refiner<'a> {
             hidden,
             block_of: zeroed(count),
             dirty: Vec::new(),
-            notes: zeroed(if hidden == Hidden::Silent { count } else { 0 }),
+            notes: zeroed(if hidden == Hidden::Visible { 0 } else { count }),
             predecessors: None,
         };
         let mut ends = vec![0; count];
@@ -210,6 +216,36 @@ impl<'a> Refiner<'a> {
             work: 0,
             rough_sweeps: 0,
         }
+    }
+
+    /// Refines until no block splits, or until the work exceeds `patience`. Tells whether it was the former.
+    fn run(&mut self, lts: &Lts, patience: usize) -> bool {
+        let mut round = Round::AllDirty;
+        loop {
+            let was_rough = match round {
+                Round::AllDirty => self.sweep(true),
+                Round::Sweep => self.sweep(false),
+                Round::Listed => {
+                    self.split_listed();
+                    false
+                }
+                Round::Done => return true,
+            };
+            let moved = self.announce_moves();
+            round = if self.undecided == 0 {
+                Round::Done
+            } else if was_rough {
+                Round::AllDirty
+            } else if self.work > patience {
+                return false;
+            } else {
+                self.mark_dirty(lts, moved)
+            };
+        }
+    }
+
+    fn into_blocks(self) -> Vec<u32> {
+        self.shared.block_of.into_iter().map(AtomicU32::into_inner).collect()
     }
 
     /// Goes on from a finer partition.
@@ -279,7 +315,7 @@ impl<'a> Refiner<'a> {
         if self.shared.predecessors.is_none() {
             let mut undecided = FixedBitSet::with_capacity(lts.state_count());
             lts.states().for_each(|state| undecided.set(state as usize, !self.is_alone(state)));
-            self.shared.predecessors = Predecessors::of(lts, &undecided, self.shared.hidden == Hidden::Silent);
+            self.shared.predecessors = Predecessors::of(lts, &undecided, self.shared.has_inert_steps());
             self.shared.dirty = zeroed(lts.state_count());
         }
         self.shared.predecessors.is_some()

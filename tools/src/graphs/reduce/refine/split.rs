@@ -7,13 +7,13 @@ use pmc_formats::{HIDDEN, Label, State};
 use rayon::prelude::*;
 
 use super::signatures::{Signatures, Step, step};
-use super::{Hidden, Shared, digest};
+use super::{Hidden, Shared, digest, sharp};
 use crate::runtime::tuning::threshold;
 
 /// The label of an inert step to a dirty state, whose target is that state's part.
-const TO_DIRTY: Label = Label::MAX;
+pub(super) const TO_DIRTY: Label = Label::MAX;
 /// The label of an inert step to a clean state.
-const TO_CLEAN: Label = Label::MAX - 1;
+pub(super) const TO_CLEAN: Label = Label::MAX - 1;
 /// The states of a larger block are shared among the threads.
 const STATES_PER_TASK: usize = threshold(8 << 10, 8);
 /// A table of more signatures than this outgrows the cache, and may grow as large as the graph.
@@ -59,6 +59,12 @@ impl Splitter {
             Hidden::Silent => {
                 queue[..dirty].sort_unstable();
                 self.classify_silently(shared, block.start, dirty < block.members.len(), queue, dirty);
+            }
+            Hidden::Sharp(sharpness) => {
+                let states = &queue[..dirty];
+                let dirt = sharp::Dirt { shared, block: block.start, has_clean: dirty < block.members.len(), states };
+                self.parts = dirt.classify(sharpness, &mut self.signatures);
+                self.work += states.iter().map(|&state| 1 + shared.successors(state).len()).sum::<usize>();
             }
         }
         let mut count = self.signatures.len();

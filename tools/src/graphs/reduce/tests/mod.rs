@@ -39,6 +39,49 @@ fn partitions_agree_with_the_definitions() {
     }
 }
 
+/// Within [`sharp::partition`] this refinement gets only what the others leave, which on small graphs is little.
+#[test]
+fn refining_for_strong_and_weak_labels_at_once_agrees_with_the_definition() {
+    for seed in 0..6000 {
+        let lts = random(seed, if seed % 10 == 0 { 90 } else { 16 });
+        let [.., bisimulation @ Bisimulation::Sharp { preserves_divergence, .. }] = &samples::bisimulations(seed)
+        else {
+            panic!("the last sample is sharp");
+        };
+        let weak = if *preserves_divergence { Equivalence::DivBranching } else { Equivalence::Branching };
+        let one_class = Partition::from_keys(vec![0; lts.state_count()], 1);
+        let found =
+            sharp::refine_for_both(&lts, &bisimulation.strong_labels(lts.labels()), weak, &one_class, usize::MAX);
+        assert_eq!(found, (naive::partition(&lts, bisimulation), true), "seed {seed}, {bisimulation:?}");
+    }
+}
+
+/// In each layer, a hidden step stops being inert once the strong label `a` tells the layer below apart, and only then
+/// does the weak label `b` tell this one apart. The hidden steps may be on cycles.
+fn layers(count: State, has_cycles: bool) -> Lts {
+    let mut edges = vec![(4 * count, 1, 4 * count)];
+    for layer in 0..count {
+        let [left, right, before, after, next_left, next_right] = [0, 1, 2, 3, 4, 5].map(|place| 4 * layer + place);
+        edges.extend([(left, 2, before), (right, 2, after), (before, HIDDEN, after)]);
+        edges.extend([(before, 1, next_left), (after, 1, next_left), (after, 1, next_right)]);
+        if has_cycles {
+            edges.push((after, HIDDEN, before));
+        }
+    }
+    graph(4 * count as usize + 2, edges)
+}
+
+/// A quadratic algorithm would not finish on the larger of these.
+#[test]
+fn layers_of_strong_and_weak_steps_are_told_apart() {
+    for (has_cycles, preserves_divergence) in [(false, false), (false, true), (true, false), (true, true)] {
+        let sharp = Bisimulation::Sharp { strong: BTreeSet::from(["a".to_owned()]), preserves_divergence };
+        let (small, large) = (layers(12, has_cycles), layers(20_000, has_cycles));
+        assert_eq!(sharp.partition(&small), naive::partition(&small, &sharp));
+        assert_eq!(sharp.partition(&large).count, large.state_count());
+    }
+}
+
 /// Ladders of two rails, with a few stray edges, are what makes refinement crawl and leap.
 #[test]
 fn partitions_of_ladders_agree_with_the_definitions() {
@@ -59,6 +102,8 @@ fn partitions_of_ladders_agree_with_the_definitions() {
         let (lts, equivalence) = (graph(states as usize, edges), EQUIVALENCES[seed as usize % 3]);
         let expected = naive::partition(&lts, &Bisimulation::Plain(equivalence));
         assert_eq!(partition(&lts, equivalence), expected, "seed {seed}");
+        let [.., sharp] = samples::bisimulations(seed);
+        assert_eq!(sharp.partition(&lts), naive::partition(&lts, &sharp), "seed {seed}, {sharp:?}");
     }
 }
 
