@@ -75,59 +75,102 @@ pub fn hide_what_is_unseen(Problem { graph, network }: &mut Problem) -> Toleranc
     tolerance
 }
 
+/// What a formula state makes of a step with the action that is to be hidden.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Attitude {
     /// The state has no edge for the action.
     Hasty,
-    Waits,
+    /// Its one edge for the action is a loop.
+    Waits {
+        /// The loop is marked, so its owner wins by staying in it.
+        wins_by_waiting: bool,
+    },
+    /// Its one edge for the action leads to `true`.
     TestsStability,
 }
 
+impl Attitude {
+    /// Whether it matters to the state that such steps can go on for ever.
+    fn sees_divergence(self) -> bool {
+        matches!(self, Self::Waits { wins_by_waiting: true } | Self::TestsStability)
+    }
+}
+
+/// What `graph` tolerates if the steps with `action` are the hidden ones.
 fn tolerance(graph: &FormulaGraph, action: Label) -> Tolerance {
-    let components = Components::find(graph.lts(), |_, _| true);
-    let mut sees_divergence = false;
-    let mut attitude = |state: State| {
-        let mut steps = graph.disjuncts(state).filter(|(edge, _)| edge.action() == Some(action));
-        match (steps.next(), steps.next()) {
-            (None, _) => Some(Attitude::Hasty),
-            (Some((step, target)), None) if target == state => {
-                sees_divergence |= step.binder.is_some_and(|binder| binder.marked);
-                let mut on_cycles = graph.disjuncts(state).filter(|&(_, target)| components.together(state, target));
-                let holds_own = |edge: Connective| Binder::dominant(edge.binder, step.binder) == edge.binder;
-                on_cycles.all(|(edge, _)| holds_own(edge)).then_some(Attitude::Waits)
-            }
-            (Some((_, target)), None) if graph.literal(target) == Some(true) => {
-                sees_divergence = true;
-                Some(Attitude::TestsStability)
-            }
-            _ => None,
-        }
-    };
-    let Some(attitudes) = graph.lts().states().map(&mut attitude).collect::<Option<Vec<_>>>() else {
-        return Equivalence::Strong.into();
-    };
-    let is_test = |state: State| attitudes[state as usize] == Attitude::TestsStability;
-    let enters_properly = |(state, edge): (State, Edge)| {
-        let negates = graph.alphabet().connective(edge.label).operator == Operator::Not;
-        !is_test(edge.target) || negates && attitudes[state as usize] == Attitude::Waits
-    };
-    if is_test(0) || !graph.lts().transitions().all(enters_properly) {
+    let Some(attitudes) = attitudes(graph, action) else { return Equivalence::Strong.into() };
+    if !stability_is_tested_only_after_waiting(graph, &attitudes) {
         return Equivalence::Strong.into();
     }
-    let hasty = graph.lts().states().filter(|&state| attitudes[state as usize] == Attitude::Hasty);
-    let strong: BTreeSet<Label> =
-        hasty.flat_map(|state| graph.disjuncts(state)).filter_map(|(edge, _)| edge.action()).collect();
-    let is_plain = |(edge, target): (Connective, State)| {
-        edge.binder.is_none_or(|binder| !binder.marked)
-            && (edge.operator != Operator::Not || graph.literal(target) == Some(false))
-    };
-    let is_negated_root = |state| {
-        state == 0 && graph.disjuncts(0).count() == 1 && graph.lts().edges().iter().all(|edge| edge.target != 0)
-    };
-    let only_seeks = graph.lts().states().all(|state| is_negated_root(state) || graph.disjuncts(state).all(is_plain));
+    let strong = strong_actions(graph, &attitudes);
+    let sees_divergence = attitudes.iter().any(|attitude| attitude.sees_divergence());
     Tolerance {
-        sees_only_traces: only_seeks && strong.is_empty() && !sees_divergence,
+        sees_only_traces: strong.is_empty() && !sees_divergence && only_seeks_a_finite_run(graph),
         equivalence: if sees_divergence { Equivalence::DivBranching } else { Equivalence::Branching },
-        strong: strong.into_iter().map(|action| graph.alphabet().actions().text(action).to_owned()).collect(),
+        strong,
     }
+}
+
+/// The attitude of each state, or `None` if some state counts the steps with `action`.
+fn attitudes(graph: &FormulaGraph, action: Label) -> Option<Vec<Attitude>> {
+    let components = Components::find(graph.lts(), |_, _| true);
+    graph.lts().states().map(|state| attitude(graph, &components, state, action)).collect()
+}
+
+fn attitude(graph: &FormulaGraph, components: &Components, state: State, action: Label) -> Option<Attitude> {
+    let mut steps = graph.disjuncts(state).filter(|(edge, _)| edge.action() == Some(action));
+    let Some((step, target)) = steps.next() else { return Some(Attitude::Hasty) };
+    if steps.next().is_some() {
+        return None;
+    }
+    if target != state {
+        return (graph.literal(target) == Some(true)).then_some(Attitude::TestsStability);
+    }
+    if outranks_an_edge_on_a_cycle(graph, components, state, step.binder) {
+        return None;
+    }
+    Some(Attitude::Waits { wins_by_waiting: step.binder.is_some_and(|binder| binder.marked) })
+}
+
+/// Whether a loop of `state` with `binder` could change who wins a play that passes `state` for ever.
+fn outranks_an_edge_on_a_cycle(
+    graph: &FormulaGraph,
+    components: &Components,
+    state: State,
+    binder: Option<Binder>,
+) -> bool {
+    let mut on_cycles = graph.disjuncts(state).filter(|&(_, target)| components.together(state, target));
+    on_cycles.any(|(edge, _)| Binder::dominant(edge.binder, binder) != edge.binder)
+}
+
+/// Whether each test for stability is entered only by negations from states that wait. The root is entered from none.
+fn stability_is_tested_only_after_waiting(graph: &FormulaGraph, attitudes: &[Attitude]) -> bool {
+    let is_test = |state: State| attitudes[state as usize] == Attitude::TestsStability;
+    let negates_after_waiting = |(source, edge): (State, Edge)| {
+        let negates = graph.alphabet().connective(edge.label).operator == Operator::Not;
+        negates && matches!(attitudes[source as usize], Attitude::Waits { .. })
+    };
+    let mut into_tests = graph.lts().transitions().filter(|(_, edge)| is_test(edge.target));
+    !is_test(0) && into_tests.all(negates_after_waiting)
+}
+
+/// The actions that are named by a state that cannot wait for them.
+fn strong_actions(graph: &FormulaGraph, attitudes: &[Attitude]) -> BTreeSet<String> {
+    let hasty = graph.lts().states().filter(|&state| attitudes[state as usize] == Attitude::Hasty);
+    let actions: BTreeSet<Label> =
+        hasty.flat_map(|state| graph.disjuncts(state)).filter_map(|(edge, _)| edge.action()).collect();
+    actions.into_iter().map(|action| graph.alphabet().actions().text(action).to_owned()).collect()
+}
+
+/// Whether one player makes every choice, and wins only by reaching `true`. A negation at the root only tells which.
+fn only_seeks_a_finite_run(graph: &FormulaGraph) -> bool {
+    let keeps_seeking = |(edge, target): (Connective, State)| {
+        let can_win_for_ever = edge.binder.is_some_and(|binder| binder.marked);
+        let hands_over = edge.operator == Operator::Not && graph.literal(target) != Some(false);
+        !can_win_for_ever && !hands_over
+    };
+    // The one edge of such a root is taken once, before the search begins.
+    let root_only_leads_in = graph.disjuncts(0).count() == 1 && graph.lts().edges().iter().all(|edge| edge.target != 0);
+    let mut searching = graph.lts().states().filter(|&state| state != 0 || !root_only_leads_in);
+    searching.all(|state| graph.disjuncts(state).all(keeps_seeking))
 }
