@@ -110,6 +110,11 @@ impl Model {
     }
 
     pub fn product_from(&self, start: &[usize]) -> System {
+        self.explore(start).0
+    }
+
+    /// The product from `start`, and for each of its states that of each component.
+    pub fn explore(&self, start: &[usize]) -> (System, Vec<Vec<usize>>) {
         let mut states = vec![start.to_vec()];
         let (mut numbers, mut edges, mut source) = (HashMap::from([(states[0].clone(), 0)]), Vec::new(), 0);
         while source < states.len() {
@@ -122,7 +127,7 @@ impl Model {
             }
             source += 1;
         }
-        System { size: states.len(), edges }
+        (System { size: states.len(), edges }, states)
     }
 
     /// Writes `network.exp` and the leaves `P1.aut`, `P2.aut` and so on.
@@ -134,7 +139,8 @@ impl Model {
         }
         let vector = |(entries, result): &(Vec<Option<String>>, String)| {
             let entries: Vec<&str> = entries.iter().map(|entry| entry.as_deref().unwrap_or("_")).collect();
-            format!("{} -> {result}", entries.join(" * "))
+            let quote = if result.contains(' ') { "\"" } else { "" };
+            format!("{} -> {quote}{result}{quote}", entries.join(" * "))
         };
         let vectors: Vec<String> = self.vectors.iter().map(vector).collect();
         let text = format!("label par using\n{}\nin {} end par\n", vectors.join(",\n"), leaves.join(" || "));

@@ -20,8 +20,11 @@ impl Reason<'_> {
         here: "that rests on many runs from here, and no single one shows it",
         there: "many runs from there count, and no single one shows it",
     };
+    pub const WHOLE_RUN: Self = Self::anywhere("no steps bear on it but those of this run");
     pub const NOT_FOUND: Self = Self::anywhere("no run that shows why was found within the bounds of an explanation");
     pub const NOT_SHOWN: Self = Self::anywhere("no stretch of the diagnostic shows why by itself");
+    const TOO_MANY_VALUES: Self =
+        Self::anywhere("the values of its variables are left out, as the property has too many");
     pub const CONSTANT: Self = Self::anywhere("its data and the labels of the network decide it, without any step");
 
     const fn anywhere(words: &'static str) -> Self {
@@ -47,6 +50,9 @@ impl<'a> Findings<'a> {
 
     /// Why the state of `mark` has `value`, if that is no run.
     pub fn reason_without_run(&self, mark: &Mark, value: bool) -> Option<Reason<'a>> {
+        if mark.lacks_values {
+            return Some(Reason::TOO_MANY_VALUES);
+        }
         let Wording { reason, reason_there, .. } = &self.parts[mark.inner.part];
         let (_, here) = reason.as_ref().filter(|&&(of_part, _)| of_part == (value != mark.inner.is_negated))?;
         Some(Reason { here, there: reason_there.as_ref().unwrap_or(here) })
@@ -70,8 +76,11 @@ impl<'a> Findings<'a> {
     /// Notes the same of a state that the explanation does not go on with.
     pub fn mention(&mut self, mark: &Mark, value: bool, steps: usize) {
         if let Some(mut finding) = self.finding(mark, value, steps) {
-            let reason = self.reason_without_run(mark, value).map_or(NOT_FOLLOWED, |reason| reason.here);
-            finding.reason = (!self.parts[mark.outer.part].is_data).then(|| reason.to_owned());
+            finding.reason = match self.reason_without_run(mark, value) {
+                Some(reason) => Some(reason.here.to_owned()),
+                None if self.parts[mark.outer.part].is_data => None,
+                None => Some(NOT_FOLLOWED.to_owned()),
+            };
             self.list.push(finding);
         }
     }

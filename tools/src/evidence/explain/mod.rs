@@ -104,12 +104,10 @@ impl Narrator<'_> {
             let (mark, steps) = (&marks[&state], self.run.labels.len());
             self.last_chapter_start = steps;
             self.findings.follow(mark, value, steps, number == 0);
-            if self.outline.parts[mark.inner.part].is_data {
-                break;
-            }
             let chapter = Chapter::new(self.problem, self.outline, claim, self.run.end())?;
             let reason = match self.findings.reason_without_run(mark, value) {
                 Some(reason) => Some(reason),
+                None if self.outline.parts[mark.inner.part].is_data => None,
                 None if graph.literal(self.outline.behind(state)).is_some() => Some(Reason::CONSTANT),
                 None if number == MAX_CHAPTERS => Some(Reason::NOT_FOUND),
                 None => match self.find_leg(&chapter)? {
@@ -117,7 +115,8 @@ impl Narrator<'_> {
                         next = self.add_leg(mark, &chapter, leg);
                         continue;
                     }
-                    Found::Leg(_) | Found::NoRun => Some(Reason::NO_RUN),
+                    Found::Leg(_) | Found::NoRun if self.track.is_none() => Some(Reason::NO_RUN),
+                    Found::Leg(_) | Found::NoRun => Some(Reason::WHOLE_RUN),
                     Found::Nothing if self.track.is_none() => Some(Reason::NOT_FOUND),
                     // The diagnostic as a whole does show the verdict.
                     Found::Nothing => (number > 0).then_some(Reason::NOT_SHOWN),

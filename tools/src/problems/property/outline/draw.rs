@@ -1,7 +1,6 @@
 //! Draws up the outline of a graph, from the parts that lie on the trail of each of its edges.
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use pmc_formats::State;
 use pmc_formats::mcl::{Extent, Quotation, Text};
@@ -11,6 +10,7 @@ use super::{Alias, Entrance, Mark, Outline, Quote, Wording};
 use crate::graphs::scc::Components;
 use crate::problems::formula::{FormulaGraph, Operator};
 use crate::problems::property::emit::Occurrence;
+use crate::problems::property::instances::Claim;
 use crate::problems::property::parts::{Part, PartId, Piece, Sentence};
 use crate::problems::property::passages::{PassageId, Sighting, Trails};
 use crate::problems::property::program::Program;
@@ -29,7 +29,20 @@ struct Drawer<'a> {
     text: &'a Text,
     outline: Outline,
     worded: FxHashMap<PartId, Worded<'a>>,
-    marks: FxHashMap<PassageId, Option<Rc<Mark>>>,
+    /// The number of each entrance.
+    entrances: FxHashMap<(State, Claim, bool, Mark), usize>,
+    /// The states that lose their marks, which may be wrong for an arrival that there was no room for.
+    left_out: FxHashSet<State>,
+}
+
+/// The edges of one passage.
+struct Arrival {
+    edges: Vec<usize>,
+    /// What their target stands for: `state`, or its negation.
+    claim: Claim,
+    state: State,
+    /// Whether an odd number of negations lies above their source.
+    is_odd: bool,
 }
 
 /// A part that is in the outline.
@@ -47,65 +60,89 @@ pub fn draw(
     program: &Program,
     text: &Text,
 ) -> Outline {
-    let (outline, worded, marks) = Default::default();
-    let mut drawer = Drawer { trails, program, text, outline, worded, marks };
+    let mut drawer = Drawer {
+        trails,
+        program,
+        text,
+        outline: Outline::default(),
+        worded: FxHashMap::default(),
+        entrances: FxHashMap::default(),
+        left_out: FxHashSet::default(),
+    };
     // The state of a negated claim has one edge, to that of its instance.
     let unnegated = |state: State| match occurrences[state as usize].0.negated {
         true => graph.lts().successors(state)[0].target,
         false => state,
     };
-    if let Some(mark) = trails.find(None, None, occurrences[0].0).and_then(|root| drawer.mark(root)) {
-        drawer.outline.marks.insert(unnegated(0), Mark::clone(&mark));
+    let root = trails.find(None, None, occurrences[0].0);
+    if let Some(mark) = root.and_then(|root| drawer.mark_of_trail(&trails.sightings(root))) {
+        drawer.outline.marks.insert(unnegated(0), mark);
     }
     let components = Components::find(graph.lts(), |_, _| true);
-    let (mut entrances, mut left_out) = (FxHashMap::default(), FxHashSet::default());
-    for (number, (source, edge)) in graph.lts().transitions().enumerate() {
-        let ((from, is_odd), (to, _)) = (occurrences[source as usize], occurrences[edge.target as usize]);
-        // No way leads back out of a closed subformula, so an edge on a cycle enters none.
-        if from.negated || components.together(source, edge.target) {
-            continue;
-        }
-        let connective = graph.alphabet().connective(edge.label);
-        let claim = to.negated_if(connective.operator == Operator::Not);
-        let Some(passage) = trails.find(Some(from), connective.action(), claim) else { continue };
-        let (state, has_room) = (unnegated(edge.target), drawer.has_room());
-        if !has_room && !drawer.marks.contains_key(&passage) {
-            if !trails.sightings(passage).is_empty() {
-                left_out.insert(state);
+    let mut edge_numbers = 0..;
+    for source in graph.lts().states() {
+        let (from, is_odd) = occurrences[source as usize];
+        // The edges for all the labels of one step share a passage.
+        let mut arrivals = BTreeMap::<PassageId, Arrival>::new();
+        for ((connective, target), number) in graph.disjuncts(source).zip(&mut edge_numbers) {
+            // No way leads back out of a closed subformula, so an edge on a cycle enters none.
+            if from.negated || components.together(source, target) {
+                continue;
             }
-            continue;
+            let to = occurrences[target as usize].0;
+            let claim = to.negated_if(connective.operator == Operator::Not);
+            if let Some(passage) = trails.find(Some(from), connective.action(), claim) {
+                let arrival = || Arrival { edges: Vec::new(), state: unnegated(target), claim: to, is_odd };
+                arrivals.entry(passage).or_insert_with(arrival).edges.push(number);
+            }
         }
-        let Some(mark) = drawer.mark(passage) else { continue };
-        let outline = &mut drawer.outline;
-        if !to.is_constant() && *outline.marks.entry(state).or_insert_with(|| Mark::clone(&mark)) == *mark {
-            continue;
+        for (passage, arrival) in arrivals {
+            drawer.add(arrival, &trails.sightings(passage));
         }
-        // A constant has one state for both polarities, but an entrance must have one owner.
-        let entrance = *entrances.entry((edge.target, is_odd, mark.clone())).or_insert(outline.entrances.len());
-        if entrance == outline.entrances.len() {
-            let mark = Mark::clone(&mark);
-            outline.entrances.push(Entrance { edges: Vec::new(), state, is_negated: to.negated, mark });
-        }
-        outline.entrances[entrance].edges.push(number);
     }
-    // Its mark might be wrong for an edge that there was no room for.
-    drawer.outline.marks.retain(|state, _| !left_out.contains(state));
-    drawer.outline
+    let Drawer { mut outline, left_out, .. } = drawer;
+    outline.marks.retain(|state, _| !left_out.contains(state));
+    outline
 }
 
 impl<'a> Drawer<'a> {
-    fn has_room(&self) -> bool {
-        let Outline { parts, marks, entrances, .. } = &self.outline;
-        marks.len() + entrances.len() < MAX_MARKS && parts.len() < MAX_PARTS
+    /// Notes what the state of `arrival` stands for at the end of `trail`.
+    fn add(&mut self, arrival: Arrival, trail: &[&Sighting]) {
+        let Some(innermost) = trail.last() else { return };
+        if self.outline.parts.len() >= MAX_PARTS && !self.worded.contains_key(&innermost.part) {
+            return self.leave_out(&arrival);
+        }
+        let Some(mark) = self.mark_of_trail(trail) else { return };
+        let has_room = self.outline.marks.len() + self.outline.entrances.len() < MAX_MARKS;
+        match self.outline.marks.get(&arrival.state) {
+            _ if arrival.claim.is_constant() && (has_room || mark.variables.is_empty()) => {
+                self.add_entrance(arrival, mark)
+            }
+            // Nothing is explained behind a constant, so one entrance can serve for all the other values.
+            _ if arrival.claim.is_constant() => {
+                self.add_entrance(arrival, Mark { variables: Variables::new(), lacks_values: true, ..mark });
+            }
+            Some(own) if *own == mark => {}
+            _ if !has_room => self.leave_out(&arrival),
+            Some(_) => self.add_entrance(arrival, mark),
+            None => _ = self.outline.marks.insert(arrival.state, mark),
+        }
     }
 
-    /// What the state at the end of the trail from `passage` stands for.
-    fn mark(&mut self, passage: PassageId) -> Option<Rc<Mark>> {
-        if !self.marks.contains_key(&passage) {
-            let mark = self.mark_of_trail(&self.trails.sightings(passage));
-            self.marks.insert(passage, mark.map(Rc::new));
+    fn leave_out(&mut self, arrival: &Arrival) {
+        if !arrival.claim.is_constant() {
+            self.left_out.insert(arrival.state);
         }
-        self.marks[&passage].clone()
+    }
+
+    fn add_entrance(&mut self, Arrival { edges, state, claim, is_odd }: Arrival, mark: Mark) {
+        let entrances = &mut self.outline.entrances;
+        // A constant has one state for both polarities, but an entrance must have one owner.
+        let number = *self.entrances.entry((state, claim, is_odd, mark.clone())).or_insert(entrances.len());
+        if number == entrances.len() {
+            entrances.push(Entrance { edges: Vec::new(), state, is_negated: claim.negated, mark });
+        }
+        entrances[number].edges.extend(edges);
     }
 
     fn mark_of_trail(&mut self, trail: &[&Sighting]) -> Option<Mark> {
@@ -125,6 +162,7 @@ impl<'a> Drawer<'a> {
             inner: self.alias(inner),
             rank: inner.part,
             variables: self.variables(outer),
+            lacks_values: false,
         })
     }
 

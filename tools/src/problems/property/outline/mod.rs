@@ -65,6 +65,9 @@ pub struct Mark {
     pub rank: usize,
     /// The data variables that the quotations depend on, with their values.
     pub variables: BTreeMap<String, String>,
+    /// There was no room for those.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lacks_values: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
