@@ -16,7 +16,7 @@ use crate::problems::formula::FormulaGraph;
 use crate::problems::network::{self, Wiring, load};
 use crate::problems::property::Property;
 use crate::problems::property::outline::Outline;
-use crate::problems::simplify::{apply_paper_rules, collapse_idle_actions, simplify, simplify_for_search};
+use crate::problems::simplify::{apply_paper_laws, collapse_idle_actions, simplify, simplify_for_search};
 use crate::problems::solve;
 use crate::runtime::work::{Work, cost, within};
 use oracle::logic::{Formula, Regular};
@@ -75,7 +75,7 @@ pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
 }
 
 fn simplify_as_in_paper(graph: FormulaGraph) -> FormulaGraph {
-    apply_paper_rules(graph).unwrap().map_lts(|lts| reduce::minimise(reduce::tau_star_a(&lts), Equivalence::Strong))
+    apply_paper_laws(graph).unwrap().map_lts(|lts| reduce::minimise(reduce::tau_star_a(&lts), Equivalence::Strong))
 }
 
 /// The verdict by both on-the-fly solvers, which must agree.

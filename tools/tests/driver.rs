@@ -116,7 +116,7 @@ fn a_limit_is_status_3_and_names_the_step() {
 fn a_deadlock_among_forty_philosophers_is_found_and_its_trace_replays() {
     let model = table(40, false);
     let scratch = with_model(&model, DEADLOCK_FREE);
-    let run = scratch.sh("pmc --memory 1G --stats --diag trace.seq network.exp property.mcl");
+    let run = scratch.sh("pmc --method partial --memory 1G --stats --diag trace.seq network.exp property.mcl");
     assert_eq!(run.stdout, "FALSE\n", "{}", run.stderr);
     assert!(run.stderr.contains("route: partial\n") && run.stderr.contains("P1 (left), P2 (take)"), "{}", run.stderr);
     let trace = scratch.read("trace.seq");

@@ -5,7 +5,7 @@ mod models;
 mod oracle;
 
 use common::Scratch;
-use models::{DEADLOCK_FREE, cycle, table, with_model};
+use models::{DEADLOCK_FREE, counter, cycle, table, with_model};
 use oracle::systems::Model;
 
 /// One-place buffers in a row. Only the two ends are visible.
@@ -101,13 +101,7 @@ fn a_spent_budget_is_unknown_and_a_limit_is_status_3() {
         assert_eq!(scratch.ok(&format!("{command} --budget 100 network.exp property.mcl")), "UNKNOWN");
     }
     // A path that counts to two to the power of 60 has no end that a test could see.
-    let bits = 60;
-    let carry = |bit: usize| {
-        let entry = |other: usize| (other <= bit).then(|| if other < bit { "clear" } else { "set" }.to_owned());
-        ((0..bits).map(entry).collect(), "TICK".to_owned())
-    };
-    let components = (0..bits).map(|_| cycle(&["set", "clear"])).collect();
-    let scratch = with_model(&Model { components, vectors: (0..bits).map(carry).collect() }, "mu X . [ true ] X");
+    let scratch = with_model(&counter(60), "mu X . [ true ] X");
     for limit in ["--timeout 0.5", "--memory 1M"] {
         scratch.fails(&format!("exp-symbolic {limit} network.exp property.mcl"), 3);
     }

@@ -84,7 +84,7 @@ fn the_scripts_of_earlier_releases_still_run() {
 
 #[test]
 fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
-    let scratch = with_model(&table(10, true), DEADLOCK_FREE);
+    let scratch = with_model(&table(11, true), DEADLOCK_FREE);
     let filters =
         ["exp-decide", "exp-evaluate", "exp-reduce", "exp-compose", "exp-absorb", "exp-symbolic", "exp-divide"];
     for (route, survivors) in [

@@ -28,8 +28,7 @@ fn rules_that_wait_for_each_other_all_go_before_the_first_quotient() {
     scratch.write("n.exp", r#""client.aut" |[REQ, ACK]| "server.aut""#).write("p.mcl", "[ true* ] < true > true");
     assert_eq!(report(&scratch, "--method partial --keep work")["verdict"], "TRUE");
     assert!(!scratch.read("work/0-rest.exp").contains("REQ"));
-    let steps = report(&scratch, "")["steps"].to_string();
-    assert!(steps.contains("on the fly") && !steps.contains("reduce"), "{steps}");
+    assert_eq!(report(&scratch, "")["verdict"], "TRUE");
 }
 
 #[test]

@@ -22,7 +22,7 @@ use crate::runtime;
 pub(super) struct Args {
     #[command(flatten)]
     input: FormulaInput,
-    /// Apply only rules 2 to 8 of the paper; fg-reduce-tau and fg-minimize do the rest of its method
+    /// Apply only laws 2 to 8 of the paper; fg-reduce-tau and fg-minimize do the rest of its method
     #[arg(long)]
     paper: bool,
     /// The network that the graph will be checked on. The result may be smaller, and right for that network only
@@ -40,7 +40,7 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
     runtime::set_step(runtime::Step::Simplify);
-    let reduce = if args.paper { simplify::apply_paper_rules } else { simplify::simplify };
+    let reduce = if args.paper { simplify::apply_paper_laws } else { simplify::simplify };
     let mut graph = args.input.read()?;
     // On a small graph, reading the network would cost more than it can save.
     if let Some(path) = args.network.as_deref().filter(|_| graph.lts().transition_count() > simplify::SMALL) {

@@ -45,7 +45,7 @@ pub(super) struct Args {
     /// How to decide [default: auto]
     #[arg(long)]
     method: Option<Strategy>,
-    /// The partial method, with the paper's rules and heuristic only
+    /// The partial method, with the paper's laws and heuristic only
     #[arg(long)]
     paper: bool,
     /// The partial method, with these components first: file names without extension, or numbers from 1

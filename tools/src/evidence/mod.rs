@@ -102,7 +102,7 @@ fn guided_by_diagrams(
         let keeps_winning = |step: Crossing| {
             step.mover != winner || {
                 let state: Vec<_> = arena.stepper.unpack(step.target).collect();
-                knowledge.holds(arena.formula.get(step.target), &state) == (arena.owner(step.target) == winner)
+                knowledge.holds(arena.formula.get(step.target), &state) == (arena.player_at(step.target) == winner)
             }
         };
         let along_strategy = |step: Crossing| {

@@ -19,7 +19,7 @@ pub const NO_DIAGNOSTIC: &str = "no diagnostic was written";
 pub const NO_EXPLANATION: &str = "no explanation was found";
 
 /// The budget for evidence that may be too large.
-const SMALL_EVIDENCE: Work = Work::seconds(3);
+const SMALL_EVIDENCE: Work = Work::seconds(5);
 
 pub struct Request<'a> {
     /// As it was read and translated.

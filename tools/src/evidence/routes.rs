@@ -15,7 +15,7 @@ use crate::problems::simplify::simplify_for_search;
 use crate::runtime::work::{self, Work};
 
 /// What probes get where nothing says that they will find the evidence.
-const LAST_CHANCE: Work = Work::seconds(10);
+const LAST_CHANCE: Work = Work::seconds(20);
 
 /// What a run has left.
 pub struct Trail<'a> {

@@ -32,7 +32,7 @@ pub fn extract(arena: &Arena, solved: &Solved) -> Strategy {
     let Solved { table, values, verdict, .. } = solved;
     let winner = Player::owning(*verdict == Some(false));
     let is_won = |number: State, position: &[u64]| {
-        values.get(number as usize).and_then(|value| value.known()) == Some(arena.owner(position) == winner)
+        values.get(number as usize).and_then(|value| value.known()) == Some(arena.player_at(position) == winner)
     };
     let mut game = GameBuilder::new(values.len());
     let (mut position, mut steps) = (table.state(0), Successors::default());
@@ -42,7 +42,7 @@ pub fn extract(arena: &Arena, solved: &Solved) -> Strategy {
     for number in 0..values.len() as State {
         work::spend(steps.take_work() + cost::look_up(position.len(), values.len()) * (1 + steps.len()));
         table.read(number, &mut position);
-        let owner = arena.owner(&position);
+        let owner = arena.player_at(&position);
         // Block numbers need only agree with the negations around each cycle, not with those above it.
         let as_owned = |binder: Binder| Binder {
             block: binder.block + u32::from(Player::owning(binder.negated()) != owner),

@@ -13,7 +13,7 @@ use crate::runtime::work::Work;
 
 /// So many of the earlier chances to end get a question with a small budget. On a small network, that decides them all.
 const LOOKS: usize = 64;
-const LOOK: Work = Work::milliseconds(8);
+const LOOK: Work = Work::milliseconds(16);
 
 /// A leaf that the skeleton can enter after this many steps of the path.
 #[derive(Clone, Copy, PartialEq)]

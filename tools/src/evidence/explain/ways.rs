@@ -18,9 +18,9 @@ use crate::runtime::work::{self, Work};
 /// The most moves of any one search for a leg.
 pub(super) const MAX_MOVES: usize = 8_000_000;
 /// The budget of each question that only serves to make a path shorter.
-const TIDYING_BUDGET: Work = Work::milliseconds(500);
+const TIDYING_BUDGET: Work = Work::seconds(1);
 /// The budget of each leaf when they are first asked about.
-const FIRST_LOOK: Work = Work::milliseconds(50);
+const FIRST_LOOK: Work = Work::milliseconds(100);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -31,8 +31,8 @@ pub enum Effort {
 impl Effort {
     fn budget(self) -> Work {
         match self {
-            Self::Modest => Work::seconds(4),
-            Self::Full => Work::seconds(200),
+            Self::Modest => Work::seconds(8),
+            Self::Full => Work::seconds(400),
         }
     }
 }
@@ -125,7 +125,7 @@ impl Chapter {
     fn by_unfolding(&self, arena: &Arena, guide: &Guide, limit: usize) -> Result<Option<Evidence>> {
         let solved = Unfolding::new(arena, guide).solve(arena.affordable_moves(limit))?;
         let value = |position: &[u64]| solved.values.get(solved.table.find(position)? as usize)?.known();
-        let is_won = |step: Crossing| value(step.target) == Some(arena.owner(step.target) == self.wanted.winner());
+        let is_won = |step: Crossing| value(step.target) == Some(arena.player_at(step.target) == self.wanted.winner());
         if solved.verdict.is_some() { self.on_skeleton(&|step| guide(step) && is_won(step)) } else { Ok(None) }
     }
 

@@ -127,9 +127,10 @@ impl<Note: Copy, Scratch> Chunk<Note, Scratch> {
         });
     }
 
-    /// What its expansion has cost, among this many `states`.
+    /// What its expansion has cost, among this many `states`. Which targets were missing depends on the threads, so
+    /// each source pays for having been missed, twice on the whole.
     fn take_work(&mut self, width: usize, states: usize) -> Work {
-        let look_ups = cost::look_up(width, states) * (self.edges.len() + self.missing.len());
+        let look_ups = cost::look_up(width, states) * (self.edges.len() + 2 * self.sources.len());
         cost::EXPANDED_STATE * self.sources.len() + look_ups + self.successors.take_work()
     }
 

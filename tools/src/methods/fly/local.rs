@@ -337,7 +337,7 @@ impl<'a> LocalSolver<'a> {
         let first = self.stack[place as usize];
         for &node in &self.stack[place as usize..] {
             self.table.read(node, &mut self.position);
-            self.statuses.decide_if_open(node, self.arena.owner(&self.position) != hero);
+            self.statuses.decide_if_open(node, self.arena.player_at(&self.position) != hero);
         }
         self.close(place, false);
         let caller_wins = self.statuses.value(first) == Some(!negated);

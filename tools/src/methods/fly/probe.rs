@@ -114,7 +114,7 @@ impl Probed<'_> {
     /// Whether a strategy of `winner` may need `position`, a position of an unfolding.
     pub fn supports(&self, position: &[u64], winner: Player) -> bool {
         self.arena.is_shallow(self.arena.formula.get(position))
-            || self.solver.known(position) == Some(self.arena.owner(position) == winner)
+            || self.solver.known(position) == Some(self.arena.player_at(position) == winner)
     }
 }
 

@@ -91,7 +91,7 @@ pub struct Knowledge<'a> {
 impl Knowledge<'_> {
     /// Whether a strategy of `winner` may need `position`, a position of an unfolding.
     pub fn supports(&self, position: &[u64], winner: Player) -> bool {
-        let owner_wins = self.arena.owner(position) == winner;
+        let owner_wins = self.arena.player_at(position) == winner;
         let mut position = position.to_vec();
         self.arena.negated.set(&mut position, 0);
         self.arena.is_shallow(self.arena.formula.get(&position))

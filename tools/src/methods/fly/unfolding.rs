@@ -46,7 +46,8 @@ pub struct Solved {
 }
 
 impl Arena<'_> {
-    pub fn owner(&self, position: &[u64]) -> Player {
+    /// Who moves at a `position` of an unfolding or a probe, by the negations that the play has passed since the root.
+    pub fn player_at(&self, position: &[u64]) -> Player {
         Player::owning(self.negated.get(position) == 1)
     }
 
@@ -66,7 +67,7 @@ impl Space for Unfolding<'_> {
     type Scratch = Successors;
 
     fn expand(&self, source: &[u64], steps: &mut Successors, out: &mut Successors) -> bool {
-        let (mover, mut incomplete) = (self.arena.owner(source), false);
+        let (mover, mut incomplete) = (self.arena.player_at(source), false);
         self.arena.moves(source, steps, |step| {
             let target = out.push(step.edge.label, step.words);
             self.arena.arrive(step.edge, target);

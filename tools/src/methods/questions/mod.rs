@@ -24,7 +24,7 @@ use operands::Combination;
 /// A larger graph is the expansion of data or of a long pattern, and has too many parts to ask about.
 const MAX_STATES: usize = 200;
 /// What the questions of each kind share in the first round.
-const FIRST_BUDGET: Work = work_threshold(Work::milliseconds(20), Work::microseconds(400));
+const FIRST_BUDGET: Work = work_threshold(Work::milliseconds(45), Work::microseconds(900));
 /// The questions of a kind share its budget as if they were at least this many.
 const FEWEST_SHARES: usize = 2;
 

@@ -11,7 +11,7 @@ mod side_by_side;
 mod tests;
 mod turns;
 
-pub use shares::{Situation, tune};
+pub use shares::Situation;
 pub use side_by_side::{Decision, Schedule, Series};
 pub use turns::{Ending, Script, Turn, next_turn};
 

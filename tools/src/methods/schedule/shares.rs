@@ -9,12 +9,8 @@ use crate::runtime::tuning::{threshold, work_threshold};
 use crate::runtime::work::race::Share;
 use crate::runtime::work::{Work, cost};
 
-pub fn tune(name: &str, default: u64) -> u64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// The search has this time to itself. It decides most small problems before another method could be set up.
-pub(super) const HEAD_START: Work = work_threshold(Work::milliseconds(1), Work::microseconds(20));
+pub(super) const HEAD_START: Work = work_threshold(Work::milliseconds(2), Work::microseconds(30));
 
 /// From this many components on, the diagrams do not wait for the reduction, which may take longer than they do.
 const MANY_COMPONENTS: usize = 256;
@@ -75,18 +71,20 @@ impl Situation {
     /// components. So their shares fade: they halve each time that the time grows fourfold. That leaves a long run to
     /// the diagrams or the quotients, and still gives every method any amount of work in the end.
     pub(super) fn share(self, method: Method, time: Work, components_left: usize) -> Share {
-        let ms = |name, default| Work::milliseconds(tune(name, default));
-        let pc = |name, default| Share::percent(tune(name, default));
+        let fading = |percent, milliseconds| (Share::percent(percent), Work::milliseconds(milliseconds));
+        let steady = |percent| (Share::percent(percent), Work::ENDLESS);
         let (share, fades_from) = match method {
-            Method::Search => (Share::FULL, ms("T_SEARCH", 10)),
-            Method::Probe => (Share::FULL, ms("T_PROBE", 30)),
-            Method::Questions => (pc("S_QUEST", 50), ms("T_QUEST", 200)),
-            Method::Reduce | Method::Subsystems => (Share::FULL, Work::ENDLESS),
-            Method::Quotients if components_left < FEW_COMPONENTS => (Share::FULL, Work::ENDLESS),
-            Method::Quotients => (Share::FULL, ms("T_QUOT", 50)),
-            Method::Diagrams | Method::Restart if self.is_dominated() => (Share::FULL, ms("T_DOM", 200)),
+            Method::Search => fading(100, 20),
+            Method::Probe => fading(100, 60),
+            Method::Questions => fading(55, 400),
+            Method::Reduce | Method::Subsystems => steady(100),
+            Method::Quotients if self.is_dominated() => steady(200),
+            Method::Quotients if self.components < FEW_COMPONENTS => steady(130),
+            Method::Quotients if components_left < FEW_COMPONENTS => steady(60),
+            Method::Quotients => fading(100, 30),
+            Method::Diagrams | Method::Restart if self.is_dominated() => fading(100, 100),
             // Two orders of levels share this.
-            Method::Diagrams | Method::Restart => (pc("S_DIAG", 150), Work::ENDLESS),
+            Method::Diagrams | Method::Restart => steady(300),
         };
         if time <= fades_from { share } else { share.faded(fades_from, time) }
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use pmc_formats::{ErrorKind, Result};
 
-use super::shares::{HEAD_START, tune};
+use super::shares::HEAD_START;
 use super::shrinking::{self, News, Smaller};
 use super::{Method, Situation};
 use crate::methods::archive::Archive;
@@ -213,9 +213,7 @@ impl Referee<'_, '_, '_> {
                     self.start(Method::Search, Some(Arc::clone(&problem)))?;
                 }
                 self.start(Method::Probe, Some(Arc::clone(&problem)))?;
-                if self.schedule.is_whole_run || tune("Q_DIAG", 1) == 1 {
-                    self.start(Method::Diagrams, Some(problem))?;
-                }
+                self.start(Method::Diagrams, Some(problem))?;
                 self.review_shares();
             }
             News::Shrunk(problem) => self.start(Method::Search, Some(problem))?,
@@ -329,14 +327,6 @@ impl Referee<'_, '_, '_> {
     /// Notes that `runner` has ended. The partial method reports its steps itself.
     fn record(&self, runner: &Runner, size: (usize, usize)) {
         self.show(runner.method, None);
-        if self.schedule.is_whole_run && tune("CALIBRATE", 0) == 1 {
-            eprintln!(
-                "CAL {:?} {:?} {}",
-                runner.method,
-                self.race.work_done(runner.lane),
-                self.race.time_worked(runner.lane).as_nanos()
-            );
-        }
         if self.schedule.is_whole_run && runner.method != Method::Quotients {
             journal::add(&[Record::new(step_of(runner.method), size, self.race.time_worked(runner.lane))]);
         }

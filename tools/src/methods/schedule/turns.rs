@@ -11,10 +11,10 @@ use super::{Method, Situation, Strategy};
 use crate::runtime::work::Work;
 
 /// In a round, each method gets its share of this time, which grows fourfold from one round to the next.
-const FIRST_ROUND: Work = Work::milliseconds(400);
+const FIRST_ROUND: Work = Work::milliseconds(800);
 /// The budgets of the turns that come before the rounds.
-const GLANCE: Work = Work::milliseconds(5);
-const LOOK: Work = Work::milliseconds(50);
+const GLANCE: Work = Work::milliseconds(10);
+const LOOK: Work = Work::milliseconds(100);
 /// Probes and smaller questions cannot decide every problem, so they stop once they have had their chance.
 const ROUNDS_OF_CHANCE: u32 = 5;
 

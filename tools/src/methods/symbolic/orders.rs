@@ -28,17 +28,16 @@ const fn heat(real: Work, nanoseconds_in_unit_tests: u64, shares: &'static [Shar
     Heat { work: work_threshold(real, Work::nanoseconds(nanoseconds_in_unit_tests)), shares }
 }
 
-const LEADER_AND_RUNNER_UP: &[Share] = &[Share::FULL, Share::percent(50)];
-
-/// The first order begins alone, since most tasks are over before the others could be worked out.
+/// The first order begins alone, since most tasks are over before the others could be worked out. An early lead says
+/// little, so the runner-up keeps its full share for a while.
 const HEATS: [Heat; 7] = [
-    heat(Work::milliseconds(1), 400, &[Share::FULL; 8]),
-    heat(Work::milliseconds(3), 800, &[Share::FULL; 4]),
-    heat(Work::milliseconds(30), 1_600, LEADER_AND_RUNNER_UP),
-    heat(Work::milliseconds(120), 2_000, LEADER_AND_RUNNER_UP),
-    heat(Work::milliseconds(500), 2_400, LEADER_AND_RUNNER_UP),
-    heat(Work::seconds(2), 2_800, LEADER_AND_RUNNER_UP),
-    heat(Work::seconds(6), 3_200, &[Share::FULL]),
+    heat(Work::milliseconds(3), 1_200, &[Share::FULL; 8]),
+    heat(Work::milliseconds(9), 2_400, &[Share::FULL; 4]),
+    heat(Work::milliseconds(90), 4_800, &[Share::FULL; 2]),
+    heat(Work::milliseconds(400), 6_000, &[Share::FULL, Share::percent(80)]),
+    heat(Work::milliseconds(1_500), 7_200, &[Share::FULL, Share::percent(50)]),
+    heat(Work::seconds(5), 8_400, &[Share::FULL, Share::percent(50)]),
+    heat(Work::seconds(15), 9_600, &[Share::FULL]),
 ];
 
 struct Runner {
@@ -94,11 +93,6 @@ fn apply<'scope, T: Send + 'scope>(heat: &Heat, runners: &mut Vec<Runner>, race:
         race.retire(beaten.lane);
     }
     for (runner, &share) in runners.iter().zip(heat.shares) {
-        let share = if share == Share::percent(50) {
-            Share::percent(crate::methods::schedule::tune("S_SECOND", 50))
-        } else {
-            share
-        };
         race.set_share(runner.lane, share);
     }
 }

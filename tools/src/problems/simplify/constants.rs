@@ -1,4 +1,4 @@
-//! Rules 5 to 8 of the paper: constant states become literals, and false edges go.
+//! Laws 5 to 8 of the paper: constant states become literals, and false edges go.
 
 use pmc_formats::{Lts, State};
 

@@ -1,4 +1,4 @@
-//! Rule 1 of the paper (tau*.a reduction), within a budget and without the edges that a sibling implies.
+//! Law 1 of the paper (tau*.a reduction), within a budget and without the edges that a sibling implies.
 //!
 //! Under a negation the argument of [`Implied`] runs the other way: `not t` adds nothing to `not u`.
 

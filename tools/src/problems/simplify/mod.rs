@@ -11,7 +11,7 @@ mod simulation;
 
 pub use idle_actions::collapse_idle_actions;
 pub use implied::Implied;
-pub use paper::apply_paper_rules;
+pub use paper::apply_paper_laws;
 
 use pmc_formats::Result;
 

@@ -1,4 +1,4 @@
-//! Rules 2 to 8 of the paper's section 5, and nothing more.
+//! Laws 2 to 8 of the paper's section 5, and nothing more.
 
 use pmc_formats::{Result, State};
 
@@ -8,7 +8,7 @@ use crate::graphs::scc::Components;
 use crate::problems::formula::{Binder, Connective, FormulaGraph, Operator};
 use crate::problems::solve::Cycles;
 
-pub fn apply_paper_rules(graph: FormulaGraph) -> Result<FormulaGraph> {
+pub fn apply_paper_laws(graph: FormulaGraph) -> Result<FormulaGraph> {
     let cycles = Cycles::of(&graph)?;
     let graph = constants::eliminate(graph, &cycles).map_lts(reduce::reachable);
     drop(cycles);
@@ -20,11 +20,11 @@ pub fn apply_paper_rules(graph: FormulaGraph) -> Result<FormulaGraph> {
     };
     let negated: Vec<Option<State>> = graph.lts().states().map(lone_negation).collect();
     let graph = graph.rewrite(|state, edge, target| match (edge.operator, edge.binder) {
-        // Rule 2. A marked self-loop is true instead, and has gone with the constants.
+        // Law 2. A marked self-loop is true instead, and has gone with the constants.
         (Operator::Or, Some(binder)) if target == state && !binder.marked => None,
-        // Rule 3.
+        // Law 3.
         (Operator::Not, None) => Some(negated[target as usize].map_or((edge, target), |end| (Connective::OR, end))),
-        // Rule 4. The paper's second condition forgets that the outer binder must not rank below the inner.
+        // Law 4. The paper's second condition forgets that the outer binder must not rank below the inner.
         (Operator::Or, Some(binder)) => {
             let guarded = !binder.marked && guards[state as usize].is_some_and(|outer| outer.block <= binder.block);
             Some((if guarded || !components.together(state, target) { Connective::OR } else { edge }, target))

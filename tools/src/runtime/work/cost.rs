@@ -26,31 +26,31 @@ pub const INDEXED_MOVE: Work = nanoseconds(200);
 pub const TEAM_MEMBER: Work = nanoseconds(6);
 
 /// A state that a breadth-first search expands, and one that a depth-first search does.
-pub const EXPANDED_STATE: Work = nanoseconds(40);
-pub const DEEP_STATE: Work = nanoseconds(100);
+pub const EXPANDED_STATE: Work = nanoseconds(80);
+pub const DEEP_STATE: Work = nanoseconds(200);
 /// A component, an edge or a rule that is examined to find the transitions of a state.
-pub const EXAMINATION: Work = nanoseconds(3);
+pub const EXAMINATION: Work = nanoseconds(7);
 
 /// A transition whose target, of this many words, is looked up among this many `states`.
 #[inline]
 pub fn look_up(words: usize, states: usize) -> Work {
     const CACHED_STATES: usize = 1 << 14;
-    nanoseconds(20) + nanoseconds(4) * words + nanoseconds(3) * doublings(states, CACHED_STATES)
+    nanoseconds(40) + nanoseconds(8) * words + nanoseconds(6) * doublings(states, CACHED_STATES)
 }
 
 /// The same in a probe, which also ranks it by chance.
 #[inline]
 pub fn probed_move(words: usize, states: usize) -> Work {
-    look_up(words, states) + nanoseconds(15) + nanoseconds(2) * words
+    look_up(words, states) + nanoseconds(30) + nanoseconds(4) * words
 }
 
 /// A link of a decision diagram's node that is looked at, while the diagrams fit in the processor's cache.
-pub const LINK: Work = nanoseconds(10);
+pub const LINK: Work = nanoseconds(33);
 
 /// The same among this many `nodes`. The more there are, the more look-ups miss the cache.
 pub fn link(nodes: usize) -> Work {
     const CACHED_NODES: usize = 1 << 13;
-    LINK + nanoseconds(1) * doublings(nodes, CACHED_NODES)
+    LINK + nanoseconds(2) * doublings(nodes, CACHED_NODES)
 }
 
 /// How often `base` has been doubled to reach `count`.
@@ -67,4 +67,4 @@ pub fn pass_over(lts: &Lts) -> Work {
 /// A transition of a quotient or of a subsystem, built and reduced. Their budgets are turned into sizes by this.
 pub const REDUCED_TRANSITION: Work = nanoseconds(500);
 /// A transition that a search follows between narrow states, on the whole.
-pub const SEARCHED_TRANSITION: Work = nanoseconds(250);
+pub const SEARCHED_TRANSITION: Work = nanoseconds(500);

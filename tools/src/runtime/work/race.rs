@@ -275,10 +275,6 @@ impl<'scope, Note: Send + 'scope, Outcome: Send + 'scope> Race<'scope, '_, Note,
         self.lanes[lane.0].join();
     }
 
-    pub fn work_done(&self, lane: LaneId) -> Work {
-        self.lanes[lane.0].gate.spent()
-    }
-
     /// The time for which a lane has had a core.
     pub fn time_worked(&self, lane: LaneId) -> Duration {
         self.lanes[lane.0].gate.worked()
