@@ -14,7 +14,8 @@ pub(super) const HEAD_START: Work = work_threshold(Work::milliseconds(2), Work::
 
 /// From this many components on, the diagrams do not wait for the reduction, which may take longer than they do.
 const MANY_COMPONENTS: usize = 256;
-/// Up to this many, the quotients may get through all of them however large the formula has grown.
+/// Up to this many, the quotients may get through all of them however large the formula has grown, and a search
+/// through the whole product.
 const FEW_COMPONENTS: usize = 12;
 /// Subsystems gain by the number of components, and get their whole budget from this many on.
 const ENOUGH_FOR_SUBSYSTEMS: usize = 24;
@@ -60,9 +61,13 @@ impl Situation {
         self.components >= MANY_COMPONENTS
     }
 
-    /// A few components, of which one is huge, are a case for quotients.
+    pub(super) fn has_few_components(self) -> bool {
+        self.components < FEW_COMPONENTS
+    }
+
+    /// A few components, of which one is huge, are a case for quotients or a search.
     fn is_dominated(self) -> bool {
-        self.has_huge_component && self.components < FEW_COMPONENTS
+        self.has_huge_component && self.has_few_components()
     }
 
     /// The share of `method` at `time`, while the quotients have this many `components_left`.
@@ -74,12 +79,15 @@ impl Situation {
         let fading = |percent, milliseconds| (Share::percent(percent), Work::milliseconds(milliseconds));
         let steady = |percent| (Share::percent(percent), Work::ENDLESS);
         let (share, fades_from) = match method {
+            Method::Search if self.is_dominated() => fading(200, 700),
+            Method::Search if self.has_few_components() => fading(100, 150),
             Method::Search => fading(100, 20),
+            Method::Probe if self.is_dominated() => fading(50, 30),
             Method::Probe => fading(100, 60),
             Method::Questions => fading(55, 400),
             Method::Reduce | Method::Subsystems => steady(100),
             Method::Quotients if self.is_dominated() => steady(200),
-            Method::Quotients if self.components < FEW_COMPONENTS => steady(130),
+            Method::Quotients if self.has_few_components() => steady(130),
             Method::Quotients if components_left < FEW_COMPONENTS => steady(60),
             Method::Quotients => fading(100, 30),
             Method::Diagrams | Method::Restart if self.is_dominated() => fading(100, 100),
