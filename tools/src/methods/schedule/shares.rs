@@ -86,7 +86,7 @@ impl Situation {
             Method::Probe => fading(100, 60),
             Method::Questions => fading(55, 400),
             Method::Reduce | Method::Subsystems => steady(100),
-            Method::Quotients if self.is_dominated() => steady(200),
+            Method::Quotients if self.is_dominated() => steady(300),
             Method::Quotients if self.has_few_components() => steady(130),
             Method::Quotients if components_left < FEW_COMPONENTS => steady(60),
             Method::Quotients => fading(100, 30),
