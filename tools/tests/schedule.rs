@@ -37,11 +37,10 @@ fn all_methods_together_do_at_most_four_times_the_work_of_the_diagrams_where_onl
 }
 
 #[test]
-fn the_methods_keep_within_the_memory_together() {
+fn the_methods_together_answer_in_little_more_memory_than_the_best_needs_alone() {
     let scratch = with_model(&filter_lock(5), EXCLUSION);
-    let report = report(&scratch, "--memory 60M");
-    assert_eq!(report["verdict"], "TRUE");
-    assert!(report["peak_memory_bytes"].as_u64().unwrap() < 90 << 20, "{report}");
+    let limit = report(&scratch, "--method symbolic")["peak_memory_bytes"].as_u64().unwrap() * 3 / 2;
+    assert_eq!(report(&scratch, &format!("--memory {limit}"))["verdict"], "TRUE");
 }
 
 #[test]

@@ -165,7 +165,7 @@ impl Progress {
             Step::Search => "search".to_owned(),
             Step::Probes => "probes".to_owned(),
             Step::DiagramsFromStart => Step::Diagrams.to_string(),
-            Step::Choose | Step::Quotient(_) | Step::Simplify if self.parts > 0 => "quotients".to_owned(),
+            step if step.belongs_to_quotients() && self.parts > 0 => "quotients".to_owned(),
             other => other.to_string(),
         }
     }
@@ -175,7 +175,7 @@ impl Progress {
         let Self { parts_done, parts, .. } = *self;
         let (states, transitions) = (Rounded(self.states), Rounded(self.transitions));
         match &self.step {
-            Step::Choose | Step::Quotient(_) | Step::Simplify if parts > 0 => {
+            step if step.belongs_to_quotients() && parts > 0 => {
                 Some(format!("{parts_done} of {parts} components taken, a formula of {transitions} transitions"))
             }
             Step::Questions => None,

@@ -35,6 +35,10 @@ impl Step {
         !matches!(self, Self::Search | Self::Probes | Self::Diagrams | Self::DiagramsFromStart | Self::Subsystem(_))
     }
 
+    pub fn belongs_to_quotients(&self) -> bool {
+        matches!(self, Self::Choose | Self::Quotient(_) | Self::Simplify)
+    }
+
     /// The step of which only the name is stored: in a campaign result, or in a journal of version 0.1.
     pub fn from_stored_name(name: &str) -> Self {
         if let Some(component) = name.strip_prefix("quotient by ") {

@@ -23,7 +23,8 @@ struct Account {
 
 /// One message for each thing to say.
 pub(super) fn at_limit(request: &Request, folder: &Folder, is_out_of_time: bool) -> Vec<String> {
-    let mut progress = journal::read_progress(folder).into_iter().rev().unique_by(Progress::subject).collect_vec();
+    let method = |progress: &Progress| (!progress.step.belongs_to_quotients()).then(|| progress.subject());
+    let mut progress = journal::read_progress(folder).into_iter().rev().unique_by(method).collect_vec();
     progress.reverse();
     let records = journal::read(folder).into_iter().map(|line| line.record).collect();
     let account = Account { records, last_begun: journal::last_begun(folder), progress, is_out_of_time };
