@@ -95,7 +95,7 @@ fn all_methods_agree_and_simplification_keeps_the_value_in_every_state() {
         largest_compared = largest_compared.max(compare_steps(&scratch, seed));
         let verdict = check("--method fly")["verdict"].clone();
         assert!(verdict.is_string(), "seed {seed}");
-        assert_eq!(check("")["verdict"], verdict, "seed {seed}");
+        assert_eq!(check("--threads 4")["verdict"], verdict, "seed {seed}");
         for report in [
             ordered,
             check("--method symbolic --timeout 20"),
