@@ -17,7 +17,9 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use pmc_formats::{Edge, HIDDEN, Label, Lts, State};
+use rustc_hash::FxHashSet;
 
 use crate::graphs::reduce::{Bisimulation, Equivalence};
 use crate::graphs::scc::Components;
@@ -119,10 +121,16 @@ fn attitudes(graph: &FormulaGraph, action: Label) -> Option<Vec<Attitude>> {
 
 fn attitude(graph: &FormulaGraph, components: &Components, state: State, action: Label) -> Option<Attitude> {
     let mut steps = graph.disjuncts(state).filter(|(edge, _)| edge.action() == Some(action));
-    let Some((step, target)) = steps.next() else { return Some(Attitude::Hasty) };
-    if steps.next().is_some() {
-        return None;
-    }
+    let Some(first) = steps.next() else { return Some(Attitude::Hasty) };
+    let (step, target) = match steps.next() {
+        None => first,
+        Some(second) => {
+            let all = [first, second].into_iter().chain(steps);
+            let needed =
+                all.filter(|&(_, target)| !is_as_good_as_a_disjunction(graph, components, state, action, target));
+            needed.exactly_one().ok().filter(|&(_, target)| target == state)?
+        }
+    };
     if target != state {
         return (graph.literal(target) == Some(true)).then_some(Attitude::TestsStability);
     }
@@ -130,6 +138,24 @@ fn attitude(graph: &FormulaGraph, components: &Components, state: State, action:
         return None;
     }
     Some(Attitude::Waits { wins_by_waiting: step.binder.is_some_and(|binder| binder.marked) })
+}
+
+/// Whether the step from `state` to `target` with `action` can be replaced by a disjunction, as where `< true* > F` has
+/// been spelt out with the edges of an `F` that waits. The step is then the loop of `target`, and all else that `target`
+/// could do, `state` can do itself. Those edges leave the component of `state`, so their binders do not count.
+fn is_as_good_as_a_disjunction(
+    graph: &FormulaGraph,
+    components: &Components,
+    state: State,
+    action: Label,
+    target: State,
+) -> bool {
+    if components.together(state, target) {
+        return false;
+    }
+    let moves = |state| graph.disjuncts(state).map(|(edge, next)| (edge.operator, next)).collect::<FxHashSet<_>>();
+    let theirs = moves(target);
+    theirs.contains(&(Operator::Diamond(action), target)) && theirs.is_subset(&moves(state))
 }
 
 /// Whether a loop of `state` with `binder` could change who wins a play that passes `state` for ever.
