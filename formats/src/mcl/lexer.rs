@@ -13,10 +13,10 @@ use crate::{Error, Result};
 /// The most tokens in a file, and the most that macro calls may produce in all.
 pub(super) const MAX_TOKENS: usize = 5_000_000;
 
-/// Longer symbols come before their prefixes.
-const SYMBOLS: [&str; 34] = [
-    "...", "<<", ">>", "[[", "]]", "-|", "->", ":=", "<>", "<=", ">=", "(", ")", "[", "]", "{", "}", "<", ">", ".",
-    ",", "|", "?", "!", "*", "+", "-", "/", "%", "^", "#", "@", ":", "=",
+/// Longer symbols come before their prefixes. The first six are those that only LTL has.
+const SYMBOLS: [&str; 40] = [
+    "<->", "&&", "||", "[]", "&", ";", "...", "<<", ">>", "[[", "]]", "-|", "->", ":=", "<>", "<=", ">=", "(", ")",
+    "[", "]", "{", "}", "<", ">", ".", ",", "|", "?", "!", "*", "+", "-", "/", "%", "^", "#", "@", ":", "=",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,6 +5,7 @@
 
 mod lexer;
 mod library;
+pub mod ltl;
 mod macros;
 mod parser;
 mod quote;
@@ -61,6 +62,11 @@ impl Text {
     /// Parses the text as one state formula.
     pub fn parse(&self, warnings: &mut Warnings) -> Result<Parsed> {
         parser::parse(&self.tokens, &self.sources, warnings).map_err(|error| self.probabilistic().unwrap_or(error))
+    }
+
+    /// Parses the text as a property in LTL.
+    pub fn parse_ltl(&self) -> Result<ltl::Property> {
+        parser::parse_ltl(&self.tokens, &self.sources)
     }
 
     /// The error for `prob ... end prob`, of which the parser sees only some symptom.

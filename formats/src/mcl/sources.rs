@@ -126,7 +126,8 @@ impl Sources {
         })
     }
 
-    pub(super) fn position(&self, span: Span) -> String {
+    /// `FILE:LINE:COLUMN`.
+    pub fn position(&self, span: Span) -> String {
         self.file(span.file).position(span.offset as usize)
     }
 

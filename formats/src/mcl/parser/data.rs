@@ -30,7 +30,7 @@ pub(super) fn continue_chain(input: Input<'_>, first: Term, wanted: fn(Operator)
     Ok((after, after.since(&first).with(TermKind::Chain(Chain { first: Box::new(first), rest }))))
 }
 
-fn operand(input: Input<'_>) -> Outcome<'_, Term> {
+pub(super) fn operand(input: Input<'_>) -> Outcome<'_, Term> {
     input.nested(|input| {
         let (input, term) = match input.text() {
             "(" => delimited(accept("("), expression, expect(")")).parse(input)?,

@@ -2,6 +2,7 @@
 
 mod data;
 mod input;
+mod ltl;
 mod regular;
 mod state;
 
@@ -35,6 +36,11 @@ pub(super) fn parse(tokens: &[Token], sources: &Sources, warnings: &mut Warnings
     let remarks = obsolete.chain(unclear.map(|span| (span, advice)));
     sources.warn(remarks.map(|(span, remark)| (span, remark.to_owned())), warnings);
     Ok(Parsed { formula, version_4 })
+}
+
+pub(super) fn parse_ltl(tokens: &[Token], sources: &Sources) -> Result<super::ltl::Property> {
+    let context = Context::new(sources, tokens.len());
+    ltl::property(Input::new(tokens, &context)).map(|(_, property)| property).map_err(input::into_error)
 }
 
 /// Reads one of the operators that pass `wanted`.

@@ -148,7 +148,7 @@ fn statement(input: Input<'_>) -> Outcome<'_, RegularKind> {
     }
 }
 
-fn action(input: Input<'_>) -> Outcome<'_, ActionKind> {
+pub(super) fn action(input: Input<'_>) -> Outcome<'_, ActionKind> {
     let node = match input.text() {
         "true" => ActionKind::Constant(true),
         "false" => ActionKind::Constant(false),

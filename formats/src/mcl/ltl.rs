@@ -1,0 +1,111 @@
+//! The syntax tree of LTL. That language has the tokens, the macros, the action formulas and the data of MCL.
+
+use super::syntax::{Action, Domain, Located, Name, Term};
+
+/// The declarations of a file, and its formula.
+#[derive(Debug)]
+pub struct Property {
+    /// In the order of the file.
+    pub fluents: Vec<Fluent>,
+    /// In the order of the file.
+    pub assumptions: Vec<Assumption>,
+    /// What must hold of every run that counts.
+    pub formula: Formula,
+}
+
+/// `fluent NAME = < A, B > initially true;`.
+#[derive(Debug)]
+pub struct Fluent {
+    /// By which the formula knows it.
+    pub name: Name,
+    /// The steps that make it true.
+    pub initiating: Action,
+    /// The steps that make it false.
+    pub terminating: Action,
+    /// Its value before the first step.
+    pub initially: bool,
+}
+
+/// `assume weakly fair A;` and its kin.
+#[derive(Debug)]
+pub struct Assumption {
+    /// `strongly` rather than `weakly`.
+    pub is_strong: bool,
+    /// Absent for `components`.
+    pub labels: Option<Action>,
+}
+
+/// A formula about the run from some position on.
+pub type Formula = Located<FormulaKind>;
+
+/// The forms of a [`Formula`].
+#[derive(Debug)]
+pub enum FormulaKind {
+    /// `true` or `false`.
+    Constant(bool),
+    /// A label, a regular expression, a pattern or `tau`.
+    Step(Action),
+    /// A name on its own: a variable, a fluent, or else this gate.
+    Word(String, Action),
+    /// `enabled (A)`.
+    Enabled(Action),
+    /// A data expression.
+    Condition(Term),
+    /// An operator and its operands. A run of `&` or of `|` is one list.
+    Apply(Operator, Vec<Formula>),
+    /// `forall` as [`Operator::And`], or `exists` as [`Operator::Or`].
+    Quantifier(Operator, Vec<Domain>, Box<Formula>),
+}
+
+/// An operator of LTL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    /// `!`
+    Not,
+    /// `&`
+    And,
+    /// `|`
+    Or,
+    /// `xor`
+    Xor,
+    /// `->`
+    Implies,
+    /// `<->`
+    Equivalent,
+    /// `X`
+    Next,
+    /// `F`
+    Eventually,
+    /// `G`
+    Always,
+    /// `U`
+    Until,
+    /// `W`
+    WeakUntil,
+    /// `R`
+    Release,
+    /// `M`
+    StrongRelease,
+}
+
+impl Operator {
+    /// Whether it looks at later positions.
+    pub fn is_temporal(self) -> bool {
+        !matches!(self, Self::Not | Self::And | Self::Or | Self::Xor | Self::Implies | Self::Equivalent)
+    }
+}
+
+impl Property {
+    /// Whether it has something that only LTL has. Without that it might be MCL with a mistake.
+    pub fn is_unmistakable(&self) -> bool {
+        !self.fluents.is_empty() || !self.assumptions.is_empty() || has_temporal_operator(&self.formula)
+    }
+}
+
+fn has_temporal_operator(formula: &Formula) -> bool {
+    match &formula.node {
+        FormulaKind::Apply(operator, operands) => operator.is_temporal() || operands.iter().any(has_temporal_operator),
+        FormulaKind::Quantifier(_, _, body) => has_temporal_operator(body),
+        _ => false,
+    }
+}
