@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import filters
+import ltl
 import measure
 import methods
 import peers
@@ -18,7 +19,7 @@ from inputs import Inputs, add_options
 SECTIONS: dict[str, Callable[[Inputs], dict[str, list[tuple[int, float]]] | None]] = {
     "rings": methods.rings, "growth": methods.growth, "explanations": methods.explanations, "scsi": methods.scsi,
     "shapes": shapes.shapes, "spin": peers.spin, "mcrl2": peers.mcrl2, "merc": peers.merc, "filters": filters.filters,
-    "tftp": methods.tftp, "reach": reach.section, "older": methods.older}
+    "tftp": methods.tftp, "ltl": ltl.section, "reach": reach.section, "older": methods.older}
 # Each of these takes minutes.
 SLOW_SECTIONS = ("merc", "filters")
 

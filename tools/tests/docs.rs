@@ -42,6 +42,11 @@ fn the_page_on_diagnostics() {
 }
 
 #[test]
+fn the_page_on_ltl() {
+    runs_as_shown("docs/ltl.md", IN_TESTDATA);
+}
+
+#[test]
 fn the_readme() {
     runs_as_shown("README.md", IN_TESTDATA);
 }

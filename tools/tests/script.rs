@@ -32,9 +32,9 @@ fn a_changed_copy_of_the_script_runs_with_every_option() {
 fn the_verdict_of_a_method_of_the_users_is_explained() {
     // The deadlock lies too deep for the short search that comes first.
     let scratch = with_model(&table(25, false), DEADLOCK_FREE);
-    let own_method = "mine() { verdict=$(exp-symbolic \"$network\" \"$graph\"); }\nturn=mine; mine\nwhile [";
-    for script in [CURRENT, SECOND_RELEASE] {
-        adapt(&scratch, script, "\nwhile [", &format!("\n{own_method}"));
+    let own_method = "mine() { verdict=$(exp-symbolic \"$network\" \"$graph\"); }\nturn=mine; mine";
+    for (script, next_line) in [(CURRENT, "\ndecide\n"), (SECOND_RELEASE, "\nwhile [")] {
+        adapt(&scratch, script, next_line, &format!("\n{own_method}{next_line}"));
         let run = scratch.sh("./my-pmc --explain --stats network.exp property.mcl");
         assert_eq!((run.status, run.stdout.as_str()), (0, "FALSE\n"), "{}", run.stderr);
         assert!(run.stderr.contains("deadlock: no step") && run.stderr.contains("route: symbolic"), "{}", run.stderr);
@@ -108,7 +108,7 @@ fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
         }
         assert_eq!(scratch.sh("./my-pmc --quiet network.exp property.mcl").stderr, "");
     }
-    adapt(&scratch, CURRENT, "\nhistory=''", "\nexport PMC_MEMORY=1K; history=''");
+    adapt(&scratch, CURRENT, "\ndecide\n", "\nexport PMC_MEMORY=1K; decide\n");
     let run = scratch.sh("./my-pmc --json network.exp property.mcl");
     assert!(run.status == 3 && run.stdout.contains(r#""stopped":"limit""#), "{run:?}");
     assert!(!run.stderr.lines().last().unwrap().contains("going on"), "{}", run.stderr);

@@ -13,9 +13,9 @@ use pmc_formats::{Error, Result};
 
 use super::{
     cadp_compat, exp_absorb, exp_compose, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract, exp_flatten,
-    exp_generate, exp_reduce, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau, fg_simplify, fg_solve,
-    lts_compare, lts_convert, lts_info, mcl2fg, pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report,
-    pmc_schedule,
+    exp_generate, exp_reduce, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau, fg_simplify, fg_solve, ltl2fg,
+    lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume, pmc_campaign, pmc_explain, pmc_launch, pmc_options,
+    pmc_report, pmc_schedule,
 };
 use crate::front::pages::{self, PAGES};
 use crate::runtime;
@@ -27,7 +27,7 @@ const COMPLETIONS: [(Shell, &str); 3] = [
     (Shell::Fish, "fish/vendor_completions.d"),
 ];
 
-/// Write the manual pages of the commands and of the two languages, and completions for bash, zsh and fish
+/// Write the manual pages of the commands and of the languages, and completions for bash, zsh and fish
 #[derive(Parser)]
 #[command(name = "pmc-manual", version, after_help = "Example:\n  pmc-manual ~/.local/share")]
 pub(super) struct Args {
@@ -72,6 +72,7 @@ fn groups() -> Vec<Group> {
             title: "Partial model checking, step by step",
             commands: vec![
                 filter::<mcl2fg::Args>(),
+                filter::<ltl2fg::Args>(),
                 filter::<exp_reduce::Args>(),
                 filter::<exp_extract::Args>(),
                 filter::<fg_quotient::Args>(),
@@ -95,7 +96,12 @@ fn groups() -> Vec<Group> {
 
 /// The commands that only a script of `pmc` calls. `pmc-options` is the parser of `pmc`, and shares its page.
 fn plumbing() -> Vec<Command> {
-    vec![pmc_launch::Args::command(), pmc_schedule::Args::command(), filter::<exp_absorb::Args>()]
+    vec![
+        pmc_launch::Args::command(),
+        pmc_schedule::Args::command(),
+        filter::<pmc_assume::Args>(),
+        filter::<exp_absorb::Args>(),
+    ]
 }
 
 /// Runs the command on the arguments of the process.

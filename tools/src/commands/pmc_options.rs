@@ -39,7 +39,7 @@ pub(super) struct Args {
     /// An EXP network, or one LTS
     #[arg(required_unless_present = "campaign_mk")]
     model: Option<PathBuf>,
-    /// An MCL property
+    /// A property in MCL, or in LTL if its name ends in .ltl
     #[arg(required_unless_present = "campaign_mk")]
     property: Option<PathBuf>,
     /// How to decide [default: auto]

@@ -6,12 +6,13 @@ use pmc_formats::{Error, Result, graph};
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
+use super::translation::{Assume, Translation};
 use crate::evidence::explain::Legend;
 use crate::evidence::{self, Evidence, Request, Wanted};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
-use crate::problems::property::Property;
 use crate::problems::property::outline::Outline;
+use crate::problems::property::{Language, Property};
 use crate::problems::simplify::{simplify_for_search, simplify_unless_large};
 use crate::runtime;
 
@@ -19,7 +20,7 @@ use crate::runtime;
 pub(super) struct Question {
     /// An EXP network, or one LTS
     model: PathBuf,
-    /// An MCL property, or a formula graph
+    /// A property in MCL or LTL, or a formula graph
     property: PathBuf,
     /// Write a witness or counterexample to FILE: .aut, .seq or .dot
     #[arg(long, value_name = "FILE")]
@@ -45,14 +46,21 @@ impl Question {
         runtime::set_step(runtime::Step::Read);
         let path = &self.property;
         let is_graph = path.is_file() && graph::is_graph(path)?;
-        let read = || runtime::with_warnings(|warnings| Property::read(path, warnings));
-        let (property, network) = self.options.load_beside(&self.model, path, || (!is_graph).then(read).transpose())?;
+        let read = || runtime::with_warnings(|warnings| Property::read(path, Language::Mcl, warnings));
+        let (property, mut network) =
+            self.options.load_beside(&self.model, path, || (!is_graph).then(read).transpose())?;
         let is_explained = self.explain || self.diag.is_some();
-        let (graph, outline) = match property {
-            Some(property) => runtime::with_warnings(|warnings| property.compile(&network, is_explained, warnings))?,
-            None => (formula_args::read(Some(path))?, Outline::default()),
+        let (graph, legend) = match property {
+            Some(property) => {
+                Translation::begin(&property, &mut network)?.finish(&network, Assume::Everything, is_explained)?
+            }
+            None => {
+                let graph = formula_args::read(Some(path))?;
+                let legend = is_explained.then(|| Legend::new(Outline::default(), &graph, &network));
+                (graph, legend)
+            }
         };
-        let source = is_explained.then(|| (graph.clone(), Legend::new(outline, &graph, &network)));
+        let source = legend.map(|legend| (graph.clone(), legend));
         let simplify = if is_graph { simplify_unless_large } else { simplify_for_search };
         let graph = simplify(graph).map_err(|error| self.in_property(error))?;
         Ok(Loaded { problem: Problem { graph, network }, source })

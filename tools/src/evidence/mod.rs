@@ -10,6 +10,7 @@ mod routes;
 mod shorten;
 mod strategy;
 mod subgraph;
+pub mod temporal;
 
 pub use report::{NO_DIAGNOSTIC, NO_EXPLANATION, Request, STEP, report};
 pub use routes::{Trail, from_trail};

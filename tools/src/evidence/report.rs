@@ -3,14 +3,16 @@
 use std::path::Path;
 
 use pmc_formats::graph::{self, Format};
-use pmc_formats::{Error, ErrorKind, Result, State};
+use pmc_formats::{Error, ErrorKind, Lts, Result, State};
 
-use super::explain::{self, Legend, Story};
-use super::{Evidence, MAX_MOVES, Wanted};
+use super::explain::{self, Legend, Story, Temporal};
+use super::subgraph::Run;
+use super::{Evidence, MAX_MOVES, Wanted, temporal};
 use crate::methods::fly::{self, Arena};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::solve::Cycles;
+use crate::problems::temporal::Violations;
 use crate::runtime::work::{self, Work};
 use crate::runtime::{self, journal};
 
@@ -35,6 +37,9 @@ pub fn report(request: &Request, find: impl Fn(Wanted) -> Result<Evidence>) -> R
     runtime::set_step(STEP);
     let at_stake = if request.file.is_some() { NO_DIAGNOSTIC } else { NO_EXPLANATION };
     let outcome = runtime::attempt(at_stake, || {
+        if let Some(temporal) = &request.legend.temporal {
+            return request.about_runs(temporal, &find);
+        }
         // Evidence that may be most of the product is given little room at first. The explanation must not wait for it,
         // or be lost with it.
         let may_be_huge = loser_can_roam(&request.problem.graph, request.verdict)?;
@@ -104,10 +109,39 @@ impl Request<'_> {
         let account = explain::account(self.problem, &self.legend.outline, self.verdict, evidence)?;
         if let Some(run) = account.run {
             let story = Story::new(&run, account.findings, &self.problem.network, self.legend);
-            journal::note_story(&story);
-            tell(format!("{}:\n{story}", self.noun()));
+            self.tell_story(&if self.verdict { story } else { story.with_starved(&run, &self.problem.network) });
         }
         Ok(account.last_claim)
+    }
+
+    fn tell_story(&self, story: &Story) {
+        journal::note_story(story);
+        tell(format!("{}:\n{story}", self.noun()));
+    }
+
+    /// For a property in LTL. No one run shows that it holds, and one always shows that it fails.
+    fn about_runs(
+        &self,
+        Temporal { specification, counted }: &Temporal,
+        find: impl Fn(Wanted) -> Result<Evidence>,
+    ) -> Result<()> {
+        let (network, disguise) = (&self.problem.network, &specification.disguise);
+        if self.verdict {
+            let runs = if counted.is_empty() { "every run" } else { "every fair run" };
+            tell(format!("the property holds on {runs}"));
+            if self.file.is_none() {
+                return Ok(());
+            }
+            let evidence = find(Wanted::of_any_size(true))?;
+            self.describe(&evidence);
+            return self.write_graph(&temporal::undisguised(evidence.lts.clone(), disguise)?, evidence.run());
+        }
+        let violations = Violations::restored(specification.clone(), network)?;
+        let run = temporal::counterexample(&violations, network, &violations.existing(counted), find)?;
+        next_step("explain the verdict");
+        let (story, run) = temporal::story(&violations, network, run, self.legend);
+        self.tell_story(&story);
+        self.write_graph(&temporal::undisguised(temporal::as_lts(&run, network), disguise)?, Some(run))
     }
 
     fn describe(&self, Evidence { lts, .. }: &Evidence) {
@@ -116,12 +150,17 @@ impl Request<'_> {
     }
 
     fn write(&self, evidence: &Evidence) -> Result<()> {
+        self.write_graph(&evidence.lts, evidence.run())
+    }
+
+    /// `run` is what `lts` is, unless that branches.
+    fn write_graph(&self, lts: &Lts, run: Option<Run>) -> Result<()> {
         let Some(path) = self.file else { return Ok(()) };
         if Format::of_path(path) != Some(Format::Seq) {
-            return graph::write(&evidence.lts, Some(path));
+            return graph::write(lts, Some(path));
         }
-        match evidence.run().filter(|run| run.cycle_start.is_none()) {
-            Some(run) => graph::write_seq(&evidence.lts, Some(path), |_| self.problem.network.is_deadlock(run.end())),
+        match run.filter(|run| run.cycle_start.is_none()) {
+            Some(run) => graph::write_seq(lts, Some(path), |_| self.problem.network.is_deadlock(run.end())),
             None => Err(Error::limit(format_args!(
                 "SEQ holds only paths, and this {} is none; name an .aut or .dot file",
                 self.noun()

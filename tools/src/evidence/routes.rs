@@ -111,14 +111,17 @@ pub(super) fn back_to_first_stage(
 
 /// Has the schedule decide `problem`, and follows that route.
 pub(super) fn afresh(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
+    afresh_if_so(problem, wanted)?.ok_or_else(Wanted::other_verdict)
+}
+
+/// `None` if `problem` has the other verdict.
+pub(super) fn afresh_if_so(problem: &Problem, wanted: Wanted) -> Result<Option<Evidence>> {
     let archive = Archive::in_memory(Vec::new());
     let decision = Schedule::for_question(&archive).decide(problem)?;
     let decision = decision.ok_or_else(|| Error::limit("no method has found the verdict again"))?;
-    if decision.verdict != wanted.verdict {
-        return Err(Wanted::other_verdict());
-    }
     let (method, last) = (Some(decision.method), decision.stage);
-    from_trail(&Trail { original: problem, method, last, is_prepared: true, archive: &archive }, wanted)
+    let trail = Trail { original: problem, method, last, is_prepared: true, archive: &archive };
+    (decision.verdict == wanted.verdict).then(|| from_trail(&trail, wanted)).transpose()
 }
 
 /// The evidence for the operands guides the search for that of the whole.

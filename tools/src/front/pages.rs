@@ -1,4 +1,4 @@
-//! The manual pages of the two languages, made from their pages in `docs`.
+//! The manual pages of the languages, made from their pages in `docs`.
 
 use std::io::{self, Write};
 
@@ -15,13 +15,14 @@ pub struct Page {
     markdown: &'static str,
 }
 
-pub const PAGES: [Page; 2] = [
+pub const PAGES: [Page; 3] = [
     Page { name: "pmc-exp", summary: "the EXP language of networks", markdown: include_str!("../../docs/networks.md") },
     Page {
         name: "pmc-mcl",
         summary: "the MCL language of properties",
         markdown: include_str!("../../docs/properties.md"),
     },
+    Page { name: "pmc-ltl", summary: "properties in LTL, with fairness", markdown: include_str!("../../docs/ltl.md") },
 ];
 
 impl Page {

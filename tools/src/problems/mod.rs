@@ -6,6 +6,7 @@ pub mod network;
 pub mod property;
 pub mod simplify;
 pub mod solve;
+pub mod temporal;
 pub mod unmatched;
 
 use formula::FormulaGraph;

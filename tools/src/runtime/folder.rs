@@ -83,10 +83,12 @@ pub enum Note {
     Story,
     /// What an explanation needs to know of the sources, as JSON.
     Legend,
+    /// Assumptions of fairness are missing from the input formula, so FALSE would not be the verdict of the property.
+    Deferred,
 }
 
 impl Note {
-    const ALL: [Self; 15] = {
+    const ALL: [Self; 16] = {
         use Note::*;
         [
             Started,
@@ -104,6 +106,7 @@ impl Note {
             Explanation,
             Story,
             Legend,
+            Deferred,
         ]
     };
 
@@ -124,6 +127,7 @@ impl Note {
             Self::Explanation => "run.explanation",
             Self::Story => "run.story",
             Self::Legend => "run.legend",
+            Self::Deferred => "run.deferred",
         }
     }
 

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::{Component, Network};
 use crate::problems::property::outline::Outline;
+use crate::problems::temporal::Specification;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Legend {
@@ -21,6 +22,16 @@ pub struct Legend {
     numberings: BTreeMap<String, Runs>,
     /// Of the graph that the outline belongs to.
     checksum: u64,
+    /// For a property in LTL, in place of the outline.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub temporal: Option<Temporal>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Temporal {
+    pub specification: Specification,
+    /// The numbers of the duties that count in the graph.
+    pub counted: Vec<usize>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -36,7 +47,12 @@ impl Legend {
     pub fn new(outline: Outline, graph: &FormulaGraph, network: &Network) -> Self {
         let renumbered = network.components.iter().filter(|component| !component.numbering.runs.is_empty());
         let numberings = renumbered.map(|component| (component.name.clone(), Runs((*component.numbering).clone())));
-        Self { outline, numberings: numberings.collect(), checksum: checksum(graph) }
+        Self { outline, numberings: numberings.collect(), checksum: checksum(graph), temporal: None }
+    }
+
+    /// Makes it that of `graph`, the graph of a property in LTL.
+    pub fn with_temporal(self, temporal: Temporal, graph: &FormulaGraph) -> Self {
+        Self { temporal: Some(temporal), checksum: checksum(graph), ..self }
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
@@ -50,7 +66,8 @@ impl Legend {
         }
         let bytes = std::fs::read(path).map_err(|cause| Error::io(path, &cause))?;
         let legend: Self = serde_json::from_slice(&bytes).map_err(|cause| Error::input(cause).at(path.display()))?;
-        let fits = legend.checksum == checksum(graph) && legend.outline.fits(graph);
+        let is_well_formed = legend.temporal.as_ref().is_none_or(|temporal| temporal.specification.is_well_formed());
+        let fits = legend.checksum == checksum(graph) && legend.outline.fits(graph) && is_well_formed;
         Ok(if fits { legend } else { Self::default() })
     }
 

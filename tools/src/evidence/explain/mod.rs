@@ -13,6 +13,7 @@ mod findings;
 mod legend;
 mod pins;
 mod slice;
+mod starvation;
 mod story;
 #[cfg(test)]
 mod tests;
@@ -20,8 +21,9 @@ mod text;
 mod track;
 mod ways;
 
-pub use legend::Legend;
+pub use legend::{Legend, Temporal};
 pub use story::{Finding, Step, Story};
+pub(super) use text::DEADLOCK;
 
 use pmc_formats::{Result, State};
 

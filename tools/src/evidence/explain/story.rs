@@ -7,8 +7,10 @@ use pmc_formats::{Label, State};
 use serde::{Deserialize, Serialize};
 
 use super::Legend;
+use super::starvation::{Starved, starved};
 use crate::evidence::subgraph::Run;
 use crate::problems::network::{Move, Network};
+use crate::problems::temporal::Disguise;
 
 /// A broadcast among a thousand components would else name a million.
 const MAX_PARTNERS: usize = 8;
@@ -23,12 +25,18 @@ pub struct Story {
     pub deadlock: bool,
     /// Each component at the end of a path. Empty for a lasso.
     pub end: Vec<Standing>,
+    /// Empty but in a counterexample that is a lasso.
+    #[serde(default)]
+    pub starved: Vec<Starved>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub label: String,
     pub movers: Vec<Mover>,
+    /// Those of a property in LTL that hold at this step.
+    #[serde(default)]
+    pub fluents: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -86,7 +94,24 @@ impl Story {
             findings,
             deadlock,
             end: end.iter().enumerate().map(standing).collect(),
+            starved: Vec::new(),
         }
+    }
+
+    /// `run` is the one that it tells.
+    pub(in crate::evidence) fn with_starved(self, run: &Run, network: &Network) -> Self {
+        Self { starved: starved(run, network), ..self }
+    }
+
+    /// With the labels that the user knows.
+    pub(in crate::evidence) fn undisguised(mut self, disguise: &Disguise) -> Self {
+        for step in &mut self.steps {
+            step.label = disguise.original(&step.label).to_owned();
+            for mover in &mut step.movers {
+                mover.label = disguise.original_in_component(&mover.label).to_owned();
+            }
+        }
+        self
     }
 }
 
@@ -97,7 +122,7 @@ fn step(network: &Network, legend: &Legend, label: Label, before: &[State], afte
         Mover { component: component.name.clone(), label: component.lts.labels().text(step.label).to_owned(), state }
     };
     let movers = network.rule_taken(label, before, after).into_iter().flat_map(|rule| &rule.moves).map(mover).collect();
-    Step { label: network.labels.text(label).to_owned(), movers }
+    Step { label: network.labels.text(label).to_owned(), movers, fluents: Vec::new() }
 }
 
 /// `rules` are those in which `component` takes part.

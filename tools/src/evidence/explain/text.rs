@@ -4,7 +4,8 @@ use std::fmt::{self, Display};
 
 use itertools::Itertools;
 
-use super::story::{Finding, Mover, Standing, Story, Wait};
+use super::starvation::Starved;
+use super::story::{Finding, Mover, Standing, Step, Story, Wait};
 
 /// A longer label does not push the other lines' components to the right.
 const MAX_LABEL_COLUMN: usize = 40;
@@ -12,12 +13,16 @@ const LINE_WIDTH: usize = 100;
 const MAX_FORMULA_CHARS: usize = 200;
 /// Of the labels that a component waits for, so many are named.
 const MAX_WAITS: usize = 6;
-const DEADLOCK: &str = "no step is possible here";
+/// Of the components that a cycle starves, so many are named.
+const MAX_STARVED: usize = 6;
+pub(in crate::evidence) const DEADLOCK: &str = "no step is possible here";
 
 impl Display for Story {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width =
             self.steps.iter().map(|step| step.label.chars().count() + 2).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
+        let movers_width =
+            self.steps.iter().map(|step| movers(step).chars().count()).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
         let (mut lines, mut findings) = (Vec::new(), self.findings.iter().peekable());
         if self.steps.is_empty() && !self.deadlock {
             lines.push(
@@ -33,12 +38,11 @@ impl Display for Story {
             }
             lines.extend((self.cycle_start == Some(done)).then(|| "and then for ever:".to_owned()));
             if let Some(step) = self.steps.get(done) {
-                let mover = |Mover { component, label, .. }: &Mover| match *label == step.label {
-                    true => component.clone(),
-                    false => format!("{component} ({label})"),
-                };
-                let (label, movers) = (format!("\"{}\"", step.label), step.movers.iter().map(mover).join(", "));
-                lines.push(format!("{:>4}. {label:width$}  {movers}", done + 1));
+                let (number, label, movers) = (done + 1, format!("\"{}\"", step.label), movers(step));
+                lines.push(match step.fluents[..] {
+                    [] => format!("{number:>4}. {label:width$}  {movers}"),
+                    _ => format!("{number:>4}. {label:width$}  {movers:movers_width$}  [{}]", step.fluents.join(", ")),
+                });
             }
         }
         if self.deadlock {
@@ -47,6 +51,7 @@ impl Display for Story {
         } else if !self.steps.is_empty() && !self.end.is_empty() {
             lines.extend(states(&self.end));
         }
+        lines.extend(starvation(&self.starved));
         write!(out, "  {}", lines.iter().format("\n  "))
     }
 }
@@ -69,6 +74,30 @@ impl Finding {
             None => format!("is {}{with}", self.value),
         }
     }
+}
+
+fn movers(step: &Step) -> String {
+    let mover = |Mover { component, label, .. }: &Mover| match *label == step.label {
+        true => component.clone(),
+        false => format!("{component} ({label})"),
+    };
+    step.movers.iter().map(mover).join(", ")
+}
+
+/// Names those that the weakest assumption would help, and that assumption.
+fn starvation(starved: &[Starved]) -> Vec<String> {
+    let is_weak_enough = starved.iter().any(|one| one.always_possible);
+    let victims = starved.iter().filter(|one| one.always_possible == is_weak_enough).collect_vec();
+    if victims.is_empty() {
+        return Vec::new();
+    }
+    let more = victims.len().checked_sub(MAX_STARVED).filter(|&more| more > 0).map(|more| format!("{more} more"));
+    let names = victims.iter().take(MAX_STARVED).map(|one| one.component.clone()).chain(more).join(", ");
+    let (when, strength) = if is_weak_enough { ("all the time", "weakly") } else { ("again and again", "strongly") };
+    vec![
+        format!("the cycle starves {names}, which could move {when}"),
+        format!("  in LTL, this line leaves out such runs: assume {strength} fair components;"),
+    ]
 }
 
 fn states(end: &[Standing]) -> Vec<String> {

@@ -25,7 +25,7 @@ use pmc_formats::{Error, Result, Warnings};
 use rustc_hash::FxHashMap;
 use siphasher::sip::SipHasher13;
 
-use crate::problems::property::Property;
+use crate::problems::property::{Language, Property};
 use expect::Expectations;
 use job::{Job, Outcome, Question, Status};
 use stamp::Stamp;
@@ -70,7 +70,8 @@ impl Campaign {
         let properties = files::list(settings.properties, "PROPERTIES")?;
         let expectations = Expectations::read(settings.expect, &models, &properties)?;
         let directory = std::env::current_dir().map_err(|cause| Error::io(".", &cause))?;
-        let property_files = |path: &Path| Ok(Property::read(path, &mut Warnings::default())?.files().to_vec());
+        let property_files =
+            |path: &Path| Ok(Property::read(path, Language::Mcl, &mut Warnings::default())?.files().to_vec());
         let model_inputs = models.iter().map(|model| inputs(model, &model_files)).collect_vec();
         let property_inputs = properties.iter().map(|property| inputs(property, property_files)).collect_vec();
         // Many models may share a large leaf, which is read once.

@@ -22,6 +22,7 @@ use pmc_formats::{Error, Result, graph, output};
 
 use crate::evidence::{NO_DIAGNOSTIC, NO_EXPLANATION};
 use crate::methods::schedule::Strategy;
+use crate::problems::property::Language;
 use crate::runtime::folder::{self, Folder, Note, StageFile};
 use crate::runtime::journal;
 use crate::runtime::{self, Limits, Status, verdict_text};
@@ -159,7 +160,13 @@ impl Launch<'_> {
                 }
             }
         })?;
-        Answer::read(folder).ok_or_else(|| Error::input("the script has ended without a verdict").into())
+        match Answer::read(folder) {
+            None => Err(Error::input("the script has ended without a verdict").into()),
+            Some(Answer { verdict: false, .. }) if folder.has(Note::Deferred) => {
+                Err(Error::input("the script has left assumptions of fairness out; it must call pmc-assume").into())
+            }
+            Some(answer) => Ok(answer),
+        }
     }
 
     fn script(&self) -> Command {
@@ -276,7 +283,8 @@ fn folder_of(program: &Path) -> Option<PathBuf> {
 fn seem_swapped(model: &Path, property: &Path) -> bool {
     let has = |path: &Path, wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
     let is_named_model = |path: &Path| has(path, "exp") || graph::Format::of_path(path).is_some();
-    !has(property, "mcl") && !is_named_model(model) && (has(model, "mcl") || is_named_model(property))
+    let is_named_property = |path: &Path| Language::of_path(path).is_some();
+    !is_named_property(property) && !is_named_model(model) && (is_named_property(model) || is_named_model(property))
 }
 
 #[cfg(test)]

@@ -1,9 +1,12 @@
-//! From an MCL property to a formula graph.
+//! From a property in MCL to a formula graph, and from one in LTL to its specification.
 //!
 //! [`check`] resolves names and types, and turns the syntax tree into a [`program`]: a graph, as large as the
 //! formula, whose points are formulas in disjunctive form with variables. Given the labels of a model,
 //! [`instances`] evaluates the data away, and [`emit`] writes what is left as a formula graph. Its [`outline`] tells
 //! which states are which [`parts`] of the source.
+//!
+//! LTL shares the checker, for its action formulas and its data. That makes a [`template`] of it, which is grounded on
+//! the labels of a model. `problems::temporal` goes on from there.
 
 mod budget;
 mod check;
@@ -11,30 +14,36 @@ mod emit;
 mod expression;
 mod functions;
 mod instances;
+mod language;
 mod liveness;
 mod matcher;
 pub mod outline;
 mod parts;
 mod passages;
 mod program;
+mod template;
 #[cfg(test)]
 mod tests;
 mod unmatched;
 mod value;
 
+pub use language::Language;
+
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use pmc_formats::mcl::{Span, Text};
-use pmc_formats::{Error, Label, LabelTable, Result, Source, Warnings};
+use pmc_formats::{Error, ErrorKind, Label, LabelTable, Result, Source, Warnings};
 
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
+use crate::problems::temporal::Specification;
 use instances::Instances;
 use matcher::Matcher;
 use outline::Outline;
 use passages::Trails;
 use program::Program;
+use template::Template;
 
 const STANDARD_INPUT: &str = "-";
 
@@ -42,6 +51,8 @@ const STANDARD_INPUT: &str = "-";
 #[derive(Debug)]
 pub struct Property {
     program: Program,
+    /// For a property in LTL. The program then has only its predicates and its variables.
+    template: Option<Template>,
     text: Text,
     files: Vec<PathBuf>,
     version_4: Option<(Span, &'static str)>,
@@ -57,28 +68,69 @@ pub fn read_source(path: &Path) -> Result<Source> {
     Source::decode(name, &bytes)
 }
 
+/// A property without its text.
+struct Checked {
+    program: Program,
+    template: Option<Template>,
+    version_4: Option<(Span, &'static str)>,
+}
+
+impl Checked {
+    fn of(text: &Text, language: Language, warnings: &mut Warnings) -> Result<Self> {
+        match language {
+            Language::Mcl => {
+                let parsed = text.parse(warnings)?;
+                Ok(Self {
+                    program: check::program(&parsed.formula, text)?,
+                    template: None,
+                    version_4: parsed.version_4,
+                })
+            }
+            Language::Ltl => {
+                let (template, program) = check::template(&text.parse_ltl()?, text)?;
+                Ok(Self { program, template: Some(template), version_4: None })
+            }
+        }
+    }
+
+    fn with_text(self, text: Text) -> Property {
+        let Self { program, template, version_4 } = self;
+        Property { program, template, files: text.libraries().to_vec(), text, version_4 }
+    }
+}
+
 impl Property {
-    /// Reads and checks the property at `path`, or on standard input if that is `-`.
-    pub fn read(path: &Path, warnings: &mut Warnings) -> Result<Self> {
-        let mut property = Self::parse(read_source(path)?, warnings)?;
+    /// Reads and checks the property at `path`, or on standard input if that is `-`. If the name of the file tells no
+    /// language, the property is in the `usual` one, unless it fails there and is plainly in the other.
+    pub fn read(path: &Path, usual: Language, warnings: &mut Warnings) -> Result<Self> {
+        let source = read_source(path)?;
+        let home = source.path().to_owned();
+        let (text, named) = (Text::expand(source, &home, warnings)?, Language::of_path(path));
+        let language = named.unwrap_or(usual);
+        let checked = match Checked::of(&text, language, warnings) {
+            Err(error) if error.kind() == ErrorKind::Input && language.other().recognises(&text) => match named {
+                Some(_) => return Err(error.note(language.other().advice())),
+                None => Checked::of(&text, language.other(), warnings)?,
+            },
+            checked => checked?,
+        };
+        let mut property = checked.with_text(text);
         if path != Path::new(STANDARD_INPUT) {
             property.files.insert(0, path.to_owned());
         }
         Ok(property)
     }
 
-    /// Checks the property in `source`, whose libraries are looked for beside its path.
+    /// Checks the property in MCL in `source`, whose libraries are looked for beside its path.
+    #[cfg(test)]
     pub fn parse(source: Source, warnings: &mut Warnings) -> Result<Self> {
         let home = source.path().to_owned();
         Self::from_text(Text::expand(source, &home, warnings)?, warnings)
     }
 
-    /// Checks a property whose macros are already expanded.
+    /// Checks a property in MCL whose macros are already expanded.
     pub fn from_text(text: Text, warnings: &mut Warnings) -> Result<Self> {
-        let parsed = text.parse(warnings)?;
-        let files = text.libraries().to_vec();
-        let program = check::program(&parsed.formula, &text)?;
-        Ok(Self { program, text, files, version_4: parsed.version_4 })
+        Ok(Checked::of(&text, Language::Mcl, warnings)?.with_text(text))
     }
 
     /// The files that were read from disk.
@@ -92,7 +144,17 @@ impl Property {
         Err(self.text.sources().error(span, format_args!("this construct ({construct}) needs MCL version 4")))
     }
 
-    /// The formula graph for `network`, and its outline, which is empty unless it is wanted.
+    /// What a property in LTL asks of `network`, or `None` for one in MCL.
+    pub fn specification(&self, network: &Network, warnings: &mut Warnings) -> Result<Option<Specification>> {
+        let Some(template) = &self.template else { return Ok(None) };
+        let (program, sources) = (&self.program, self.text.sources());
+        let mut matcher = Matcher::new(program, &network.labels, &network.results());
+        let specification = template.ground(&mut matcher, program.slot_names.len(), sources)?;
+        unmatched::warn(program, matcher, sources, warnings);
+        Ok(Some(specification))
+    }
+
+    /// The formula graph of a property in MCL for `network`, and its outline, which is empty unless it is wanted.
     pub fn compile(
         &self,
         network: &Network,
@@ -110,6 +172,7 @@ impl Property {
         wants_outline: bool,
         warnings: &mut Warnings,
     ) -> Result<(FormulaGraph, Outline)> {
+        assert!(self.template.is_none(), "a property in LTL goes by its specification");
         let (program, sources) = (&self.program, self.text.sources());
         let mut instances = Instances::new(program, Matcher::new(program, labels, possible), wants_outline);
         let emitted = emit::graph(&mut instances, labels);

@@ -39,7 +39,7 @@ impl<'a> Checker<'a> {
         Action::Predicate(self.predicates.len() - 1)
     }
 
-    fn action(&mut self, action: &'a syntax::Action, weak: bool) -> Result<(Action, Vec<Variable<'a>>)> {
+    pub(super) fn action(&mut self, action: &'a syntax::Action, weak: bool) -> Result<(Action, Vec<Variable<'a>>)> {
         let span = action.span;
         let checked = match &action.node {
             ActionKind::Constant(truth) => Action::Constant(*truth),

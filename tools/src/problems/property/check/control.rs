@@ -100,28 +100,32 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// Declares the variables of a domain at `hole`, and gives the hole behind them.
-    fn enter_domain(&mut self, (declaration, range): &'a Domain, mut hole: PointId) -> Result<PointId> {
+    /// The first and the last value of a domain, or `None` for both booleans.
+    pub(super) fn bounds(&mut self, (declaration, range): &Domain) -> Result<Option<[Expression; 2]>> {
         let span = declaration.names[0].span;
-        let bounds = match (declaration.of, range) {
-            (Type::Bool, None) => None,
-            (Type::Bool | Type::Nat, Some((low, high))) => {
-                let slots = self.new_slots(2);
-                let bounds = [slots.start, slots.start + 1];
-                let low = assignment(bounds[0], self.data_of(low, declaration.of)?);
-                let high = assignment(bounds[1], self.data_of(high, declaration.of)?);
-                let next = self.hole();
-                self.points[std::mem::replace(&mut hole, next)] = Point::Assign(vec![low, high], next);
-                Some(bounds)
+        match (declaration.of, range) {
+            (Type::Bool, None) => Ok(None),
+            (of @ (Type::Bool | Type::Nat), Some((low, high))) => {
+                Ok(Some([self.data_of(low, of)?, self.data_of(high, of)?]))
             }
             (Type::Nat, None) => {
                 let error = Error::limit("the naturals cannot all be tried; add a range, as in `among { 0 ... 9 }`");
-                return Err(self.sources.locate(span, error));
+                Err(self.sources.locate(span, error))
             }
-            (other, _) => {
-                return Err(self.error(span, format_args!("only bool and nat can be enumerated, not {other}")));
-            }
-        };
+            (other, _) => Err(self.error(span, format_args!("only bool and nat can be enumerated, not {other}"))),
+        }
+    }
+
+    /// Declares the variables of a domain at `hole`, and gives the hole behind them.
+    fn enter_domain(&mut self, domain @ (declaration, _): &'a Domain, mut hole: PointId) -> Result<PointId> {
+        let span = declaration.names[0].span;
+        let mut bounds = None;
+        if let Some([low, high]) = self.bounds(domain)? {
+            let (first, next) = (self.new_slots(2).start, self.hole());
+            let assignments = vec![assignment(first, low), assignment(first + 1, high)];
+            self.points[std::mem::replace(&mut hole, next)] = Point::Assign(assignments, next);
+            bounds = Some([first, first + 1]);
+        }
         let variables = self.variables([declaration])?;
         for variable in &variables {
             let body = self.hole();

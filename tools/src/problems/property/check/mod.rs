@@ -5,12 +5,13 @@ mod control;
 mod data;
 mod regular;
 mod state;
+mod temporal;
 
 use std::fmt::Display;
 use std::ops::Range;
 
 use pmc_formats::mcl::syntax::{Term, Type};
-use pmc_formats::mcl::{Sources, Span, Text};
+use pmc_formats::mcl::{Sources, Span, Text, ltl};
 use pmc_formats::regex::Regex;
 use pmc_formats::{Error, Result};
 use rustc_hash::FxHashMap;
@@ -20,6 +21,7 @@ use super::expression::{Expression, Slot};
 use super::liveness;
 use super::parts::{Part, PartId};
 use super::program::{Point, PointId, Predicate, Program, Sign};
+use super::template::Template;
 use super::value::Value;
 
 /// A data variable.
@@ -80,35 +82,49 @@ struct Checker<'a> {
 }
 
 pub fn program(formula: &Term, text: &Text) -> Result<Program> {
-    let sources = text.sources();
-    let mut checker = Checker {
-        text,
-        sources,
-        budget: Budget::default(),
-        points: Vec::new(),
-        slot_names: Vec::new(),
-        parts: Vec::new(),
-        parts_at: FxHashMap::default(),
-        predicates: Vec::new(),
-        regexes: Vec::new(),
-        regex_numbers: FxHashMap::default(),
-        families: Vec::new(),
-        scope: FxHashMap::default(),
-        declared: Vec::new(),
-        fixpoints: Vec::new(),
-        negated: false,
-        barrier: (0, ""),
-        outermost_used: usize::MAX,
-    };
+    let mut checker = Checker::new(text);
     let root = checker.state_point(formula)?;
     checker.count_alternations();
-    let Checker { points, slot_names, parts, parts_at, predicates, regexes, mut budget, .. } = checker;
-    let live = liveness::live_variables(&points, &predicates, slot_names.len(), &mut budget);
-    let live = live.map_err(|stop| stop.into_error(formula.span, sources))?;
-    Ok(Program { root, span: formula.span, points, live, slot_names, parts, parts_at, predicates, regexes })
+    checker.into_program(root, formula.span)
+}
+
+/// The template of a property in LTL, and a program that has its predicates and its variables.
+pub fn template(property: &ltl::Property, text: &Text) -> Result<(Template, Program)> {
+    let mut checker = Checker::new(text);
+    let (template, root) = (checker.template(property)?, checker.hole());
+    Ok((template, checker.into_program(root, property.formula.span)?))
 }
 
 impl<'a> Checker<'a> {
+    fn new(text: &'a Text) -> Self {
+        Self {
+            text,
+            sources: text.sources(),
+            budget: Budget::default(),
+            points: Vec::new(),
+            slot_names: Vec::new(),
+            parts: Vec::new(),
+            parts_at: FxHashMap::default(),
+            predicates: Vec::new(),
+            regexes: Vec::new(),
+            regex_numbers: FxHashMap::default(),
+            families: Vec::new(),
+            scope: FxHashMap::default(),
+            declared: Vec::new(),
+            fixpoints: Vec::new(),
+            negated: false,
+            barrier: (0, ""),
+            outermost_used: usize::MAX,
+        }
+    }
+
+    fn into_program(self, root: PointId, span: Span) -> Result<Program> {
+        let Self { sources, points, slot_names, parts, parts_at, predicates, regexes, mut budget, .. } = self;
+        let live = liveness::live_variables(&points, &predicates, slot_names.len(), &mut budget);
+        let live = live.map_err(|stop| stop.into_error(span, sources))?;
+        Ok(Program { root, span, points, live, slot_names, parts, parts_at, predicates, regexes })
+    }
+
     fn add(&mut self, point: Point) -> PointId {
         self.points.push(point);
         self.points.len() - 1

@@ -1,0 +1,69 @@
+//! `pmc-assume`: letting more assumptions of fairness count, after a FALSE that may be for want of them.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use pmc_formats::{Error, Result, graph};
+
+use crate::evidence::explain::{Legend, Temporal};
+use crate::evidence::temporal::more_duties;
+use crate::methods::archive;
+use crate::problems::Problem;
+use crate::problems::temporal::{Runs, Violations};
+use crate::runtime::folder::{Folder, Note};
+use crate::runtime::work::Work;
+use crate::runtime::{self, journal};
+
+/// The look for a violation gets twice the work of the run so far, within these bounds.
+const LEAST_BUDGET: Work = Work::milliseconds(500);
+const MOST_BUDGET: Work = Work::seconds(20);
+
+/// After a verdict FALSE, let more of the assumptions of fairness count that --defer-fairness has left out
+///
+/// It prints FALSE if it finds a counterexample that is fair. Otherwise it replaces input-formula.blts by a graph with
+/// more assumptions, removes the steps of the last round, and prints UNKNOWN. The file run.deferred is there for as long
+/// as a FALSE is not final.
+#[derive(Parser)]
+#[command(name = "pmc-assume", version, after_help = "Example:\n  pmc-assume work")]
+pub(super) struct Args {
+    /// The work folder
+    folder: PathBuf,
+}
+
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
+    super::filter::main(run)
+}
+
+fn run(args: &Args) -> Result<()> {
+    runtime::set_step("check the counterexample for fairness");
+    let folder = Folder::new(&args.folder);
+    let Problem { graph, network } = archive::read_input(&folder)?;
+    let mut legend = Legend::read(&folder.note_file(Note::Legend), &graph)?;
+    let Some(Temporal { specification, counted }) = legend.temporal.take().filter(|_| folder.has(Note::Deferred))
+    else {
+        return Err(Error::input("no assumptions of fairness have been left out here").at(args.folder.display()));
+    };
+    let violations = Violations::restored(specification, &network)?;
+    let budget = (journal::total_work(&folder).unwrap_or_default() * 2).clamp(LEAST_BUDGET, MOST_BUDGET);
+    let counted = more_duties(&violations, &network, &violations.existing(&counted), budget)?;
+    journal::record(0, 0);
+    let Some(counted) = counted else {
+        folder.take(Note::Deferred);
+        return runtime::print_line(runtime::verdict_text(Some(false)));
+    };
+
+    runtime::set_step(format!("let {} of {} assumptions count", counted.len(), violations.duties.len()));
+    let (graph, is_whole) =
+        (violations.graph(Runs::Fair(&violations.selected(&counted)))?, counted.len() == violations.duties.len());
+    folder.clear_stages_from(0).map_err(|cause| Error::io(folder.path(), &cause))?;
+    graph::write(graph.lts(), Some(&folder.input_formula()))?;
+    let temporal = Temporal { specification: violations.specification, counted };
+    legend.with_temporal(temporal, &graph).write(&folder.note_file(Note::Legend))?;
+    if is_whole {
+        folder.take(Note::Deferred);
+    }
+    journal::record(graph.lts().state_count(), graph.lts().transition_count());
+    runtime::print_line(runtime::verdict_text(None))
+}

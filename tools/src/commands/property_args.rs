@@ -1,0 +1,80 @@
+//! What `mcl2fg` and `ltl2fg` share: all but their names, and the language of a property whose file tells none.
+
+use std::path::{Path, PathBuf};
+
+use pmc_formats::mcl::Text;
+use pmc_formats::{Error, Result};
+
+use super::graph_args::GraphOutput;
+use super::network_args::NetworkOptions;
+use super::translation::{Assume, Translation};
+use crate::methods::schedule::Situation;
+use crate::problems::network::write::write_snapshot;
+use crate::problems::property::{self, Language, Property};
+use crate::runtime::folder::{Folder, Note};
+use crate::runtime::{self, Step};
+
+#[derive(clap::Args)]
+pub(super) struct TranslationOptions {
+    /// The model: an EXP network, or one LTS
+    #[arg(long, value_name = "MODEL", required_unless_present = "expand")]
+    network: Option<PathBuf>,
+    /// Also write the model as it was read, as exp-flatten does. If components are assumed to be fair, its labels tell
+    /// who moves, and the graph suits only this file
+    #[arg(long, value_name = "FILE", requires = "network")]
+    flat: Option<PathBuf>,
+    /// Also write what pmc-explain needs to quote the property and to name the states of components
+    #[arg(long, value_name = "FILE", requires = "network")]
+    legend: Option<PathBuf>,
+    /// Leave any assumptions of fairness out of the graph, and note them in the work folder DIR for pmc-assume
+    #[arg(long, value_name = "DIR", requires = "flat")]
+    defer_fairness: Option<PathBuf>,
+    /// Print the property with its libraries and macros expanded, and stop
+    #[arg(long, conflicts_with_all = ["network", "output"])]
+    expand: bool,
+    #[command(flatten)]
+    output: GraphOutput,
+    #[command(flatten)]
+    options: NetworkOptions,
+}
+
+impl TranslationOptions {
+    pub fn run(&self, property: &Path, usual: Language) -> Result<()> {
+        self.network.as_ref().map_or_else(|| expand(property), |model| self.translate(property, usual, model))
+    }
+
+    fn translate(&self, path: &Path, usual: Language, model: &Path) -> Result<()> {
+        runtime::check_outputs(self.flat.iter().chain(&self.legend).chain(&self.output.output))?;
+        runtime::set_step(if self.flat.is_some() { Step::Read } else { Step::Translate });
+        let read = || runtime::with_warnings(|warnings| Property::read(path, usual, warnings));
+        let (property, mut network) = self.options.load_beside(model, path, read)?;
+        let translation = Translation::begin(&property, &mut network)?;
+        if let Some(path) = &self.flat {
+            write_snapshot(&mut network, path)?;
+            Situation::of(&network).note();
+            runtime::journal::record(0, 0);
+            runtime::set_step(Step::Translate);
+        } else if translation.has_renamed_labels() {
+            return Err(Error::usage(
+                "the property assumes fair components, but the labels of this model do not tell who moves; \
+                 add --flat FILE, and use that network with the graph",
+            ));
+        }
+        let deferring = self.defer_fairness.as_ref().filter(|_| translation.has_assumptions()).map(Folder::new);
+        let assume = if deferring.is_some() { Assume::Nothing } else { Assume::Everything };
+        let (graph, legend) = translation.finish(&network, assume, self.legend.is_some() || deferring.is_some())?;
+        if let Some((legend, path)) = legend.as_ref().zip(self.legend.as_ref()) {
+            legend.write(path)?;
+        }
+        if let Some((legend, folder)) = legend.zip(deferring) {
+            legend.write(&folder.note_file(Note::Legend))?;
+            folder.add(Note::Deferred, "").map_err(|cause| Error::io(folder.path(), &cause))?;
+        }
+        self.output.write_step(graph.lts())
+    }
+}
+
+fn expand(path: &Path) -> Result<()> {
+    let source = property::read_source(path)?;
+    runtime::print_line(runtime::with_warnings(|warnings| Text::expand(source, path, warnings))?)
+}

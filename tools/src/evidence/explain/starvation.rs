@@ -1,0 +1,47 @@
+//! The components that the cycle of a lasso starves. Such a cycle is often no fault of the design, but of a scheduler
+//! that the user never meant to allow.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::evidence::subgraph::Run;
+use crate::problems::network::{Network, Rule};
+use crate::runtime::work::{self, Work, cost};
+
+/// The remark is left out if it takes more.
+const BUDGET: Work = Work::seconds(2);
+
+/// A component that can move in some state of the cycle, and never does.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Starved {
+    pub component: String,
+    /// It can move in every state of the cycle, so weak fairness would rule the cycle out.
+    pub always_possible: bool,
+}
+
+pub(super) fn starved(run: &Run, network: &Network) -> Vec<Starved> {
+    let Some(start) = run.cycle_start else { return Vec::new() };
+    let count = network.components.len();
+    let (mut moves, mut possible_times) = (FixedBitSet::with_capacity(count), vec![0; count]);
+    let movers = |rule: &Rule| rule.moves.iter().map(|step| step.component as usize).collect_vec();
+    let survey = || {
+        for (&label, ends) in run.labels.iter().zip(run.vectors.windows(2)).skip(start) {
+            work::spend(cost::RULE_MOVE * network.rules.len());
+            moves.extend(network.rule_taken(label, &ends[0], &ends[1]).into_iter().flat_map(movers));
+            let can_fire =
+                |rule: &&Rule| rule.moves.iter().all(|&step| network.targets(step, &ends[0]).next().is_some());
+            for component in network.rules.iter().filter(can_fire).flat_map(movers).unique() {
+                possible_times[component] += 1;
+            }
+        }
+    };
+    if work::within(BUDGET, survey).is_none() {
+        return Vec::new();
+    }
+    let starved = |component: usize| Starved {
+        component: network.components[component].name.clone(),
+        always_possible: possible_times[component] == run.labels.len() - start,
+    };
+    moves.zeroes().filter(|&component| possible_times[component] > 0).map(starved).collect()
+}

@@ -1,0 +1,145 @@
+//! Finding a run on which a property in LTL fails, by putting formula graphs to the schedule.
+//!
+//! The evidence for a graph without strong duties is about as small as one run. So each strong duty is first taken as
+//! weak. Those that the run then breaks are settled by verdicts: a fair run either takes their steps for ever, or stays
+//! where they are not possible.
+
+use itertools::Itertools;
+use pmc_formats::{Error, Result};
+
+use super::lasso::{Fairness, Lasso};
+use super::region::Region;
+use crate::evidence::subgraph::Run;
+use crate::evidence::{Evidence, Wanted, routes};
+use crate::graphs::explore::StateTable;
+use crate::methods::archive::Archive;
+use crate::methods::schedule::Schedule;
+use crate::problems::Problem;
+use crate::problems::network::{Network, Stepper};
+use crate::problems::temporal::{Demand, Duty, Runs, Violations};
+
+pub(super) struct Searcher<'a> {
+    violations: &'a Violations,
+    network: &'a Network,
+    stepper: Stepper<'a>,
+}
+
+pub(super) enum Candidate {
+    /// It is finite, or meets every duty of the property.
+    Fair(Run),
+    /// The numbers of the duties that it breaks, in increasing order.
+    Unfair(Vec<usize>),
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(violations: &'a Violations, network: &'a Network) -> Self {
+        Self { violations, network, stepper: Stepper::new(network) }
+    }
+
+    fn problem(&self, runs: Runs) -> Result<Problem> {
+        Ok(Problem { graph: self.violations.graph(runs)?, network: self.network.clone() })
+    }
+
+    /// A violation with a bad prefix or a deadlock, if there is any.
+    pub fn finite_run(&self) -> Result<Option<Run>> {
+        let evidence = routes::afresh_if_so(&self.problem(Runs::Finite)?, Wanted::of_any_size(false))?;
+        evidence.map(|evidence| self.run_within(&evidence)).transpose()
+    }
+
+    /// The violation in the `evidence` for a graph without duties, if the property has none either.
+    pub fn run_within(&self, evidence: &Evidence) -> Result<Run> {
+        match self.candidate_within(evidence, &[])? {
+            Candidate::Fair(run) => Ok(run),
+            Candidate::Unfair(_) => Err(lost()),
+        }
+    }
+
+    /// A violation that meets `duties`, with the strong ones taken as weak. There must be one.
+    pub fn candidate(&self, duties: &[Duty]) -> Result<Candidate> {
+        let weakened = |duty: &Duty| match duty.demand {
+            Demand::Strong => Duty { demand: Demand::Weak, ..duty.clone() },
+            _ => duty.clone(),
+        };
+        let duties = duties.iter().map(weakened).collect_vec();
+        self.candidate_within(
+            &routes::afresh(&self.problem(Runs::Fair(&duties))?, Wanted::of_any_size(false))?,
+            &duties,
+        )
+    }
+
+    /// A violation that is fair. There must be one. At first only the duties with the numbers in `counted` count.
+    pub fn fair_run(&self, counted: &[usize]) -> Result<Run> {
+        let mut demands: Vec<Option<Demand>> = vec![None; self.violations.duties.len()];
+        for &duty in counted {
+            demands[duty] = Some(self.violations.duties[duty].demand);
+        }
+        loop {
+            let broken = match self.candidate(&self.with_demands(&demands))? {
+                Candidate::Fair(run) => return Ok(run),
+                Candidate::Unfair(broken) => broken,
+            };
+            if broken.iter().any(|&duty| demands[duty].is_none()) {
+                for duty in broken {
+                    demands[duty].get_or_insert(self.violations.duties[duty].demand);
+                }
+            } else {
+                self.settle(&broken, &mut demands)?;
+            }
+        }
+    }
+
+    fn with_demands(&self, demands: &[Option<Demand>]) -> Vec<Duty> {
+        let duty = |(duty, demand): (&Duty, &Option<Demand>)| Some(Duty { demand: (*demand)?, ..duty.clone() });
+        self.violations.duties.iter().zip(demands).filter_map(duty).collect()
+    }
+
+    /// Settles at least one of the `strong` duties, in a way that leaves a fair violation.
+    fn settle(&self, mut strong: &[usize], demands: &mut [Option<Demand>]) -> Result<()> {
+        loop {
+            // The duties that do not count yet must not be forgotten, or a choice might leave only unfair runs.
+            let own = self.violations.duties.iter().map(|duty| duty.demand);
+            let mut trial = demands.iter().zip(own).map(|(demand, own)| demand.or(Some(own))).collect_vec();
+            for &duty in strong {
+                trial[duty] = Some(Demand::Taken);
+            }
+            let problem = self.problem(Runs::Fair(&self.with_demands(&trial)))?;
+            let holds = Schedule::for_question(&Archive::Nowhere).decide(&problem)?.ok_or_else(lost)?.verdict;
+            if holds && strong.len() > 1 {
+                strong = &strong[..strong.len() / 2];
+                continue;
+            }
+            for &duty in strong {
+                demands[duty] = Some(if holds { Demand::Barred } else { Demand::Taken });
+            }
+            return Ok(());
+        }
+    }
+
+    /// `evidence` is that of the graph with `duties`. A run in it that is fair altogether is preferred.
+    fn candidate_within(&self, evidence: &Evidence, duties: &[Duty]) -> Result<Candidate> {
+        let mut states = StateTable::new(self.stepper.width());
+        for state in evidence.lts.states() {
+            states.insert(&self.stepper.pack(evidence.vector(state)))?;
+        }
+        let (mut region, label_count) =
+            (Region::new(self.violations, &self.stepper, states)?, self.network.labels.texts().len());
+        loop {
+            if let Some(run) = region.finite_run() {
+                return Ok(Candidate::Fair(run));
+            }
+            let whole = Fairness::new(&region, &self.violations.duties, label_count);
+            if let Some(Lasso { run, .. }) = whole.lasso() {
+                return Ok(Candidate::Fair(run));
+            }
+            if let Some(lasso) = Fairness::new(&region, duties, label_count).lasso() {
+                return Ok(Candidate::Unfair(whole.broken_by(&lasso)));
+            }
+            // The simplifier may have seen that every way on is accepted, and then the evidence shows none.
+            region = region.widened()?.ok_or_else(lost)?;
+        }
+    }
+}
+
+fn lost() -> Error {
+    Error::limit("no method has found the run again")
+}

@@ -1,0 +1,109 @@
+//! Properties in LTL.
+
+use std::sync::Arc;
+
+use pmc_formats::Result;
+use pmc_formats::mcl::ltl::{self, Formula, FormulaKind};
+use pmc_formats::mcl::syntax::{self, Domain, Type};
+
+use super::{Binding, Checker};
+use crate::problems::property::expression::Expression;
+use crate::problems::property::program::Action;
+use crate::problems::property::template::{Fluent, Form, Node, Range, Template};
+use crate::problems::property::value::Value;
+use crate::problems::temporal::specification::Quote;
+
+/// No explanation goes deeper, and a quotation of every part of a deep nest would take quadratic room.
+const MAX_QUOTED_DEPTH: usize = 40;
+
+/// What is gathered on the way through the formula.
+struct Surroundings<'a> {
+    fluents: &'a [ltl::Fluent],
+    quotes: Vec<Quote>,
+    depth: usize,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn template(&mut self, property: &'a ltl::Property) -> Result<Template> {
+        let mut fluents: Vec<Fluent> = Vec::new();
+        for ltl::Fluent { name, initiating, terminating, initially } in &property.fluents {
+            if fluents.iter().any(|earlier| earlier.name == name.node) {
+                return Err(self.error(name.span, format_args!("{} is declared twice", name.node)));
+            }
+            let (initiating, terminating) = (self.labels(initiating)?, self.labels(terminating)?);
+            fluents.push(Fluent {
+                name: name.node.clone(),
+                span: name.span,
+                initiating,
+                terminating,
+                initially: *initially,
+            });
+        }
+        let mut assumptions = Vec::new();
+        for ltl::Assumption { is_strong, labels } in &property.assumptions {
+            assumptions.push((*is_strong, labels.as_ref().map(|action| self.labels(action)).transpose()?));
+        }
+        let mut around = Surroundings { fluents: &property.fluents, quotes: Vec::new(), depth: 0 };
+        let root = self.temporal(&property.formula, &mut around)?;
+        Ok(Template { root, span: property.formula.span, quotes: around.quotes, fluents, assumptions })
+    }
+
+    /// The variables of a pattern serve its own guard alone.
+    fn labels(&mut self, action: &'a syntax::Action) -> Result<Action> {
+        Ok(self.action(action, false)?.0)
+    }
+
+    fn temporal(&mut self, formula: &'a Formula, around: &mut Surroundings<'a>) -> Result<Node> {
+        let quotation = (around.depth < MAX_QUOTED_DEPTH).then(|| self.text.quote(formula.extent)).flatten();
+        let quote = quotation.is_some().then_some(around.quotes.len());
+        around.quotes.extend(quotation.map(|quotation| Quote { text: quotation.text, position: quotation.position }));
+        around.depth += 1;
+        let form = match &formula.node {
+            &FormulaKind::Constant(truth) => Form::Condition(Expression::Constant(Value::Bool(truth))),
+            FormulaKind::Step(action) => Form::Step(self.labels(action)?),
+            FormulaKind::Word(name, gate) => self.word(name, gate, around.fluents)?,
+            FormulaKind::Enabled(action) => Form::Enabled(self.labels(action)?),
+            FormulaKind::Condition(term) => Form::Condition(self.data_of(term, Type::Bool)?),
+            FormulaKind::Apply(operator, operands) => {
+                let operands = operands.iter().map(|operand| self.temporal(operand, around));
+                Form::Apply(*operator, operands.collect::<Result<_>>()?)
+            }
+            FormulaKind::Quantifier(operator, domains, body) => self.scoped(|this| {
+                let mut ranges = Vec::new();
+                for domain in domains {
+                    ranges.extend(this.ranges(domain)?);
+                }
+                Ok(Form::Quantifier(*operator, ranges, Box::new(this.temporal(body, around)?)))
+            })?,
+        };
+        around.depth -= 1;
+        Ok(Node { quote, form })
+    }
+
+    fn word(&mut self, name: &str, gate: &'a syntax::Action, fluents: &[ltl::Fluent]) -> Result<Form> {
+        match (self.lookup(name), fluents.iter().position(|fluent| fluent.name.node == name)) {
+            (Some(Binding::Data(variable)), _) if variable.of == Type::Bool => {
+                Ok(Form::Condition(Expression::Variable(variable.slot)))
+            }
+            (Some(_), _) => {
+                Err(self.error(gate.span, format_args!("{name} is a number; compare it, as in `{name} = 0`")))
+            }
+            (None, Some(number)) => Ok(Form::Fluent(number)),
+            (None, None) => Ok(Form::Step(self.labels(gate)?)),
+        }
+    }
+
+    /// Declares the variables of `domain`.
+    fn ranges(&mut self, domain: &'a Domain) -> Result<Vec<Range>> {
+        let all_truths = || [false, true].map(|truth| Expression::Constant(Value::Bool(truth)));
+        let bounds = Arc::new(self.bounds(domain)?.unwrap_or_else(all_truths));
+        let variables = self.variables([&domain.0])?;
+        self.declare(&variables);
+        let range = |variable: &super::Variable| Range {
+            name: variable.name.to_owned(),
+            slot: variable.slot,
+            bounds: Arc::clone(&bounds),
+        };
+        Ok(variables.iter().map(range).collect())
+    }
+}

@@ -1,0 +1,13 @@
+//! Properties in LTL: on examples, and against a slow checker that shares no code with the product.
+
+mod common;
+mod models;
+mod oracle;
+
+mod ltl {
+    mod examples;
+    mod language;
+    mod meaning;
+    mod property;
+    mod seeded;
+}
