@@ -105,7 +105,7 @@ fn a_network_is_read_back_as_foretold() {
             let file = folder.path().join("network.exp");
             network::write::write_snapshot(&mut network, &file).unwrap();
             let read = load::load(&file, &load::Options::default(), &mut Warnings::default()).unwrap();
-            let foretold = network.as_read_back();
+            let foretold = network.into_read_back();
             assert_eq!((foretold.labels.texts(), foretold.rules), (read.labels.texts(), read.rules), "seed {seed}");
         }
     }

@@ -60,7 +60,7 @@ pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
     }
     let (prepared, minimisation) = prepare(original.clone())?;
     let evidence = match method {
-        Method::Questions => match by_questions(&prepared.as_read_back(), wanted) {
+        Method::Questions => match by_questions(&prepared.into_read_back(), wanted) {
             // A subformula that was found constant has no evidence of its own.
             Err(error) if error.kind() == ErrorKind::Limit => {
                 return work::within(LAST_CHANCE, || probed(&arena, wanted)).unwrap_or(Err(error));

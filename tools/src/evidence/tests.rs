@@ -47,7 +47,7 @@ fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_wit
         let case = case(seed);
         let original = problem(&case);
         let (prepared, minimisation) = prepare(original.clone()).unwrap();
-        let prepared = prepared.as_read_back();
+        let prepared = prepared.into_read_back();
         let composition = compose(&prepared, cost::REDUCED_TRANSITION * [0, 30, 1000][seed as usize % 3]).unwrap();
         let composed = if composition.merges.is_empty() {
             prepared.clone()

@@ -113,7 +113,7 @@ impl Archive {
             Self::Nowhere => Err(Error::input("the steps of the run were not kept")),
             Self::Memory(stages) => {
                 let Stage { problem, merges } = locked(stages)[number].clone();
-                Ok(Stage { problem: problem.as_read_back(), merges })
+                Ok(Stage { problem: problem.into_read_back(), merges })
             }
             Self::Folder(folder) => {
                 let [network, graph, merges] =

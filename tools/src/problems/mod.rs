@@ -20,8 +20,8 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// See [`Network::as_read_back`].
-    pub fn as_read_back(self) -> Self {
-        Self { network: self.network.as_read_back(), ..self }
+    /// See [`Network::into_read_back`].
+    pub fn into_read_back(self) -> Self {
+        Self { network: self.network.into_read_back(), ..self }
     }
 }

@@ -44,9 +44,9 @@ fn the_filter_lock_needs_weak_fairness_and_the_philosophers_strong() {
 fn only_the_assumptions_that_are_needed_count() {
     let scratch = with_model(&table(60, true), "");
     let report = report(&scratch, "", r#"assume weakly fair components; G ("right_1" -> F "eat_1")"#);
-    let rounds =
+    let mut rounds =
         report["steps"].as_array().unwrap().iter().filter_map(|step| step["step"].as_str()?.strip_prefix("let "));
-    let last_count: usize = rounds.last().unwrap().split(' ').next().unwrap().parse().unwrap();
+    let last_count: usize = rounds.next_back().unwrap().split(' ').next().unwrap().parse().unwrap();
     assert!(report["verdict"] == "TRUE" && last_count <= 4, "{report}");
 }
 

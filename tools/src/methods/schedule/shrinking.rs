@@ -50,7 +50,7 @@ struct Shrinker<'a> {
 enum Outcome {
     Decided(bool),
     /// With the problem that it has come to, if it has taken any step.
-    OutOfBudget(Option<Problem>),
+    OutOfBudget(Option<Box<Problem>>),
 }
 
 pub(super) fn decide(input: &Problem, archive: &Archive, reporter: &Reporter<News>) -> Result<Decision> {
@@ -74,7 +74,7 @@ pub(super) fn decide(input: &Problem, archive: &Archive, reporter: &Reporter<New
             }
             Outcome::OutOfBudget(Some(next)) => {
                 shrinker.report_shrunk(&next);
-                (problem, composed) = (next, None);
+                (problem, composed) = (*next, None);
             }
             Outcome::OutOfBudget(None) => {}
         }
@@ -85,7 +85,7 @@ pub(super) fn decide(input: &Problem, archive: &Archive, reporter: &Reporter<New
 impl Shrinker<'_> {
     fn reduce(&self, input: &Problem) -> Result<Problem> {
         let stopwatch = Stopwatch::start();
-        let mut reduced = prepare(input.clone())?.0.as_read_back();
+        let mut reduced = prepare(input.clone())?.0.into_read_back();
         self.archive.keep_problem(0, &mut reduced)?;
         let lts = reduced.graph.lts();
         let size = (lts.state_count(), lts.transition_count());
@@ -99,7 +99,7 @@ impl Shrinker<'_> {
         let mut records = composition.records();
         records.insert(0, Record::new(Step::Compose, (0, 0), stopwatch.elapsed()));
         self.reporter.report(News::Steps(records));
-        let subsystems = Subsystems { merges: composition.merges, network: composition.network.as_read_back() };
+        let subsystems = Subsystems { merges: composition.merges, network: composition.network.into_read_back() };
         let network = self.archive.keep_subsystems(self.stage, &subsystems)?;
         let composed = Problem { graph: problem.graph.clone(), network };
         self.reporter.report(News::ComponentsLeft(composed.network.components.len()));
@@ -131,15 +131,16 @@ impl Shrinker<'_> {
             stopwatch = Stopwatch::start();
             let is_report_due = budget == Work::ENDLESS && work::spent() > self.reported_at * 2;
             if is_report_due && quotienter.graph.lts().transition_count() <= MAX_REPORTED_TRANSITIONS {
-                self.report_shrunk(&quotienter.problem().as_read_back());
+                self.report_shrunk(&quotienter.problem().into_read_back());
             }
             // The script leaves a large quotient to other filters, and begins anew after it.
             if step.was_large {
-                quotienter = Quotienter::new(quotienter.into_problem().as_read_back(), budget);
+                quotienter = Quotienter::new(quotienter.into_problem().into_read_back(), budget);
             }
         }
         self.reporter.report(News::Steps(vec![Record::new(Step::Choose, (0, 0), stopwatch.elapsed())]));
-        Ok(Outcome::OutOfBudget((self.stage > first_stage).then(|| quotienter.into_problem().as_read_back())))
+        let reached = (self.stage > first_stage).then(|| Box::new(quotienter.into_problem().into_read_back()));
+        Ok(Outcome::OutOfBudget(reached))
     }
 
     /// `stopwatch` has the time of the choice too.

@@ -156,7 +156,7 @@ impl Network {
 
     /// The network that comes of writing this one and reading it again. Heuristics go by the numbers of rules and labels,
     /// so with this a method takes the same steps within a process as its filters do through files.
-    pub fn as_read_back(self) -> Self {
+    pub fn into_read_back(self) -> Self {
         work::spend(cost::INDEXED_MOVE * self.move_count());
         let counts: Vec<Vec<u64>> = self.components.iter().map(|component| component.lts.label_counts()).collect();
         let occurs = |step: &Move| counts[step.component as usize][step.label as usize] > 0;
