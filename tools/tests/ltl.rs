@@ -10,4 +10,5 @@ mod ltl {
     mod meaning;
     mod property;
     mod seeded;
+    mod vacuity;
 }

@@ -15,6 +15,13 @@ pub struct Extent {
     pub(super) end: u32,
 }
 
+impl Extent {
+    /// From its beginning to the end of `last`.
+    pub fn through(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
 /// A macro call outside the standard libraries, and the tokens that it has become.
 #[derive(Debug)]
 pub(super) struct Call {

@@ -31,6 +31,7 @@ pub mod pmc_manual;
 pub mod pmc_options;
 pub mod pmc_report;
 pub mod pmc_schedule;
+pub mod pmc_vacuity;
 
 mod filter;
 mod formula_args;

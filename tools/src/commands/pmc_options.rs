@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser, ValueEnum};
 
 use super::network_args::NetworkOptions;
 use crate::front::campaign::rules;
-use crate::front::driver::{self, Request};
+use crate::front::driver::{self, Request, VacuityCheck};
 use crate::methods::schedule::Strategy;
 use crate::runtime;
 
@@ -60,6 +60,9 @@ pub(super) struct Args {
     /// Do what --diag or --explain asks only if the verdict is this one
     #[arg(long, value_name = "VERDICT", ignore_case = true, requires = "explained")]
     only_if: Option<Verdict>,
+    /// After TRUE, name each trigger that never fires [default: bounded if a TRUE is to be explained, else none]
+    #[arg(long, value_name = "EFFORT", num_args = 0..=1, require_equals = true, default_missing_value = "full")]
+    vacuity: Option<VacuityCheck>,
     /// Exit with status 4 if the verdict is another
     #[arg(long, value_name = "VERDICT", ignore_case = true)]
     expect: Option<Verdict>,
@@ -100,6 +103,8 @@ impl Args {
             let print = || runtime::print_line(rules::cached_copy()?.display());
             return runtime::run("pmc", &runtime::Limits::default(), print);
         };
+        let explain = self.explain || self.diag.is_some();
+        let explains_true = explain && self.only_if != Some(Verdict::False);
         let request = Request {
             script,
             model,
@@ -108,7 +113,8 @@ impl Args {
             strategy: self.strategy().unwrap_or_else(|error| error.exit()),
             paper: self.paper,
             diagnostic: path(&self.diag),
-            explain: self.explain || self.diag.is_some(),
+            explain,
+            vacuity: self.vacuity.unwrap_or(if explains_true { VacuityCheck::Bounded } else { VacuityCheck::None }),
             only_if: self.only_if.map(|verdict| verdict == Verdict::True),
             expected: self.expect.map(|verdict| verdict == Verdict::True),
             keep: self.keep.map(|folder| {
@@ -137,8 +143,8 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
     if args.campaign_mk {
         return Ok(b"exec pmc-campaign rules\n".to_vec());
     }
-    if args.explain || args.only_if.is_some() {
-        let message = "--explain and --only-if need a script that hands itself to pmc-launch";
+    if args.explain || args.only_if.is_some() || args.vacuity.is_some() {
+        let message = "--explain, --only-if and --vacuity need a script that hands itself to pmc-launch";
         return Err(Args::command().error(ErrorKind::UnknownArgument, message));
     }
     let method = args.strategy()?;

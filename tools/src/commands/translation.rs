@@ -2,7 +2,7 @@
 
 use pmc_formats::Result;
 
-use crate::evidence::explain::{Legend, Temporal};
+use crate::evidence::explain::{Legend, Temporal, Triggers};
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 use crate::problems::property::Property;
@@ -50,7 +50,10 @@ impl<'a> Translation<'a> {
             Self::Mcl(property) => {
                 let (graph, outline) =
                     runtime::with_warnings(|warnings| property.compile(network, wants_legend, warnings))?;
-                let legend = wants_legend.then(|| Legend::new(outline, &graph, network));
+                let mut legend = wants_legend.then(|| Legend::new(outline, &graph, network));
+                if let Some(legend) = &mut legend {
+                    legend.triggers = property.triggers(network).map(|(list, graph)| Triggers { list, graph });
+                }
                 Ok((graph, legend))
             }
             Self::Ltl(violations) => {

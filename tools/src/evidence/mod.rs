@@ -11,10 +11,11 @@ mod shorten;
 mod strategy;
 mod subgraph;
 pub mod temporal;
+pub mod vacuity;
 
 pub use report::{NO_DIAGNOSTIC, NO_EXPLANATION, Request, STEP, report};
 pub use routes::{Trail, from_trail};
-pub use subgraph::Evidence;
+pub use subgraph::{Evidence, Run};
 
 use pmc_formats::{Error, ErrorKind, Result, State};
 

@@ -22,7 +22,7 @@ pub struct Evidence {
 
 /// A path or a lasso of the product.
 #[derive(Clone, Debug)]
-pub(super) struct Run {
+pub struct Run {
     pub labels: Vec<Label>,
     /// The state of each component before each step, and after the last.
     pub vectors: Vec<Vec<State>>,

@@ -7,6 +7,7 @@ pub mod property;
 pub mod simplify;
 pub mod solve;
 pub mod temporal;
+pub mod triggers;
 pub mod unmatched;
 
 use formula::FormulaGraph;

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 use std::process::ExitCode;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use pmc_formats::{Error, ErrorKind, Result};
@@ -62,6 +62,26 @@ pub fn attempt(consequence: &'static str, work: impl FnOnce() -> Result<()>) -> 
     }
 }
 
+type LastWords = Box<dyn FnOnce() -> Result<()> + Send>;
+
+/// Whoever ends the work in hand, that or a limit, takes them and holds the lock while they are said.
+static LAST_WORDS: Mutex<Option<LastWords>> = Mutex::new(None);
+
+/// Does `work`, and then calls `print` once, even if a limit ends the process first.
+pub fn with_last_words(
+    print: impl FnOnce() -> Result<()> + Send + 'static,
+    work: impl FnOnce() -> Result<()>,
+) -> Result<()> {
+    *LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(print));
+    let outcome = work();
+    outcome.and(say_last_words())
+}
+
+fn say_last_words() -> Result<()> {
+    let mut held = LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner);
+    held.take().map_or(Ok(()), |print| print())
+}
+
 /// Under the launcher, another method may yet give the verdict. Whoever knows that words the message.
 pub(super) fn tell_limit(message: &str) {
     if !(lifeline::is_held() && Note::Limit.add(message)) {
@@ -117,6 +137,10 @@ fn end_at_limit(reason: &str, is_out_of_memory: bool) -> ! {
             (Status::Limit, progress::size())
         }
     };
+    // The allocator may have come here from within those words, and must not wait for itself.
+    if !(is_out_of_memory && LAST_WORDS.try_lock().is_err()) {
+        let _ = say_last_words();
+    }
     journal::record(states, transitions);
     pmc_formats::output::discard_unfinished();
     signal_hook::low_level::exit(status as i32)

@@ -85,10 +85,14 @@ pub enum Note {
     Legend,
     /// Assumptions of fairness are missing from the input formula, so FALSE would not be the verdict of the property.
     Deferred,
+    /// The triggers that have been found vacuous, as JSON.
+    Vacuous,
+    /// There are no others.
+    VacuitySettled,
 }
 
 impl Note {
-    const ALL: [Self; 16] = {
+    const ALL: [Self; 18] = {
         use Note::*;
         [
             Started,
@@ -107,6 +111,8 @@ impl Note {
             Story,
             Legend,
             Deferred,
+            Vacuous,
+            VacuitySettled,
         ]
     };
 
@@ -128,6 +134,8 @@ impl Note {
             Self::Story => "run.story",
             Self::Legend => "run.legend",
             Self::Deferred => "run.deferred",
+            Self::Vacuous => "run.vacuous",
+            Self::VacuitySettled => "run.vacuity-settled",
         }
     }
 

@@ -111,6 +111,16 @@ pub fn note_story(story: &impl Serialize) {
     }
 }
 
+pub fn note_vacuity(found: &impl Serialize) {
+    Note::Vacuous.add(&to_json(found));
+}
+
+/// The vacuous triggers that have been noted in `folder`. `None` if there are none, but there might be.
+pub fn read_vacuity<T: DeserializeOwned>(folder: &Folder) -> Option<Vec<T>> {
+    let found: Vec<T> = folder.read(Note::Vacuous).unwrap_or_default().lines().filter_map(from_json).collect();
+    (!found.is_empty() || folder.has(Note::VacuitySettled)).then_some(found)
+}
+
 fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).unwrap_or_default()
 }

@@ -28,7 +28,7 @@ pub fn is_quiet() -> bool {
 }
 
 /// Messages quote labels and file names, which must not steer the terminal.
-pub(super) fn masked(message: impl Display) -> String {
+pub fn masked(message: impl Display) -> String {
     message.to_string().replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
 }
 

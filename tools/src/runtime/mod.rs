@@ -22,11 +22,13 @@ use std::process::ExitCode;
 
 use pmc_formats::{Error, ErrorKind, Result};
 
-pub use exit::{Status, attempt, give_up};
+pub use exit::{Status, attempt, give_up, with_last_words};
 pub use limits::Limits;
-pub use messages::{introduce, is_quiet, print_line, say, say_bare, unless_closed, verdict_text, warn, with_warnings};
+pub use messages::{
+    introduce, is_quiet, masked, print_line, say, say_bare, unless_closed, verdict_text, warn, with_warnings,
+};
 pub use progress::{report_progress, set_step};
-pub use status_line::wipe_line;
+pub use status_line::{end_progress, wipe_line};
 pub use step::Step;
 
 /// The body of a command gets this much, since parsers recurse up to their stated nesting limits.

@@ -17,8 +17,16 @@ const WIPE: &[u8] = b"\r\x1b[K";
 
 static IS_SHOWN: AtomicBool = AtomicBool::new(false);
 
+static HAS_ENDED: AtomicBool = AtomicBool::new(false);
+
 fn is_wanted() -> bool {
     !is_quiet() && std::io::stderr().is_terminal()
+}
+
+/// Leaves the terminal to a dialogue with the user.
+pub fn end_progress() {
+    HAS_ENDED.store(true, Relaxed);
+    clear();
 }
 
 /// Redraws the line a few times a second.
@@ -36,7 +44,7 @@ impl Painter {
     }
 
     pub fn draw(&mut self, time: Duration) {
-        if self.next_draw.is_some_and(|next| time >= next) {
+        if self.next_draw.is_some_and(|next| time >= next) && !HAS_ENDED.load(Relaxed) {
             self.next_draw = Some(time + REDRAW);
             let text = masked(text(time, &progress::of_all(false)));
             // Wrapping is off while the line is written, so that a carriage return always finds its start.

@@ -51,11 +51,23 @@ pub struct Request {
     pub explain: bool,
     /// The only verdict that is explained.
     pub only_if: Option<bool>,
+    pub vacuity: VacuityCheck,
     pub expected: Option<bool>,
     pub keep: Option<PathBuf>,
     pub stats: bool,
     pub json: bool,
     pub limits: Limits,
+}
+
+/// How hard to look for triggers that never fire.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum VacuityCheck {
+    /// Until each is settled, or a limit is reached
+    Full,
+    /// With no more work than the verdict took
+    Bounded,
+    /// Not at all
+    None,
 }
 
 /// Why a run has not done all that it was asked to. The cause has been said.
@@ -144,6 +156,10 @@ impl Launch<'_> {
         script.env("PMC_PLAIN", flag(request.paper || request.order.is_some()));
         // A diagnostic is lifted through every step.
         script.env("PMC_KEEP", flag(request.keep.is_some() || request.explain));
+        script.env(
+            "PMC_LEGEND",
+            flag(request.keep.is_some() || request.explain || request.vacuity != VacuityCheck::None),
+        );
         script.stdout(File::create(&printed).map_err(|cause| Error::io(&printed, &cause))?);
         self.execute(script).inspect_err(|&failure| {
             if failure == Failure::Refused(Status::BadInput) && seem_swapped(&request.model, &request.property) {
@@ -231,10 +247,31 @@ impl Launch<'_> {
     fn deliver(&self, answer: &Answer) -> Outcome<()> {
         let printed = if self.request.json { Ok(()) } else { runtime::print_line(verdict_text(Some(answer.verdict))) };
         let printed = printed.map_err(Failure::from);
+        let examined = self.look_for_vacuity(answer.verdict);
         let is_due = self.request.explain && self.request.only_if.is_none_or(|verdict| verdict == answer.verdict);
         let explained = if is_due { self.explain() } else { Ok(()) };
         self.complete_folder(answer);
-        printed.and(explained)
+        printed.and(examined).and(explained)
+    }
+
+    /// The verdict stands, whatever limit this meets.
+    fn look_for_vacuity(&self, verdict: bool) -> Outcome<()> {
+        if self.request.vacuity == VacuityCheck::None {
+            return Ok(());
+        }
+        if !verdict {
+            let _ = self.folder.add(Note::VacuitySettled, "");
+            return Ok(());
+        }
+        let mut command = self.command("pmc-vacuity");
+        command.arg(self.folder.path()).args((self.request.vacuity == VacuityCheck::Bounded).then_some("--bounded"));
+        match self.execute(command) {
+            Err(Failure::Stopped(_)) => {
+                runtime::say("vacuity was not settled");
+                Ok(())
+            }
+            outcome => outcome,
+        }
     }
 
     fn explain(&self) -> Outcome<()> {

@@ -29,6 +29,7 @@ pub struct Run {
     stop: Option<Stop>,
     explanation: Option<String>,
     story: Option<Value>,
+    vacuous: Option<Vec<Value>>,
     lines: Vec<Line>,
     seconds: f64,
     work: Option<Work>,
@@ -47,6 +48,7 @@ impl Run {
             explanation: folder.read(Note::Explanation),
             story: folder.read(Note::Story).and_then(|text| serde_json::from_str(&text).ok()),
             seconds: time.unwrap_or_else(|| lines.iter().map(|line| line.record.time).sum()).as_secs_f64(),
+            vacuous: journal::read_vacuity(folder),
             work: journal::total_work(folder),
             lines,
         }
@@ -140,6 +142,7 @@ impl Run {
             "stopped": self.stop,
             "explanation": self.explanation,
             "story": self.story,
+            "vacuous": self.vacuous,
             "seconds": self.seconds,
             "work": self.work.map(Work::as_nanoseconds),
             "peak_memory_bytes": self.peak_memory(),

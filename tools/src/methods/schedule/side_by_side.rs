@@ -107,6 +107,11 @@ impl Series {
         Self { budget, last_winner: None }
     }
 
+    /// Whether a question is left open only where no budget would help.
+    pub fn is_endless(&self) -> bool {
+        self.budget == Work::ENDLESS
+    }
+
     /// The verdict, unless it takes more than the budget.
     pub fn ask(&mut self, problem: &Problem) -> Result<Option<bool>> {
         let schedule = Schedule::for_question(&Archive::Nowhere).favouring(self.last_winner);

@@ -67,7 +67,7 @@ type Key = (PointId, Rc<[Value]>);
 enum Meaning {
     /// Not expanded yet.
     Open(Key),
-    /// A fixpoint whose body has not been asked for.
+    /// A fixpoint, or the site of a trigger, whose body has not been asked for.
     Deferred(Key),
     /// The claim is not itself of this kind.
     Same(Claim),
@@ -93,6 +93,8 @@ pub struct Instances<'a> {
     latest_cause: Span,
     /// Kept only for an outline.
     passages: Option<Vec<Passage>>,
+    /// If the sites of triggers are to be instances: for each trigger, the values that it has been come to with.
+    armed: Option<Vec<Vec<Rc<[Value]>>>>,
 }
 
 impl<'a> Instances<'a> {
@@ -106,7 +108,28 @@ impl<'a> Instances<'a> {
             step_labels: FxHashMap::default(),
             latest_cause: program.span,
             passages: keeps_passages.then(Vec::new),
+            armed: None,
         }
+    }
+
+    /// Gives each site of a trigger an instance, which is never folded away.
+    pub fn with_sites(self) -> Self {
+        Self { armed: Some(vec![Vec::new(); self.program.triggers.len()]), ..self }
+    }
+
+    /// The values that the trigger with this `number` has been come to with, perhaps some of them twice.
+    pub fn armed(&self, number: usize) -> &[Rc<[Value]>] {
+        self.armed.as_ref().map_or(&[], |armed| &armed[number])
+    }
+
+    /// Each site, with the number of its trigger and the values that the trigger reads.
+    pub fn sites(&self) -> impl Iterator<Item = (Claim, usize, Vec<Value>)> {
+        self.numbers.iter().filter_map(|((point, values), &instance)| {
+            let Point::Trigger { number, reads, .. } = &self.program.points[*point] else { return None };
+            let live = self.program.live[*point].iter().zip(values.iter());
+            let read = live.filter(|(slot, _)| reads.contains(slot)).map(|(_, value)| value.clone());
+            Some((Claim { instance, negated: false }, *number, read.collect()))
+        })
     }
 
     /// The fixpoint or quantifier that was expanded last.
@@ -187,6 +210,12 @@ impl<'a> Instances<'a> {
             point = match &self.program.points[point] {
                 Point::Truth(truth) => break Claim::FALSE.negated_if(negated != self.machine.holds(truth)?),
                 Point::Jump(next) => *next,
+                Point::Trigger { number, has_fired, reads, next } if !has_fired || self.armed.is_none() => {
+                    if let Some(armed) = &mut self.armed {
+                        armed[*number].push(self.machine.capture(reads)?);
+                    }
+                    *next
+                }
                 Point::Not(operand) => {
                     negated = !negated;
                     *operand
@@ -219,8 +248,8 @@ impl<'a> Instances<'a> {
             Entry::Occupied(known) => return Ok(*known.get()),
             Entry::Vacant(new) => new.insert(self.meanings.len() as u32),
         };
-        let is_fixpoint = matches!(self.program.points[point], Point::Fixpoint { .. });
-        self.add(if is_fixpoint { Meaning::Deferred(key) } else { Meaning::Open(key) })
+        let stays = matches!(self.program.points[point], Point::Fixpoint { .. } | Point::Trigger { .. });
+        self.add(if stays { Meaning::Deferred(key) } else { Meaning::Open(key) })
     }
 
     fn add(&mut self, meaning: Meaning) -> Outcome<u32> {
@@ -324,6 +353,7 @@ impl<'a> Instances<'a> {
                 self.latest_cause = span;
                 Ok(vec![(Via::Fixpoint(sign), self.claim(body, Some(key), None)?)])
             }
+            &Point::Trigger { next, .. } => Ok(vec![(Via::Directly, self.claim(next, Some(key), None)?)]),
             _ => unreachable!("data decides the other points"),
         }
     }

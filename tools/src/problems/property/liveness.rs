@@ -47,6 +47,10 @@ fn effects(point: &Point, predicates: &[Predicate]) -> Effects {
     match point {
         Point::Truth(condition) => condition.reads(&mut effects.reads),
         Point::Jump(next) | Point::Not(next) | Point::Fixpoint { body: next, .. } => effects.successors.push(*next),
+        Point::Trigger { reads, next, .. } => {
+            effects.reads.extend(reads);
+            effects.successors.push(*next);
+        }
         Point::Or(operands) => effects.successors.extend(operands),
         Point::Step { action, reads, next } => {
             effects.reads.extend(reads);

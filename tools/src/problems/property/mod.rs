@@ -21,6 +21,7 @@ pub mod outline;
 mod parts;
 mod passages;
 mod program;
+mod sites;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -38,6 +39,7 @@ use pmc_formats::{Error, ErrorKind, Label, LabelTable, Result, Source, Warnings}
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 use crate::problems::temporal::Specification;
+use crate::problems::triggers::{MarkedGraph, Trigger};
 use instances::Instances;
 use matcher::Matcher;
 use outline::Outline;
@@ -45,6 +47,8 @@ use passages::Trails;
 use program::Program;
 use template::Template;
 
+/// A larger graph is not stored for the check of vacuity.
+const MAX_MARKED_TRANSITIONS: usize = 4_000_000;
 const STANDARD_INPUT: &str = "-";
 
 /// A well-formed property, ready for any model.
@@ -162,6 +166,20 @@ impl Property {
         warnings: &mut Warnings,
     ) -> Result<(FormulaGraph, Outline)> {
         self.translate(&network.labels, &network.results(), wants_outline, warnings)
+    }
+
+    /// The triggers of a property in MCL, and the graph that has their sites if there are any. `None` if that graph is
+    /// too large, which it may be where the plain one is not.
+    pub fn triggers(&self, network: &Network) -> Option<(Vec<Trigger>, Option<MarkedGraph>)> {
+        let program = &self.program;
+        if program.triggers.is_empty() {
+            return Some((Vec::new(), None));
+        }
+        let mut instances =
+            Instances::new(program, Matcher::new(program, &network.labels, &network.results()), false).with_sites();
+        let (graph, occurrences) = emit::graph(&mut instances, &network.labels).ok()?;
+        let triggers = sites::triggers(program, &self.text, &instances, &occurrences);
+        (graph.lts().transition_count() <= MAX_MARKED_TRANSITIONS).then(|| (triggers, Some(MarkedGraph::new(&graph))))
     }
 
     /// For a model that performs no label of `labels` but those in `possible`.

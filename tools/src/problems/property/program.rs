@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use pmc_formats::mcl::Span;
 use pmc_formats::mcl::syntax::{Operator, Type};
+use pmc_formats::mcl::{Extent, Span};
 use pmc_formats::regex::Regex;
 use rustc_hash::FxHashMap;
 
@@ -31,6 +31,7 @@ pub struct Program {
     /// The parts that begin at a point.
     pub parts_at: FxHashMap<PointId, Vec<PartId>>,
     pub predicates: Vec<Predicate>,
+    pub triggers: Vec<TriggerSource>,
     /// Each distinct regular expression.
     pub regexes: Vec<Regex>,
 }
@@ -67,6 +68,21 @@ pub enum Point {
         sign: Sign,
         body: PointId,
     },
+    /// Leads to `next`, just before a trigger or just behind it. It keeps the variables alive that the trigger reads.
+    Trigger {
+        number: usize,
+        has_fired: bool,
+        reads: Vec<Slot>,
+        next: PointId,
+    },
+}
+
+/// Where a [trigger](crate::problems::triggers) stands in the text.
+#[derive(Debug)]
+pub struct TriggerSource {
+    /// It with all that leads up to it in its modality, and it alone.
+    pub extents: [Extent; 2],
+    pub parent: Option<usize>,
 }
 
 /// Gives one value to each of these variables.

@@ -13,6 +13,7 @@ mod letters;
 mod rewriting;
 pub mod specification;
 mod tableau;
+mod triggers;
 mod waiting;
 
 pub use disguise::Disguise;

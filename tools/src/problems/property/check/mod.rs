@@ -6,6 +6,7 @@ mod data;
 mod regular;
 mod state;
 mod temporal;
+mod triggers;
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -20,7 +21,7 @@ use super::budget::Budget;
 use super::expression::{Expression, Slot};
 use super::liveness;
 use super::parts::{Part, PartId};
-use super::program::{Point, PointId, Predicate, Program, Sign};
+use super::program::{Point, PointId, Predicate, Program, Sign, TriggerSource};
 use super::template::Template;
 use super::value::Value;
 
@@ -79,6 +80,11 @@ struct Checker<'a> {
     barrier: (usize, &'static str),
     /// The outermost of the fixpoints whose variables have been met, since [`Checker::closed`] last looked.
     outermost_used: usize,
+    triggers: Vec<TriggerSource>,
+    /// The trigger that must fire before the current formula counts.
+    last_trigger: Option<usize>,
+    /// The variables for all of whose values the property demands something.
+    universal_slots: Vec<Slot>,
 }
 
 pub fn program(formula: &Term, text: &Text) -> Result<Program> {
@@ -115,14 +121,17 @@ impl<'a> Checker<'a> {
             negated: false,
             barrier: (0, ""),
             outermost_used: usize::MAX,
+            triggers: Vec::new(),
+            last_trigger: None,
+            universal_slots: Vec::new(),
         }
     }
 
     fn into_program(self, root: PointId, span: Span) -> Result<Program> {
-        let Self { sources, points, slot_names, parts, parts_at, predicates, regexes, mut budget, .. } = self;
+        let Self { sources, points, slot_names, parts, parts_at, predicates, triggers, regexes, mut budget, .. } = self;
         let live = liveness::live_variables(&points, &predicates, slot_names.len(), &mut budget);
         let live = live.map_err(|stop| stop.into_error(span, sources))?;
-        Ok(Program { root, span, points, live, slot_names, parts, parts_at, predicates, regexes })
+        Ok(Program { root, span, points, live, slot_names, parts, parts_at, predicates, triggers, regexes })
     }
 
     fn add(&mut self, point: Point) -> PointId {

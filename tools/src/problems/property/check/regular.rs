@@ -4,11 +4,12 @@ use itertools::Itertools;
 use pmc_formats::Result;
 use pmc_formats::mcl::Span;
 use pmc_formats::mcl::syntax::{
-    Control, Declaration, Definition, For, Operator, Regular, RegularKind, Repetition, Term, Type,
+    Control, Declaration, Definition, For, Modality, Operator, Regular, RegularKind, Repetition, Term, Type,
 };
 use rustc_hash::FxHashMap;
 
 use super::data::assignment;
+use super::triggers::Element;
 use super::{Checker, Variable};
 use crate::problems::property::expression::{Expression, Slot};
 use crate::problems::property::functions;
@@ -61,8 +62,11 @@ pub(super) fn iterates(regular: &Regular) -> bool {
 
 impl<'a> Checker<'a> {
     /// The whole regular formula of a modality.
-    pub(super) fn path(&mut self, regular: &'a Regular, path: &mut Path<'a>) -> Result<Fragment<'a>> {
-        let fragment = self.regular(regular, path)?;
+    pub(super) fn path(&mut self, modality: &'a Modality, path: &mut Path<'a>) -> Result<Fragment<'a>> {
+        let fragment = match self.elements(modality) {
+            Some(elements) => self.sequence(elements, path)?,
+            None => self.regular(&modality.path, path)?,
+        };
         Ok(Fragment { entry: self.after_hidden_steps(path, fragment.entry), ..fragment })
     }
 
@@ -84,7 +88,9 @@ impl<'a> Checker<'a> {
                 let next = self.after_hidden_steps(path, exit);
                 self.step(action, path.weak.is_some(), next)?
             }
-            RegularKind::Sequence(parts) => return self.scoped(|this| this.sequence(parts, exit, path)),
+            RegularKind::Sequence(parts) => {
+                return self.sequence(parts.iter().map(|regular| Element { regular, trigger: None }).collect(), path);
+            }
             RegularKind::Alternatives(parts) => {
                 let parts: Vec<_> = parts.iter().map(|part| self.regular(part, path)).try_collect()?;
                 (self.add(Point::Or(parts.iter().map(|part| part.entry).collect())), self.join(span, &parts, exit)?)
@@ -151,17 +157,23 @@ impl<'a> Checker<'a> {
         Fragment { entry: hole, exit: hole, exports: Vec::new() }
     }
 
-    fn sequence(&mut self, parts: &'a [Regular], entry: PointId, path: &mut Path<'a>) -> Result<Fragment<'a>> {
-        let mut whole = Fragment { entry, exit: entry, exports: Vec::new() };
-        for part in parts {
-            let next = self.regular(part, path)?;
-            self.pass_on(part.span, &next)?;
-            self.link(whole.exit, next.entry);
-            self.declare(&next.exports);
-            whole.exit = next.exit;
-            whole.exports.extend(next.exports);
-        }
-        Ok(whole)
+    fn sequence(&mut self, elements: Vec<Element<'a>>, path: &mut Path<'a>) -> Result<Fragment<'a>> {
+        self.scoped(|this| {
+            let mut whole = this.nil();
+            for Element { regular, trigger } in elements {
+                let mut next = this.regular(regular, path)?;
+                if let Some(extent) = trigger {
+                    let number = this.add_trigger([extent, regular.extent]);
+                    next = this.around(number, next);
+                }
+                this.pass_on(regular.span, &next)?;
+                this.link(whole.exit, next.entry);
+                this.declare(&next.exports);
+                whole.exit = next.exit;
+                whole.exports.extend(next.exports);
+            }
+            Ok(whole)
+        })
     }
 
     /// Each level of nesting handles the exports of the levels below it again.

@@ -5,6 +5,7 @@ use pmc_formats::mcl::syntax::{Chain, Domain, Fixpoint, Modality, Operator, Term
 use pmc_formats::mcl::{Span, library_hint};
 
 use super::regular::{Path, iterates};
+use super::triggers::is_constant;
 use super::{Binding, Checker, Enclosing};
 use crate::problems::property::expression::Expression;
 use crate::problems::property::functions;
@@ -31,7 +32,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn state(&mut self, term: &'a Term) -> Result<Formula> {
+        let trigger_before = self.last_trigger;
         let (formula, is_closed) = self.closed(|this| this.state_by_kind(term))?;
+        self.last_trigger = trigger_before;
         if let (Formula::Point(point), true) = (&formula, is_closed) {
             self.add_part(*point, Part::of(term, self.text));
         }
@@ -83,14 +86,22 @@ impl<'a> Checker<'a> {
         let last_two_sided =
             chain.rest.iter().rposition(|(operator, _)| matches!(operator.node, Operator::Xor | Operator::Equ));
         let is_implication = chain.rest[0].0.node == Operator::Implies;
-        let mut formulas = Vec::new();
+        let (mut formulas, mut trigger) = (Vec::new(), None);
         for (place, operand) in operands.enumerate() {
+            let is_conclusion = is_implication && chain.rest.len() == 1 && matches!(formulas[..], [Formula::Point(_)]);
+            if is_conclusion && self.is_demanded() && !is_constant(operand) {
+                trigger = Some(self.add_trigger([chain.first.extent; 2]));
+            }
             formulas.push(if last_two_sided.is_some_and(|last| place <= last + 1) {
                 self.behind_barrier("`equ` or `xor`", |this| this.state(operand))?
             } else {
                 // An operand is on the left of each later `implies`.
                 self.negating(is_implication && (chain.rest.len() - place) % 2 == 1, |this| this.state(operand))?
             });
+        }
+        if let Some((number, conclusion)) = trigger.and_then(|number| Some((number, formulas.pop()?))) {
+            let conclusion = self.point(conclusion);
+            formulas.push(Formula::Point(self.behind(number, conclusion)));
         }
         let mut formulas = formulas.into_iter();
         let mut left = formulas.next().expect("a chain has a first operand");
@@ -168,7 +179,7 @@ impl<'a> Checker<'a> {
     /// `[ R ] F` is `not < R > not F`, and `[ R ] -|` is `not < R > @`.
     fn modality(&mut self, span: Span, modality: &'a Modality) -> Result<PointId> {
         let family = self.family(self.negated != modality.necessity);
-        let path = self.path(&modality.path, &mut Path::new(family, modality.weak.then_some(span)))?;
+        let path = self.path(modality, &mut Path::new(family, modality.weak.then_some(span)))?;
         let (entry, after) = match &modality.operand {
             Some(operand) => {
                 let check_operand = |this: &mut Self| {
@@ -193,7 +204,13 @@ impl<'a> Checker<'a> {
     }
 
     fn quantifier(&mut self, universal: bool, domains: &'a [Domain], body: &'a Term) -> Result<PointId> {
-        let exists = self.exists(domains, |this| this.state_point(body).map(|body| this.not_if(universal, body)))?;
+        let first_slot = self.slot_names.len();
+        let exists = self.exists(domains, |this| {
+            if universal != this.negated {
+                this.universal_slots.extend(first_slot..this.slot_names.len());
+            }
+            this.state_point(body).map(|body| this.not_if(universal, body))
+        })?;
         Ok(self.not_if(universal, exists))
     }
 }

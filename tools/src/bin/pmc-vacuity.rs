@@ -1,0 +1,5 @@
+//! The `pmc-vacuity` command.
+
+fn main() -> std::process::ExitCode {
+    pmc::commands::pmc_vacuity::main()
+}
