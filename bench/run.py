@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import cover
 import filters
 import ltl
 import measure
@@ -19,7 +20,8 @@ from inputs import Inputs, add_options
 SECTIONS: dict[str, Callable[[Inputs], dict[str, list[tuple[int, float]]] | None]] = {
     "rings": methods.rings, "growth": methods.growth, "explanations": methods.explanations, "scsi": methods.scsi,
     "shapes": shapes.shapes, "spin": peers.spin, "mcrl2": peers.mcrl2, "merc": peers.merc, "filters": filters.filters,
-    "tftp": methods.tftp, "ltl": ltl.section, "reach": reach.section, "older": methods.older}
+    "tftp": methods.tftp, "ltl": ltl.section, "cover": cover.section,
+    "reach": reach.section, "older": methods.older}
 # Each of these takes minutes.
 SLOW_SECTIONS = ("merc", "filters")
 

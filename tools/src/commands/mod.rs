@@ -3,6 +3,7 @@
 pub mod cadp_compat;
 pub mod exp_absorb;
 pub mod exp_compose;
+pub mod exp_cover;
 pub mod exp_decide;
 pub mod exp_divide;
 pub mod exp_draw;

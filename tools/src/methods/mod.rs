@@ -1,6 +1,7 @@
 //! The ways to decide a problem, and the reductions that come before them.
 
 pub mod archive;
+pub mod cover;
 pub mod fly;
 pub mod partial;
 pub mod prepare;

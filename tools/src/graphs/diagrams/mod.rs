@@ -10,6 +10,7 @@ mod events;
 mod images;
 mod sets;
 mod store;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -18,6 +19,7 @@ use std::sync::{Arc, Weak};
 
 pub use effort::Standing;
 pub use events::{Direction, Events, Touch};
+pub use survey::{Survey, Wish};
 
 use crate::runtime::tuning::threshold;
 use cache::Cache;

@@ -18,6 +18,7 @@ use num_bigint::BigUint;
 use pmc_formats::{HIDDEN, Result};
 
 use super::prepare::merge_labels;
+use crate::graphs::diagrams::Survey;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
 use crate::runtime::work::race::PLAIN_STACK_BYTES;
@@ -58,15 +59,35 @@ pub fn stack_bytes(network: &Network) -> usize {
     PLAIN_STACK_BYTES + BYTES_PER_LEVEL * network.components.len()
 }
 
+/// The reachable states, and the level of each component.
+pub fn survey(network: Network) -> Result<(Survey, Vec<usize>)> {
+    let network = without_results(network);
+    let model = Model::new(&network);
+    let (space, reachable) = in_best_order(&model, |space| space.reachable())?;
+    let mut levels = vec![0; space.row.len()];
+    for (level, &component) in space.row.iter().enumerate() {
+        levels[component] = level;
+    }
+    Ok((space.forest.survey(&reachable), levels))
+}
+
+/// The same states and steps, by fewer rules.
+fn without_results(mut network: Network) -> Network {
+    for rule in &mut network.rules {
+        rule.result = HIDDEN;
+    }
+    merge_labels(&mut network);
+    network
+}
+
 /// The exact sizes of a product.
 pub struct Census {
     pub states: BigUint,
     pub deadlocks: BigUint,
 }
 
-pub fn census(mut network: Network) -> Result<Census> {
-    network.rules.iter_mut().for_each(|rule| rule.result = HIDDEN);
-    merge_labels(&mut network);
+pub fn census(network: Network) -> Result<Census> {
+    let network = without_results(network);
     let model = Model::new(&network);
     let (mut space, reachable) = in_best_order(&model, |space| space.reachable())?;
     let (states, alive) = (space.forest.count(&reachable), space.enabled(&[HIDDEN], &reachable));

@@ -1,0 +1,165 @@
+//! Coverage: the labels of a network, and the states and transitions of its components, that no run reaches.
+//!
+//! A look at each component alone settles much of what is dead, and random [`walks`] most of what is alive. One diagram
+//! of the reachable states, found beside the walks, settles the rest.
+
+mod ledger;
+mod report;
+mod walks;
+
+pub use ledger::{Fate, Ledger};
+pub use report::Report;
+
+use itertools::Itertools;
+use pmc_formats::{Result, State};
+use rustc_hash::FxHashMap;
+
+use super::symbolic;
+use crate::graphs::diagrams::{Survey, Wish};
+use crate::problems::network::{Move, Rule};
+use crate::runtime::work::race::{self, Attempt, Entry, Share};
+use crate::runtime::work::{self, cost};
+
+/// The diagrams get this much more work than the walks.
+const SHARE_OF_DIAGRAMS: Share = Share::percent(400);
+/// Among more moves, no pair that clashes is looked for.
+const MAX_COMPARED_MOVES: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Labels,
+    Everything,
+}
+
+impl Scope {
+    fn is_settled(self, ledger: &Ledger) -> bool {
+        work::spend(cost::PASS * ledger.network.move_count());
+        ledger.labels().iter().all(|&(_, fate)| fate != Fate::Undecided)
+            && (self == Self::Labels || !ledger.moves().any(|step| ledger.has_open_offers(step)))
+    }
+}
+
+/// Fills in `ledger` until all that is in `scope` is settled.
+pub fn settle(ledger: &Ledger, scope: Scope) -> Result<()> {
+    rule_out_locally(ledger);
+    let by_walks = || {
+        walks::walk_until(ledger, || scope.is_settled(ledger));
+        Ok(Some(()))
+    };
+    let by_diagram = || settle_by_diagram(ledger, scope).map(Some);
+    let stack_bytes = symbolic::stack_bytes(&ledger.network);
+    let attempts: Vec<(Entry, Attempt<()>)> = vec![
+        (Entry::default(), Box::new(by_walks)),
+        (Entry { share: SHARE_OF_DIAGRAMS, stack_bytes, ..Entry::default() }, Box::new(by_diagram)),
+    ];
+    race::first_found(attempts).map(drop)
+}
+
+/// Lets a rule fire as soon as each of its movers has offered its part at some time. What even that never reaches is dead.
+fn rule_out_locally(ledger: &Ledger) {
+    let network = &ledger.network;
+    let mut rules_of = FxHashMap::<Move, Vec<usize>>::default();
+    for (number, rule) in network.rules.iter().enumerate() {
+        for &step in &rule.moves {
+            rules_of.entry(step).or_default().push(number);
+        }
+    }
+    let mut moves_missing = network.rules.iter().map(|rule| rule.moves.len()).collect_vec();
+    let mut is_reached = network.components.iter().map(|one| vec![false; one.lts.state_count()]).collect_vec();
+    let per_label = || network.components.iter().map(|one| vec![false; one.lts.labels().texts().len()]).collect_vec();
+    let (mut is_offered, mut is_allowed) = (per_label(), per_label());
+    let mut pending: Vec<(usize, State)> = (0..network.components.len()).map(|component| (component, 0)).collect();
+    while let Some((component, state)) = pending.pop() {
+        if std::mem::replace(&mut is_reached[component][state as usize], true) {
+            continue;
+        }
+        for edge in network.components[component].lts.successors(state) {
+            if is_allowed[component][edge.label as usize] {
+                pending.push((component, edge.target));
+            }
+            if std::mem::replace(&mut is_offered[component][edge.label as usize], true) {
+                continue;
+            }
+            for &rule in rules_of.get(&Move { component: component as u32, label: edge.label }).into_iter().flatten() {
+                moves_missing[rule] -= 1;
+                for &step in network.rules[rule].moves.iter().filter(|_| moves_missing[rule] == 0) {
+                    let mover = step.component as usize;
+                    if !std::mem::replace(&mut is_allowed[mover][step.label as usize], true) {
+                        let sources =
+                            ledger.offering(step).iter().filter(|&&source| is_reached[mover][source as usize]);
+                        let edges = sources.flat_map(|&source| network.components[mover].lts.successors(source));
+                        pending.extend(edges.filter(|edge| edge.label == step.label).map(|edge| (mover, edge.target)));
+                    }
+                }
+            }
+        }
+    }
+    for rule in moves_missing.iter().positions(|&missing| missing > 0) {
+        ledger.settle_rule(rule, Fate::Dead);
+    }
+    for step in ledger.moves() {
+        let component = step.component as usize;
+        for &state in ledger.offering(step) {
+            if !is_allowed[component][step.label as usize] || !is_reached[component][state as usize] {
+                ledger.settle_offer(step, state, Fate::Dead);
+            }
+        }
+    }
+}
+
+struct Examiner<'a> {
+    ledger: &'a Ledger,
+    survey: Survey,
+    levels: Vec<usize>,
+}
+
+fn settle_by_diagram(ledger: &Ledger, scope: Scope) -> Result<()> {
+    let (survey, levels) = symbolic::survey(ledger.network.clone())?;
+    let (mut examiner, rules) = (Examiner { ledger, survey, levels }, &ledger.network.rules);
+    let (undecided, decided): (Vec<_>, Vec<_>) =
+        (0..rules.len()).partition(|&rule| ledger.rule(rule) == Fate::Undecided);
+    // The labels come first, in case a limit ends the work.
+    for rule in undecided {
+        examiner.settle(rule);
+    }
+    if scope == Scope::Labels {
+        return Ok(());
+    }
+    for rule in decided.into_iter().filter(|&rule| ledger.rule(rule) == Fate::Alive) {
+        if rules[rule].moves.iter().any(|&step| ledger.has_open_offers(step)) {
+            examiner.settle(rule);
+        }
+    }
+    // Every rule has now named all the offers that it takes.
+    for step in ledger.moves().filter(|&step| ledger.has_open_offers(step)) {
+        for &state in ledger.offering(step) {
+            ledger.settle_offer(step, state, Fate::Dead);
+        }
+    }
+    Ok(())
+}
+
+impl Examiner<'_> {
+    fn settle(&mut self, number: usize) {
+        let ledger = self.ledger;
+        let Rule { moves, .. } = &ledger.network.rules[number];
+        let is_alive =
+            self.are_possible_at_once(moves, |step, state| _ = ledger.settle_offer(step, state, Fate::Alive));
+        if !is_alive && moves.len() <= MAX_COMPARED_MOVES {
+            let mut pairs = moves.iter().copied().array_combinations();
+            if let Some(pair) = pairs.find(|pair| moves.len() == 2 || !self.are_possible_at_once(pair, |_, _| {})) {
+                ledger.clashes[number].get_or_init(|| pair);
+            }
+        }
+        ledger.settle_rule(number, if is_alive { Fate::Alive } else { Fate::Dead });
+    }
+
+    /// Passes to `occurs` each move with the states in which its component then is.
+    fn are_possible_at_once(&mut self, moves: &[Move], mut occurs: impl FnMut(Move, State)) -> bool {
+        let level = |step: &Move| self.levels[step.component as usize];
+        let moves = moves.iter().copied().sorted_by_key(level).collect_vec();
+        let sets = moves.iter().map(|&step| self.ledger.offering_set(step)).collect_vec();
+        let wishes = moves.iter().zip(&sets).map(|(step, values)| Wish { level: level(step), values }).collect_vec();
+        self.survey.meets(&wishes, |place, state| occurs(moves[place], state))
+    }
+}
