@@ -12,10 +12,10 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, Result};
 
 use super::{
-    cadp_compat, exp_absorb, exp_compose, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract, exp_flatten,
-    exp_generate, exp_reduce, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau, fg_simplify, fg_solve, ltl2fg,
-    lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume, pmc_campaign, pmc_explain, pmc_launch, pmc_options,
-    pmc_report, pmc_schedule,
+    cadp_compat, exp_absorb, exp_compose, exp_cover, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract,
+    exp_flatten, exp_generate, exp_reduce, exp_simulate, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau,
+    fg_simplify, fg_solve, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume, pmc_campaign, pmc_explain,
+    pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity,
 };
 use crate::front::pages::{self, PAGES};
 use crate::runtime;
@@ -52,11 +52,22 @@ fn groups() -> Vec<Group> {
     vec![
         Group {
             title: "Checking properties",
-            commands: vec![filter::<pmc_explain::Args>(), pmc_report::Args::command(), pmc_campaign::Args::command()],
+            commands: vec![
+                filter::<pmc_explain::Args>(),
+                filter::<pmc_vacuity::Args>(),
+                pmc_report::Args::command(),
+                pmc_campaign::Args::command(),
+            ],
         },
         Group {
             title: "Networks",
-            commands: vec![filter::<exp_draw::Args>(), filter::<exp_flatten::Args>(), filter::<exp_generate::Args>()],
+            commands: vec![
+                filter::<exp_simulate::Args>(),
+                filter::<exp_cover::Args>(),
+                filter::<exp_draw::Args>(),
+                filter::<exp_flatten::Args>(),
+                filter::<exp_generate::Args>(),
+            ],
         },
         Group {
             title: "Transition systems",

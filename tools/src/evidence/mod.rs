@@ -5,6 +5,7 @@
 
 pub mod explain;
 mod lift;
+pub mod replay;
 mod report;
 mod routes;
 mod shorten;

@@ -4,3 +4,4 @@ pub mod cadp;
 pub mod campaign;
 pub mod driver;
 pub mod pages;
+pub mod simulator;

@@ -1,6 +1,6 @@
 //! Asks `pmc` for the story of a case, and replays its run on the model.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
@@ -85,11 +85,16 @@ impl Setting {
         scratch.write(property, source);
         let line = format!("exec pmc {} --json --diag diagnostic.aut network.exp {property}", self.options);
         let report: Value = serde_json::from_str(&scratch.ok(&line)).unwrap();
+        let diagnostic = System::from_aut(&scratch.read("diagnostic.aut"));
+        if diagnostic.edges.iter().map(|edge| edge.0).collect::<HashSet<_>>().len() == diagnostic.edges.len() {
+            let replayed = scratch.ok("exec exp-simulate network.exp --replay diagnostic.aut");
+            assert_eq!(replayed.contains("and then for ever"), diagnostic.edges.len() == diagnostic.size, "{replayed}");
+        }
         Story {
             verdict: report["verdict"] == "TRUE",
             run: self.replay(&report["story"], model),
             findings: items(&report["story"]["findings"]).iter().map(finding).collect(),
-            diagnostic: System::from_aut(&scratch.read("diagnostic.aut")),
+            diagnostic,
             text: report["explanation"].as_str().unwrap_or_default().to_owned(),
         }
     }

@@ -14,6 +14,7 @@ use crate::problems::formula::FormulaGraph;
 use crate::problems::network::{Component, Network};
 use crate::problems::property::outline::Outline;
 use crate::problems::temporal::Specification;
+use crate::problems::triggers::{MarkedGraph, Trigger};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Legend {
@@ -25,6 +26,15 @@ pub struct Legend {
     /// For a property in LTL, in place of the outline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub temporal: Option<Temporal>,
+    /// For a property in MCL, unless they were too much to store.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub triggers: Option<Triggers>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Triggers {
+    pub list: Vec<Trigger>,
+    pub graph: Option<MarkedGraph>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -47,7 +57,7 @@ impl Legend {
     pub fn new(outline: Outline, graph: &FormulaGraph, network: &Network) -> Self {
         let renumbered = network.components.iter().filter(|component| !component.numbering.runs.is_empty());
         let numberings = renumbered.map(|component| (component.name.clone(), Runs((*component.numbering).clone())));
-        Self { outline, numberings: numberings.collect(), checksum: checksum(graph), temporal: None }
+        Self { outline, numberings: numberings.collect(), checksum: checksum(graph), temporal: None, triggers: None }
     }
 
     /// Makes it that of `graph`, the graph of a property in LTL.
@@ -72,7 +82,7 @@ impl Legend {
     }
 
     /// What the `state` of `component` is called in its file.
-    pub(super) fn in_file(&self, component: &Component, state: State) -> u64 {
+    pub fn in_file(&self, component: &Component, state: State) -> u64 {
         self.numberings.get(&component.name).map_or(state.into(), |Runs(numbering)| numbering.in_file(state))
     }
 }

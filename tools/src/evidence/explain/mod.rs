@@ -21,7 +21,7 @@ mod text;
 mod track;
 mod ways;
 
-pub use legend::{Legend, Temporal};
+pub use legend::{Legend, Temporal, Triggers};
 pub use story::{Finding, Step, Story};
 pub(super) use text::DEADLOCK;
 

@@ -77,7 +77,7 @@ pub struct Wait {
 }
 
 impl Story {
-    pub(in crate::evidence) fn new(run: &Run, findings: Vec<Finding>, network: &Network, legend: &Legend) -> Self {
+    pub fn new(run: &Run, findings: Vec<Finding>, network: &Network, legend: &Legend) -> Self {
         let steps = run.labels.iter().zip(run.vectors.windows(2));
         let steps = steps.map(|(&label, ends)| step(network, legend, label, &ends[0], &ends[1])).collect();
         let end = if run.cycle_start.is_none() { run.end() } else { &[] };

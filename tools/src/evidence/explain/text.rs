@@ -22,7 +22,7 @@ impl Display for Story {
         let width =
             self.steps.iter().map(|step| step.label.chars().count() + 2).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
         let movers_width =
-            self.steps.iter().map(|step| movers(step).chars().count()).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
+            self.steps.iter().map(|step| step.movers_text().chars().count()).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
         let (mut lines, mut findings) = (Vec::new(), self.findings.iter().peekable());
         if self.steps.is_empty() && !self.deadlock {
             lines.push(
@@ -38,7 +38,7 @@ impl Display for Story {
             }
             lines.extend((self.cycle_start == Some(done)).then(|| "and then for ever:".to_owned()));
             if let Some(step) = self.steps.get(done) {
-                let (number, label, movers) = (done + 1, format!("\"{}\"", step.label), movers(step));
+                let (number, label, movers) = (done + 1, format!("\"{}\"", step.label), step.movers_text());
                 lines.push(match step.fluents[..] {
                     [] => format!("{number:>4}. {label:width$}  {movers}"),
                     _ => format!("{number:>4}. {label:width$}  {movers:movers_width$}  [{}]", step.fluents.join(", ")),
@@ -76,12 +76,15 @@ impl Finding {
     }
 }
 
-fn movers(step: &Step) -> String {
-    let mover = |Mover { component, label, .. }: &Mover| match *label == step.label {
-        true => component.clone(),
-        false => format!("{component} ({label})"),
-    };
-    step.movers.iter().map(mover).join(", ")
+impl Step {
+    /// Each with its own label, where that is not the step's.
+    pub fn movers_text(&self) -> String {
+        let mover = |Mover { component, label, .. }: &Mover| match *label == self.label {
+            true => component.clone(),
+            false => format!("{component} ({label})"),
+        };
+        self.movers.iter().map(mover).join(", ")
+    }
 }
 
 /// Names those that the weakest assumption would help, and that assumption.
