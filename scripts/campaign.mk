@@ -12,6 +12,8 @@ TIMEOUT ?= $(or $(call pmc_optional,PMC_TIMEOUT),600)
 THREADS ?= $(or $(call pmc_optional,PMC_THREADS),1)
 # The verdicts that get a diagnostic: false, all or none.
 DIAG ?= false
+# What becomes of a TRUE with a trigger that never fires: pass or fail.
+VACUOUS ?= pass
 # What starts the pairs: local, slurm or parallel.
 RUNNER ?= local
 # The folder of the results and the reports.
@@ -38,6 +40,7 @@ pmc_reports = $(call pmc_result,results.tsv) $(call pmc_result,results.xml) $(ca
 pmc_settings = --models=$(call pmc_quote,$(MODELS)) --properties=$(call pmc_quote,$(PROPERTIES)) \
     --flags=$(call pmc_quote,$(call pmc_optional,PMC_FLAGS)) $(call pmc_option,results,$(pmc_folder)) \
     $(call pmc_option,expect,$(call pmc_optional,EXPECT)) $(call pmc_option,diag,$(DIAG)) \
+    $(call pmc_option,vacuous,$(VACUOUS)) \
     $(call pmc_option,memory,$(MEMORY)) $(call pmc_option,timeout,$(TIMEOUT)) $(call pmc_option,threads,$(THREADS))
 
 # Make's own options of one letter. MAKEFLAGS holds them in words such as `kn` (the first) or `-kn`, among long options,

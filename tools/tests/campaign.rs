@@ -94,6 +94,36 @@ fn the_example_passes_and_shows_its_counterexamples() {
 }
 
 #[test]
+fn every_report_marks_a_vacuous_pass_and_a_variable_makes_it_fail() {
+    let scratch = Scratch::new();
+    scratch.write("Makefile", format!("MODELS = m.aut\nPROPERTIES = *.mcl\n{INCLUDE}"));
+    scratch.write("m.aut", "des (0, 2, 2)\n(0, WORK, 0)\n(1, \"ASK <1>\", 0)\n").write("idle.mcl", "[ WORK ] false");
+    scratch.write("served.mcl", "(* Each <request>\n   is served. *) [ true* . 'ASK.*' ] < WORK > true");
+    assert!(passes(&scratch, "").stdout.contains("1 TRUE (1 vacuous), 1 FALSE"));
+    for report in ["tsv", "xml", "html"] {
+        assert!(
+            scratch.read(&format!("results/results.{report}")).contains("vacuous: served.mcl:2:20: true* . "),
+            "{report}"
+        );
+    }
+    assert_eq!(checked(&fails(&scratch, "VACUOUS=fail", "FAILED: vacuous")), [""; 0]);
+
+    let page = scratch.read("results/results.html");
+    for part in
+        ["Each &lt;request&gt; is served.", "m.aut: 1 of 2", "&quot;ASK &lt;1&gt;&quot;: m never offers", " UTC"]
+    {
+        assert!(page.contains(part), "{part} is missing from\n{page}");
+    }
+    let card = page.split("<section").find(|card| card.contains("counterexample")).unwrap();
+    assert!(card.find("counterexample") < card.find("Largest graph"));
+    scratch.write("m.aut", loop_on("WORK"));
+    assert!(
+        fails(&scratch, "campaign-report", "PENDING").status != 0
+            && !scratch.read("results/results.html").contains("Dead labels")
+    );
+}
+
+#[test]
 fn only_the_pairs_that_read_a_changed_file_are_checked_again() {
     let scratch = campaign();
     let all = ["one/m.exp p/live.mcl", "one/m.exp p/no_a.mcl", "two/m.exp p/live.mcl", "two/m.exp p/no_a.mcl"];

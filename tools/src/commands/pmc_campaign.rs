@@ -32,7 +32,7 @@ const RESERVED_OPTIONS: [(&str, &str); 6] = [
 /// Check many properties on many models, under Make
 ///
 /// A Makefile sets MODELS and PROPERTIES, and includes the rules that `pmc --campaign-mk` names. Those call this
-/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, EXPECT, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
+/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, EXPECT, VACUOUS, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
 #[derive(Parser)]
 #[command(name = "pmc-campaign", version, after_help = EXAMPLE, disable_help_subcommand = true)]
 pub(super) struct Args {
@@ -106,6 +106,9 @@ struct CampaignArgs {
     /// TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT
     #[arg(long, value_name = "VERDICT|FILE")]
     expect: Option<String>,
+    /// What becomes of a pair that is TRUE with a trigger that never fires
+    #[arg(long, value_name = "RESULT", default_value = "pass", ignore_case = true)]
+    vacuous: Vacuous,
     /// The verdicts that get a diagnostic
     #[arg(long, value_name = "WHICH", default_value = "false", ignore_case = true)]
     diag: Diagnose,
@@ -115,6 +118,14 @@ struct CampaignArgs {
     /// They hold for each pair, and not for this command.
     #[command(flatten)]
     limits: runtime::Limits,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Vacuous {
+    /// It passes, and is marked
+    Pass,
+    /// It fails
+    Fail,
 }
 
 fn parse_process(text: &str) -> std::result::Result<Pid, &'static str> {
@@ -172,9 +183,11 @@ impl CampaignArgs {
             models: &self.models,
             properties: &self.properties,
             options,
+            reading: network.to_arguments(),
             limits,
             diagnose: self.diag,
             expect: self.expect.as_deref(),
+            fails_if_vacuous: self.vacuous == Vacuous::Fail,
             results: &self.results,
         };
         Campaign::survey(&settings, |model| network.dependencies(model))

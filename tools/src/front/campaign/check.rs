@@ -3,6 +3,7 @@
 use std::io;
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
+use std::time::SystemTime;
 
 use itertools::Itertools;
 use pmc_formats::{Error, Result};
@@ -37,7 +38,10 @@ pub fn run(folder: &Path) -> Result<()> {
         // In one piece, or the lines of pairs that end together would mingle.
         let _ = io::Write::write_all(&mut io::stderr(), format!("{line}\n").as_bytes());
     }
-    Ok(())
+    match outcome.job.cover.as_ref().zip(folder.parent()).filter(|_| outcome.status != Status::Error) {
+        Some((cover, pairs_folder)) => cover.run(&outcome.job, pairs_folder),
+        None => Ok(()),
+    }
 }
 
 /// A verdict is stored under the digests of its job. If it came from other content, it would pass for the right one as
@@ -57,7 +61,16 @@ fn decide(job: Job, diagnostic: &Path) -> Result<Outcome> {
     }
     let (status, (messages, explanation), mut run) = (attempt.status(), attempt.split_messages(), attempt.run);
     let story = run.as_mut().and_then(|run| run.story.take());
-    Ok(Outcome { job, status, run, messages, explanation, story, has_diagnostic: diagnostic.is_file() })
+    Ok(Outcome {
+        job,
+        status,
+        run,
+        messages,
+        explanation,
+        story,
+        has_diagnostic: diagnostic.is_file(),
+        finished: Some(SystemTime::now()),
+    })
 }
 
 fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
@@ -69,18 +82,17 @@ fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
         explanation: String::new(),
         story: None,
         has_diagnostic: false,
+        finished: Some(SystemTime::now()),
     }
 }
 
 impl Attempt {
     fn make(job: &Job, diagnostic: &Path) -> Result<Self> {
-        let Job { question, limits, directory } = job;
+        let Job { question, limits, directory, .. } = job;
         let driver = own_program()?.with_file_name("pmc");
         let mut command = Command::new(&driver);
         command.current_dir(directory).env_remove("PMC_QUIET").stdin(Stdio::null()).arg("--json");
-        command.args(limits.memory.map(|bytes| format!("--memory={bytes}")));
-        command.args(limits.timeout.map(|time| format!("--timeout={}", time.as_secs_f64())));
-        command.args(limits.threads.map(|count| format!("--threads={count}")));
+        command.args(limits.to_arguments()).arg("--vacuity=bounded");
         if question.diagnose != Diagnose::None {
             command.arg("--diag").arg(diagnostic);
         }
@@ -116,7 +128,7 @@ impl Attempt {
 /// Has the driver stopped, and so clean up, if this process alone is killed, as Make does on SIGTERM.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn end_with_this_process(command: &mut Command) {
+pub(super) fn end_with_this_process(command: &mut Command) {
     use std::os::unix::process::CommandExt;
     // SAFETY: between fork and exec there is one system call, which allocates nothing and takes no lock.
     unsafe {
@@ -128,4 +140,4 @@ fn end_with_this_process(command: &mut Command) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn end_with_this_process(_: &mut Command) {}
+pub(super) fn end_with_this_process(_: &mut Command) {}

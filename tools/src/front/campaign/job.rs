@@ -3,14 +3,16 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use pmc_formats::{Error, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::coverage::CoverJob;
 use super::stamp::Stamp;
 use crate::evidence::explain::Story;
+use crate::evidence::vacuity::Vacuity;
 use crate::front::driver::stats::Stop;
 
 const JOB: &str = "job.json";
@@ -24,6 +26,9 @@ pub(super) struct Job {
     pub limits: PairLimits,
     /// Where Make runs, which relative names start from.
     pub directory: PathBuf,
+    /// If this pair is also to find the dead labels of its model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cover: Option<CoverJob>,
 }
 
 /// All that a complete answer depends on.
@@ -77,6 +82,9 @@ pub(super) struct Outcome {
     #[serde(default)]
     pub story: Option<Story>,
     pub has_diagnostic: bool,
+    /// A result of version 0.1.0 has no date.
+    #[serde(default)]
+    pub finished: Option<SystemTime>,
 }
 
 /// What `pmc --json` prints.
@@ -88,6 +96,9 @@ pub(super) struct Run {
     pub peak_memory_bytes: u64,
     pub largest_graph: Size,
     pub steps: Vec<Step>,
+    /// `None` if that was not settled.
+    #[serde(default)]
+    pub vacuous: Option<Vec<Vacuity>>,
     /// An outcome has fields of its own for these three.
     #[serde(default, skip_serializing)]
     pub stopped: Option<Stop>,
@@ -122,13 +133,20 @@ impl Job {
     }
 }
 
+impl PairLimits {
+    pub(super) fn to_arguments(self) -> impl Iterator<Item = String> {
+        let memory = self.memory.map(|bytes| format!("--memory={bytes}"));
+        let timeout = self.timeout.map(|time| format!("--timeout={}", time.as_secs_f64()));
+        [memory, timeout, self.threads.map(|count| format!("--threads={count}"))].into_iter().flatten()
+    }
+}
+
 impl Question {
     /// Whether this stored question is `present`, whichever version of pmc has answered it.
     fn holds_for(&self, present: &Self) -> bool {
         let Self { version: _, model, property, options, diagnose, inputs } = self;
         (model, property, options, diagnose) == (&present.model, &present.property, &present.options, &present.diagnose)
-            && inputs.len() == present.inputs.len()
-            && inputs.iter().zip(&present.inputs).all(|(stored, present)| stored.holds_for(present))
+            && Stamp::all_hold_for(inputs, &present.inputs)
     }
 }
 
@@ -172,12 +190,12 @@ impl fmt::Display for Status {
     }
 }
 
-fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let bytes = std::fs::read(path).map_err(|cause| Error::io(path, &cause))?;
     serde_json::from_slice(&bytes).map_err(|cause| Error::input(cause).at(path.display()))
 }
 
-fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+pub(super) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     let text = serde_json::to_string(value).map_err(|cause| Error::input(cause).at(path.display()))?;
     super::write_text(path, &text)
 }

@@ -7,6 +7,7 @@
 //! exactly if it reads back and quotes the present job, and nothing needs mending after a kill or a move.
 
 pub mod check;
+mod coverage;
 mod expect;
 mod files;
 mod job;
@@ -25,7 +26,9 @@ use pmc_formats::{Error, Result, Warnings};
 use rustc_hash::FxHashMap;
 use siphasher::sip::SipHasher13;
 
+use crate::methods::cover::Report;
 use crate::problems::property::{Language, Property};
+use coverage::CoverJob;
 use expect::Expectations;
 use job::{Job, Outcome, Question, Status};
 use stamp::Stamp;
@@ -40,15 +43,20 @@ pub struct Settings<'a> {
     pub models: &'a str,
     pub properties: &'a str,
     pub options: Vec<String>,
+    /// Those among them that say how a model is read.
+    pub reading: Vec<String>,
     pub limits: PairLimits,
     pub diagnose: Diagnose,
     pub expect: Option<&'a str>,
+    pub fails_if_vacuous: bool,
     pub results: &'a Path,
 }
 
 pub struct Campaign {
     models: Vec<String>,
     properties: Vec<String>,
+    /// For each model, what its dead labels depend on, and those if they are known.
+    coverage: Vec<(CoverJob, Option<Report>)>,
     /// Model by model.
     pairs: Vec<Pair>,
     results: PathBuf,
@@ -59,6 +67,7 @@ struct Pair {
     name: String,
     job: Job,
     expected: Option<Status>,
+    fails_if_vacuous: bool,
     /// The result of `job`, if there is one.
     outcome: Option<Outcome>,
 }
@@ -88,14 +97,30 @@ impl Campaign {
                 diagnose: settings.diagnose,
                 inputs: leaves.iter().chain(libraries).filter_map(|file| stamps.get(file)).cloned().collect(),
             };
-            let job = Job { question, limits: settings.limits, directory: directory.clone() };
+            let job = Job { question, limits: settings.limits, directory: directory.clone(), cover: None };
             let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest(&[model, property]));
             let outcome = Outcome::read(&settings.results.join(PAIRS_FOLDER).join(&name));
             let outcome = outcome.filter(|outcome| outcome.answers(&job));
-            Pair { name, job, expected: expectations.of(model, property), outcome }
+            Pair {
+                name,
+                job,
+                expected: expectations.of(model, property),
+                fails_if_vacuous: settings.fails_if_vacuous,
+                outcome,
+            }
         });
         let pairs = pairs.collect();
-        Ok(Self { models, properties, pairs, results: settings.results.to_owned() })
+        let coverage = models.iter().zip(&model_inputs).map(|(model, leaves)| {
+            let job = CoverJob {
+                file: format!("{}-{}.cover.json", plain_stem(model), digest(&[model])),
+                reading: settings.reading.clone(),
+                inputs: leaves.iter().filter_map(|file| stamps.get(file)).cloned().collect(),
+            };
+            let stored = job.stored(&settings.results.join(PAIRS_FOLDER));
+            (job, stored)
+        });
+        let coverage = coverage.collect();
+        Ok(Self { models, properties, coverage, pairs, results: settings.results.to_owned() })
     }
 
     fn pairs_folder(&self) -> PathBuf {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 use pmc_formats::{Error, Result};
+use rustc_hash::FxHashMap;
 
 use super::job::{Job, OUTCOME, Outcome, Status};
 use super::{Campaign, Pair, create_folder, make_text, own_program, remove, shell_word, write_text};
@@ -26,7 +27,7 @@ pub enum Runner {
 
 /// The pairs that have no verdict or limit yet, or all of them, and what starts them.
 pub struct Plan<'a> {
-    pair_count: usize,
+    campaign: &'a Campaign,
     root: PathBuf,
     commands: Vec<(&'a Pair, String)>,
     runner: Runner,
@@ -43,7 +44,7 @@ impl<'a> Plan<'a> {
         let command = |pair: &'a Pair| Ok((pair, format!("{check} {}", shell_word(&root.join(&pair.name))?)));
         let pending = campaign.pairs.iter().filter(|pair| all || !pair.outcome.as_ref().is_some_and(is_settled));
         let commands = pending.map(command).collect::<Result<_>>()?;
-        Ok(Self { pair_count: campaign.pairs.len(), root, commands, runner, flags })
+        Ok(Self { campaign, root, commands, runner, flags })
     }
 
     /// Prints the command line of each pair, and changes nothing.
@@ -54,12 +55,15 @@ impl<'a> Plan<'a> {
 
     pub fn write(&self) -> Result<()> {
         create_folder(&self.root)?;
+        let models = self.campaign.models.iter().zip(&self.campaign.coverage);
+        let mut uncovered: FxHashMap<_, _> =
+            models.filter(|(_, (_, stored))| stored.is_none()).map(|(model, (job, _))| (model, job)).collect();
         for (pair, _) in &self.commands {
             let folder = self.root.join(&pair.name);
             create_folder(&folder)?;
             // If the runner never starts the pair, its old result must not pass for the new one.
             remove(&folder.join(OUTCOME))?;
-            pair.job.write(&folder)?;
+            Job { cover: uncovered.remove(&pair.job.question.model).cloned(), ..pair.job.clone() }.write(&folder)?;
         }
         self.announce();
         let mut makefile = "# The pairs that remain to be checked, as pmc-campaign planned them.\n".to_owned();
@@ -79,7 +83,7 @@ impl<'a> Plan<'a> {
 
     fn announce(&self) {
         if !runtime::is_quiet() {
-            runtime::say(format_args!("{} of {} pairs to check", self.commands.len(), self.pair_count));
+            runtime::say(format_args!("{} of {} pairs to check", self.commands.len(), self.campaign.pairs.len()));
         }
     }
 

@@ -41,6 +41,10 @@ impl Stamp {
         self.file == present.file && self.bytes == present.bytes && is_unchanged
     }
 
+    pub fn all_hold_for(stored: &[Self], present: &[Self]) -> bool {
+        stored.len() == present.len() && stored.iter().zip(present).all(|(stored, present)| stored.holds_for(present))
+    }
+
     /// Whether nothing has written to the file since this stamp was taken, not even to put the same content back.
     pub fn is_untouched(&self, directory: &Path) -> bool {
         let metadata = directory.join(&self.file).metadata();

@@ -2,12 +2,15 @@
 
 use std::fmt::Write;
 use std::io::Read;
+use std::path::Path;
 
 use itertools::Itertools;
+use pmc_formats::Source;
 
 use super::{abridged, chart, grouped, markup, megabytes, sequence, tally};
 use crate::front::campaign::job::{DIAGNOSTIC, Run};
 use crate::front::campaign::{Campaign, PAIRS_FOLDER, Pair};
+use crate::methods::cover::Report;
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">
@@ -20,6 +23,8 @@ const LEGEND: &str =
 const STYLE: &str = include_str!("page.css");
 /// A larger diagnostic is of no use to the eye, and is only linked to.
 const MAX_GRAPH_BYTES: u64 = 8 << 10;
+/// A longer list of dead labels is folded away.
+const MAX_OPEN_LABELS: usize = 10;
 
 pub(super) fn render(campaign: &Campaign) -> String {
     let (class, headline) = match campaign.failures().count() {
@@ -30,6 +35,7 @@ pub(super) fn render(campaign: &Campaign) -> String {
     let _ = writeln!(page, r#"<h1>pmc campaign <span class="headline {class}">{headline}</span></h1>"#);
     let _ = writeln!(page, "<p>{}. {}</p>", tally(campaign), settings(campaign));
     page.push_str(&matrix(campaign));
+    page.push_str(&dead_labels(campaign));
     let (passed, failed): (Vec<&Pair>, Vec<&Pair>) = campaign.pairs.iter().partition(|pair| pair.has_passed());
     for (title, pairs) in [("Failed", failed), ("Passed", passed)].into_iter().filter(|(_, pairs)| !pairs.is_empty()) {
         let _ = writeln!(page, "<h2>{title}</h2>");
@@ -43,12 +49,48 @@ fn settings(campaign: &Campaign) -> String {
     let job = &campaign.pairs[0].job;
     let options = job.question.options.iter().map(|option| markup(option)).join(" ");
     let parts = [
+        last_check(campaign).map(|date| format!("checked {date}")),
         Some(format!("pmc {}", job.question.version)),
         (!options.is_empty()).then(|| format!("<code>{options}</code>")),
         job.limits.memory.map(|bytes| format!("at most {:.0} MB a pair", megabytes(bytes))),
         job.limits.timeout.map(|time| format!("at most {} s a pair", time.as_secs_f64())),
     ];
     format!(r#"<span class="faint">{}</span>"#, parts.into_iter().flatten().join(" · "))
+}
+
+/// When the newest result was found, such as `2026-03-01 14:05 UTC`.
+fn last_check(campaign: &Campaign) -> Option<String> {
+    let time = campaign.pairs.iter().filter_map(|pair| pair.outcome.as_ref()?.finished).max()?;
+    let text = humantime::format_rfc3339_seconds(time.max(std::time::UNIX_EPOCH)).to_string();
+    Some(format!("{} UTC", text.rsplit_once(':')?.0.replace('T', " ")))
+}
+
+fn dead_labels(campaign: &Campaign) -> String {
+    let entry = |(model, (_, report)): (&String, &(_, Option<Report>))| {
+        let Report { labels, reasons, undecided_labels, .. } = report.as_ref()?;
+        let count = if reasons.is_empty() { "none".to_owned() } else { reasons.len().to_string() };
+        let undecided = (!undecided_labels.is_empty()).then(|| format!(", and {} undecided", undecided_labels.len()));
+        let summary = format!("{}: {count} of {labels}{}", file_name(model), undecided.unwrap_or_default());
+        let lines = reasons.iter().map(|(label, reason)| format!("\"{label}\": {reason}")).join("\n");
+        let open = if reasons.len() <= MAX_OPEN_LABELS { " open" } else { "" };
+        Some(match lines.is_empty() {
+            true => format!("<div>{summary}</div>\n"),
+            false => format!(
+                "<details{open}><summary>{summary}</summary><pre>{}</pre></details>\n",
+                markup(&abridged(&lines))
+            ),
+        })
+    };
+    let entries: String = campaign.models.iter().zip(&campaign.coverage).filter_map(entry).collect();
+    if entries.is_empty() { entries } else { format!("<h2>Dead labels</h2>\n{entries}") }
+}
+
+/// The comment with which the file of a property begins, on one line.
+fn opening_comment(property: &str) -> Option<String> {
+    let source = Path::new(property).is_file().then(|| Source::read(Path::new(property)).ok())??;
+    let (comment, _) = source.text().trim_start().strip_prefix("(*")?.split_once("*)")?;
+    let words = comment.lines().flat_map(|line| line.trim().trim_matches('*').split_whitespace());
+    Some(words.collect_vec().join(" ")).filter(|text| !text.is_empty())
 }
 
 /// The longer list runs down the page.
@@ -77,8 +119,8 @@ fn cell(pair: &Pair) -> String {
     let time = pair.run().map(|run| format!("{:.2} s", run.seconds)).unwrap_or_default();
     let remark = match pair.failure() {
         Some(failure) if pair.has_verdict() || time.is_empty() => failure,
-        None if pair.has_warning() => format!("{time}, warning"),
-        _ => time,
+        Some(_) => time,
+        None => pair.caution().map_or_else(|| time.clone(), |caution| format!("{time}, {caution}")),
     };
     let (classes, name, verdict) = (classes(pair), &pair.name, pair.verdict());
     format!(r##"<td><a class="{classes}" href="#{name}">{verdict}<small>{remark}</small></a></td>"##)
@@ -87,7 +129,7 @@ fn cell(pair: &Pair) -> String {
 fn classes(pair: &Pair) -> String {
     let mark = match pair.failure() {
         Some(_) => " failed",
-        None if pair.has_warning() => " warned",
+        None if pair.caution().is_some() => " warned",
         None => "",
     };
     format!("verdict {}{mark}", pair.verdict().to_lowercase())
@@ -97,15 +139,20 @@ fn card(campaign: &Campaign, pair: &Pair) -> String {
     let (model, property) = (file_name(&pair.job.question.model), file_name(&pair.job.question.property));
     let (name, classes, verdict) = (&pair.name, classes(pair), pair.verdict());
     let mut card = format!(r#"<section id="{name}"><h3><span class="{classes}">{verdict}</span> {property} "#);
-    let failure = pair.failure().map(|failure| format!(" <em>{failure}</em>")).unwrap_or_default();
+    let failure = pair
+        .failure()
+        .or(pair.is_vacuous().then(|| "vacuous".to_owned()))
+        .map(|failure| format!(" <em>{failure}</em>"))
+        .unwrap_or_default();
     let _ = writeln!(card, r#"<span class="faint">on</span> {model}{failure}</h3>"#);
-    if let Some(run) = pair.run() {
-        card.push_str(&figures(run));
+    if let Some(comment) = opening_comment(&pair.job.question.property) {
+        let _ = writeln!(card, r#"<p class="comment">{}</p>"#, markup(&comment));
     }
     if !pair.messages().is_empty() {
         let _ = writeln!(card, r#"<pre class="messages">{}</pre>"#, markup(&abridged(pair.messages())));
     }
     card.push_str(&diagnostic(campaign, pair));
+    card.extend(pair.run().map(figures));
     card + "</section>\n"
 }
 

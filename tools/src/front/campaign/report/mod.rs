@@ -77,6 +77,15 @@ impl Pair {
         self.messages().lines().any(|line| line.starts_with("warning: "))
     }
 
+    fn is_vacuous(&self) -> bool {
+        self.run().and_then(|run| run.vacuous.as_ref()).is_some_and(|triggers| !triggers.is_empty())
+    }
+
+    /// Why a pair that has passed needs a look, in a word.
+    fn caution(&self) -> Option<&'static str> {
+        if self.is_vacuous() { Some("vacuous") } else { self.has_warning().then_some("warning") }
+    }
+
     fn has_verdict(&self) -> bool {
         matches!(self.status(), Some(Status::True | Status::False))
     }
@@ -90,6 +99,7 @@ impl Pair {
         match (self.status(), self.expected) {
             (None, _) => Some("not checked yet".to_owned()),
             (Some(Status::Error), _) => Some("no verdict".to_owned()),
+            _ if self.fails_if_vacuous && self.is_vacuous() => Some("vacuous".to_owned()),
             (_, Some(Status::Limit)) => None,
             (Some(Status::Limit), _) => Some("no verdict within the limits".to_owned()),
             (Some(status), Some(expected)) if status != expected => Some(format!("expected {expected}")),
@@ -101,9 +111,15 @@ impl Pair {
 /// Such as `6 pairs: 4 TRUE, 2 FALSE`.
 fn tally(campaign: &Campaign) -> String {
     let rank = |pair: &&Pair| pair.status().map_or(u8::MAX, |status| status as u8);
-    let counts = campaign.pairs.iter().sorted_by_key(rank).map(Pair::verdict).dedup_with_count();
+    let counts =
+        campaign.pairs.iter().sorted_by_key(rank).dedup_by_with_count(|one, next| one.status() == next.status());
     let noun = if campaign.pairs.len() == 1 { "pair" } else { "pairs" };
-    format!("{} {noun}: {}", campaign.pairs.len(), counts.map(|(count, word)| format!("{count} {word}")).join(", "))
+    let vacuous = campaign.pairs.iter().filter(|pair| pair.is_vacuous()).count();
+    let entry = |(count, pair): (usize, &Pair)| match pair.status() {
+        Some(Status::True) if vacuous > 0 => format!("{count} TRUE ({vacuous} vacuous)"),
+        _ => format!("{count} {}", pair.verdict()),
+    };
+    format!("{} {noun}: {}", campaign.pairs.len(), counts.map(entry).join(", "))
 }
 
 /// `text` on one line, without the characters that steer a terminal or that XML forbids.

@@ -23,7 +23,7 @@ pub(super) fn render(campaign: &Campaign) -> String {
         let _ = writeln!(text, "{}", cells.join("  ").trim_end());
     }
     // A faulty file gives the same message in all its pairs.
-    let noteworthy = campaign.pairs.iter().filter(|pair| !pair.has_passed() || pair.has_warning());
+    let noteworthy = campaign.pairs.iter().filter(|pair| !pair.has_passed() || pair.caution().is_some());
     for pair in noteworthy.filter(|pair| !pair.messages().is_empty()).unique_by(|pair| pair.messages()) {
         let [model, property, ..] = row(pair);
         let _ = writeln!(text, "\n{model} {property}:");
@@ -42,7 +42,7 @@ fn row(pair: &Pair) -> [String; HEADINGS.len()] {
     let [time, memory, graph] = figures.unwrap_or_default();
     let remark = match pair.failure() {
         Some(failure) => format!("FAILED: {failure}"),
-        None => if pair.has_warning() { "warning" } else { "" }.to_owned(),
+        None => pair.caution().unwrap_or_default().to_owned(),
     };
     let question = &pair.job.question;
     [printable(&question.model), printable(&question.property), pair.verdict(), time, memory, graph, remark]
