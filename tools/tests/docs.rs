@@ -47,6 +47,11 @@ fn the_page_on_ltl() {
 }
 
 #[test]
+fn the_page_on_what_a_true_is_worth() {
+    runs_as_shown("docs/worth.md", IN_TESTDATA);
+}
+
+#[test]
 fn the_readme() {
     runs_as_shown("README.md", IN_TESTDATA);
 }
