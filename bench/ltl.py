@@ -1,7 +1,6 @@
 """LTL: what fairness costs, and a response property beside its twin in MCL."""
 from pathlib import Path
 
-from families import inevitable
 from inputs import Inputs
 from measure import check, expect, heading, row
 
@@ -10,9 +9,11 @@ LIMITS = ("--quiet", "--memory", "2G", "--timeout", "30")
 FAIRNESS = [("philosophers", size, 'G F "EAT !1"', ("FALSE", "FALSE", "TRUE")) for size in (10, 20, 30)]
 FILTER_LOCK = ("filter-lock", 4, 'G ("TRY !1" -> F "ENTER !1")', ("FALSE", "TRUE", "TRUE"))
 ASSUMPTIONS = ("", "assume weakly fair components;", "assume strongly fair components;")
-# A family, its instance, and the two labels of a response.
-CYCLERS = [("scheduler", "1000", "START !0", "START !1")]
-TFTP = [("tftp", "C", "ARM_TIMER_A", "TIMEOUT_A"), ("tftp", "C", "REINIT_A", "SUCCESS_A")]
+# A family, its instance, and the two actions of a response. On TFTP: a shallow fault, a deep one, and none.
+CYCLERS = [("scheduler", "1000", '"START !0"', '"START !1"')]
+TFTP = [("tftp", "C", '"ARM_TIMER_A"', '"TIMEOUT_A"'),
+        ("tftp", "C", '"ARM_TIMER_A"', "('SEND_.*' or 'RECEIVE_.*')"),
+        ("tftp", "C", '"TIMEOUT_A"', "('SEND_.*' or 'RE.*')")]
 
 
 def property_file(inputs: Inputs, name: str, text: str) -> Path:
@@ -38,10 +39,11 @@ def twins(inputs: Inputs) -> None:
     heading("A response in LTL and in MCL", "network", "after", "comes", "verdict", "LTL s", "MCL s", "ratio")
     for family, instance, after, then in CYCLERS + TFTP * inputs.suite("tftp").is_dir():
         network = inputs.network(family, instance)
-        ltl = check(network, property_file(inputs, "response.ltl", f'G ("{after}" -> F "{then}")'), *LIMITS)
-        mcl = check(network, property_file(inputs, "response.mcl", inevitable(after, then)), *LIMITS)
+        twin = f"[ true* . {after} ] mu X . (< true > true and [ not {then} ] X)"
+        ltl = check(network, property_file(inputs, "response.ltl", f"G ({after} -> F {then})"), *LIMITS)
+        mcl = check(network, property_file(inputs, "response.mcl", twin), *LIMITS)
         expect(ltl.verdict == mcl.verdict, f"{family} {instance}: LTL says {ltl.verdict}, and MCL {mcl.verdict}")
-        row(f"{family} {instance}", after, then, ltl.verdict, ltl.seconds, mcl.seconds, ltl.seconds / mcl.seconds)
+        row(f"{family} {instance}", f"`{after}`", f"`{then}`", ltl.verdict, ltl.seconds, mcl.seconds, ltl.seconds / mcl.seconds)
 
 
 def section(inputs: Inputs) -> None:
