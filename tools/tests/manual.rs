@@ -66,7 +66,7 @@ fn each_language_has_a_page_with_all_that_its_page_of_the_manual_says() {
         let lines = markdown.lines().filter(|line| !line.contains("](") && !line.starts_with("# "));
         let words = lines
             .flat_map(|line| line.split(' '))
-            .filter(|word| word.len() > 9 && word.chars().all(char::is_alphabetic));
+            .filter(|word| word.len() > 7 && word.chars().all(char::is_alphabetic));
         assert!(words.inspect(|word| assert!(page.contains(word), "{word}")).count() > 20);
         assert!(page.contains(".SH\nLimits") && !page.contains("|---|") && !page.contains("```"), "{page}");
         assert!(scratch.read("share/man/man1/pmc.1").replace("\\-", "-").contains(&format!("{name}\\fR(5)")));
