@@ -5,6 +5,8 @@ mod bcg;
 mod blts;
 mod content;
 mod dot;
+#[doc(hidden)]
+pub mod names;
 mod numbering;
 mod seq;
 

@@ -1,11 +1,13 @@
-//! What lets an explanation speak in the user's terms: the text of the property, and the numbers of states in their files.
+//! What lets an explanation speak in the user's terms: the text of the property, and what states are called in their files.
 //!
 //! A run reads its inputs once, so its first step leaves this in the work folder.
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use pmc_formats::graph::Numbering;
+use pmc_formats::graph::names::StateNames;
 use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, Result, State};
 use serde::{Deserialize, Serialize};
@@ -21,6 +23,8 @@ pub struct Legend {
     pub outline: Outline,
     /// Those that change a number, by the name of their component.
     numberings: BTreeMap<String, Runs>,
+    #[serde(default, skip_serializing_if = "Names::is_empty")]
+    names: Names,
     /// Of the graph that the outline belongs to.
     checksum: u64,
     /// For a property in LTL, in place of the outline.
@@ -29,6 +33,32 @@ pub struct Legend {
     /// For a property in MCL, unless they were too much to store.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub triggers: Option<Triggers>,
+}
+
+/// Many components have the same names for their states, so each table is stored once.
+#[derive(Debug, Default, Serialize, Deserialize)]
+struct Names {
+    tables: Vec<StateNames>,
+    /// By the name of a component.
+    table_of: BTreeMap<String, usize>,
+}
+
+impl Names {
+    fn of(network: &Network) -> Self {
+        let (mut names, mut numbers) = (Self::default(), BTreeMap::new());
+        for Component { name, state_names, .. } in network.components.iter().filter(|one| !one.state_names.is_empty()) {
+            let table = *numbers.entry(Arc::as_ptr(state_names)).or_insert(names.tables.len());
+            if table == names.tables.len() {
+                names.tables.push((**state_names).clone());
+            }
+            names.table_of.insert(name.clone(), table);
+        }
+        names
+    }
+
+    fn is_empty(&self) -> bool {
+        self.tables.is_empty()
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -57,7 +87,14 @@ impl Legend {
     pub fn new(outline: Outline, graph: &FormulaGraph, network: &Network) -> Self {
         let renumbered = network.components.iter().filter(|component| !component.numbering.runs.is_empty());
         let numberings = renumbered.map(|component| (component.name.clone(), Runs((*component.numbering).clone())));
-        Self { outline, numberings: numberings.collect(), checksum: checksum(graph), temporal: None, triggers: None }
+        Self {
+            outline,
+            numberings: numberings.collect(),
+            names: Names::of(network),
+            checksum: checksum(graph),
+            temporal: None,
+            triggers: None,
+        }
     }
 
     /// Makes it that of `graph`, the graph of a property in LTL.
@@ -84,6 +121,11 @@ impl Legend {
     /// What the `state` of `component` is called in its file.
     pub fn in_file(&self, component: &Component, state: State) -> u64 {
         self.numberings.get(&component.name).map_or(state.into(), |Runs(numbering)| numbering.in_file(state))
+    }
+
+    pub fn name_of(&self, component: &Component, state: State) -> Option<String> {
+        let table = self.names.tables.get(*self.names.table_of.get(&component.name)?)?;
+        table.get(&self.in_file(component, state)).cloned()
     }
 }
 

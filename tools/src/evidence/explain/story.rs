@@ -46,6 +46,8 @@ pub struct Mover {
     pub label: String,
     /// Where the step takes it.
     pub state: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub state_name: Option<String>,
 }
 
 /// The value of a subformula in one state of the run.
@@ -64,6 +66,8 @@ pub struct Finding {
 pub struct Standing {
     pub component: String,
     pub state: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub state_name: Option<String>,
     /// Empty but in a deadlock.
     pub waits_for: Vec<Wait>,
 }
@@ -76,6 +80,18 @@ pub struct Wait {
     pub partners: Vec<String>,
 }
 
+impl Mover {
+    pub fn state_text(&self) -> String {
+        self.state_name.clone().unwrap_or_else(|| self.state.to_string())
+    }
+}
+
+impl Standing {
+    pub fn state_text(&self) -> String {
+        self.state_name.clone().unwrap_or_else(|| self.state.to_string())
+    }
+}
+
 impl Story {
     pub fn new(run: &Run, findings: Vec<Finding>, network: &Network, legend: &Legend) -> Self {
         let steps = run.labels.iter().zip(run.vectors.windows(2));
@@ -86,6 +102,7 @@ impl Story {
         let standing = |(number, &state): (usize, &State)| Standing {
             component: network.components[number].name.clone(),
             state: legend.in_file(&network.components[number], state),
+            state_name: legend.name_of(&network.components[number], state),
             waits_for: if deadlock { waits(network, number, &rules[number], end) } else { Vec::new() },
         };
         Self {
@@ -118,8 +135,13 @@ impl Story {
 fn step(network: &Network, legend: &Legend, label: Label, before: &[State], after: &[State]) -> Step {
     let mover = |step: &Move| {
         let component = &network.components[step.component as usize];
-        let state = legend.in_file(component, after[step.component as usize]);
-        Mover { component: component.name.clone(), label: component.lts.labels().text(step.label).to_owned(), state }
+        let target = after[step.component as usize];
+        Mover {
+            component: component.name.clone(),
+            label: component.lts.labels().text(step.label).to_owned(),
+            state: legend.in_file(component, target),
+            state_name: legend.name_of(component, target),
+        }
     };
     let movers = network.rule_taken(label, before, after).into_iter().flat_map(|rule| &rule.moves).map(mover).collect();
     Step { label: network.labels.text(label).to_owned(), movers, fluents: Vec::new() }

@@ -105,7 +105,8 @@ fn starvation(starved: &[Starved]) -> Vec<String> {
 
 fn states(end: &[Standing]) -> Vec<String> {
     let mut lines = vec!["states:".to_owned()];
-    for (place, Standing { component, state, .. }) in end.iter().enumerate() {
+    for (place, standing) in end.iter().enumerate() {
+        let (component, state) = (&standing.component, standing.state_text());
         let entry = format!(" {component} = {state}{}", if place + 1 < end.len() { "," } else { "" });
         match lines.last_mut().filter(|line| place == 0 || line.len() + entry.len() <= LINE_WIDTH) {
             Some(line) => line.push_str(&entry),
@@ -118,7 +119,7 @@ fn states(end: &[Standing]) -> Vec<String> {
 /// In a deadlock.
 impl Display for Standing {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { component, state, waits_for } = self;
+        let (Self { component, waits_for, .. }, state) = (self, self.state_text());
         if waits_for.is_empty() {
             return write!(out, "{component}, in state {state}, has no transition");
         }

@@ -57,7 +57,7 @@ pub(super) fn obstacle(network: &Network, vector: &[State], label: Option<Label>
     };
     let refusals = fewest.iter().map(|step| {
         let component = &network.components[step.component as usize];
-        let state = component.numbering.in_file(vector[step.component as usize]);
+        let state = component.state_text(vector[step.component as usize]);
         format!("{}, in state {state}, does not offer \"{}\"", component.name, component.lts.labels().text(step.label))
     });
     refusals.collect_vec().join("; ")

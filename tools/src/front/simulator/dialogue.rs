@@ -142,7 +142,7 @@ impl Simulator<'_> {
 
     fn states(&self) -> String {
         let standings = self.story(&self.run.stretch(self.taken, 0)).end;
-        standings.iter().map(|standing| format!("{} = {}", standing.component, standing.state)).join("\n")
+        standings.iter().map(|standing| format!("{} = {}", standing.component, standing.state_text())).join("\n")
     }
 
     fn list(&self) -> String {
@@ -171,12 +171,7 @@ impl Simulator<'_> {
             let (label, [from, to]) = (component.lts.labels().text(step.label), [self.state()[number], target[number]]);
             let own =
                 if label == self.network.labels.text(rule.result) { String::new() } else { format!(" ({label})") };
-            format!(
-                "{}{own} {} -> {}",
-                component.name,
-                component.numbering.in_file(from),
-                component.numbering.in_file(to)
-            )
+            format!("{}{own} {} -> {}", component.name, component.state_text(from), component.state_text(to))
         });
         moves.collect_vec().join(", ")
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use itertools::Itertools;
+use pmc_formats::graph::names::StateNames;
 use serde::{Deserialize, Serialize};
 
 use super::{Fate, Ledger, Scope};
@@ -33,6 +34,9 @@ pub struct Leaf {
     undecided_states: Vec<u64>,
     dead_transitions: Vec<Transition>,
     undecided_transitions: Vec<Transition>,
+    /// Those of the states above that have one.
+    #[serde(default, skip_serializing_if = "StateNames::is_empty")]
+    state_names: StateNames,
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -99,31 +103,38 @@ impl Leaf {
             });
             shown.sorted().dedup().collect_vec()
         };
-        let leaf = Self {
+        let mut leaf = Self {
             name: component.name.clone(),
             dead_states: states(Fate::Dead),
             undecided_states: states(Fate::Undecided),
             dead_transitions: transitions(Fate::Dead),
             undecided_transitions: transitions(Fate::Undecided),
+            state_names: StateNames::new(),
         };
+        let ends = leaf.dead_transitions.iter().chain(&leaf.undecided_transitions).flat_map(|one| [one.from, one.to]);
+        let mentioned = leaf.dead_states.iter().chain(&leaf.undecided_states).copied().chain(ends);
+        leaf.state_names =
+            mentioned.filter_map(|state| Some((state, component.state_names.get(&state)?.clone()))).collect();
         let is_all_alive =
             leaf.dead_states.is_empty() && leaf.dead_transitions.is_empty() && leaf.undecided_transitions.is_empty();
         (!is_all_alive).then_some(leaf)
     }
-}
 
-impl fmt::Display for Transition {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "({}, \"{}\", {})", self.from, self.label, self.to)
+    fn state_text(&self, state: u64) -> String {
+        self.state_names.get(&state).cloned().unwrap_or_else(|| state.to_string())
+    }
+
+    fn transition_text(&self, Transition { from, label, to }: &Transition) -> String {
+        format!("({}, \"{label}\", {})", self.state_text(*from), self.state_text(*to))
     }
 }
 
-fn list(out: &mut fmt::Formatter<'_>, leaf: &str, what: &str, items: &[impl fmt::Display]) -> fmt::Result {
+fn list(out: &mut fmt::Formatter<'_>, leaf: &str, what: &str, items: &[String]) -> fmt::Result {
     if items.is_empty() {
         return Ok(());
     }
     let more = (items.len() > MAX_LISTED).then(|| format!("and {} more", items.len() - MAX_LISTED));
-    writeln!(out, "{leaf}: {what}: {}", items.iter().take(MAX_LISTED).map(ToString::to_string).chain(more).join(", "))
+    writeln!(out, "{leaf}: {what}: {}", items.iter().take(MAX_LISTED).cloned().chain(more).join(", "))
 }
 
 impl fmt::Display for Report {
@@ -135,10 +146,12 @@ impl fmt::Display for Report {
             writeln!(out, "undecided label \"{label}\"")?;
         }
         for leaf in &self.components {
-            list(out, &leaf.name, "dead states", &leaf.dead_states)?;
-            list(out, &leaf.name, "dead transitions", &leaf.dead_transitions)?;
-            list(out, &leaf.name, "undecided states", &leaf.undecided_states)?;
-            list(out, &leaf.name, "undecided transitions", &leaf.undecided_transitions)?;
+            let states = |states: &[u64]| states.iter().map(|&state| leaf.state_text(state)).collect_vec();
+            let transitions = |all: &[Transition]| all.iter().map(|one| leaf.transition_text(one)).collect_vec();
+            list(out, &leaf.name, "dead states", &states(&leaf.dead_states))?;
+            list(out, &leaf.name, "dead transitions", &transitions(&leaf.dead_transitions))?;
+            list(out, &leaf.name, "undecided states", &states(&leaf.undecided_states))?;
+            list(out, &leaf.name, "undecided transitions", &transitions(&leaf.undecided_transitions))?;
         }
         write!(out, "dead labels: {} of {}", self.dead_labels.len(), self.labels)?;
         match self.undecided_labels.len() {

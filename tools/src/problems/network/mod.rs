@@ -14,6 +14,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pmc_formats::graph::Numbering;
+use pmc_formats::graph::names::StateNames;
 use pmc_formats::{Edge, HIDDEN, Label, LabelTable, Lts, LtsBuilder, State};
 
 use crate::graphs::reduce::{self, Equivalence};
@@ -30,12 +31,20 @@ pub struct Component {
     pub file: Option<PathBuf>,
     /// What the states that it was read with are called in its source.
     pub numbering: Arc<Numbering>,
+    /// By those numbers.
+    pub state_names: Arc<StateNames>,
 }
 
 impl Component {
     /// A component that no file holds.
     pub fn new(name: String, lts: Lts) -> Self {
-        Self { name, lts: Arc::new(lts), file: None, numbering: Arc::default() }
+        Self { name, lts: Arc::new(lts), file: None, numbering: Arc::default(), state_names: Arc::default() }
+    }
+
+    /// The name of `state`, or else its number in the file.
+    pub fn state_text(&self, state: State) -> String {
+        let number = self.numbering.in_file(state);
+        self.state_names.get(&number).cloned().unwrap_or_else(|| number.to_string())
     }
 
     pub fn replace(&mut self, lts: Arc<Lts>) {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pmc_formats::exp::{Composition, Operator, Texts, Word};
+use pmc_formats::graph::names::{self, StateNames};
 use pmc_formats::graph::{self, ReadOptions, Trust};
 use pmc_formats::{HIDDEN, HIDDEN_TEXT, Label, LabelTable, Result, Warnings};
 use rayon::prelude::*;
@@ -56,7 +57,7 @@ impl Leaf {
             metadata.is_file() && (is_binary || is_plain && is_small_aut)
         });
         let file = can_be_reread.then(|| std::path::absolute(path).ok()).flatten();
-        Ok(Self::new(Component { name: default_name(path), lts: Arc::new(lts), file, numbering: Arc::new(numbering) }))
+        Ok(Self::new(Component { file, numbering: Arc::new(numbering), ..Component::new(default_name(path), lts) }))
     }
 
     fn uses(&self, text: &str) -> bool {
@@ -67,6 +68,15 @@ impl Leaf {
 /// Whether `component` is a `.blts` file, which may be too large to copy.
 pub(super) fn is_binary(component: &Component) -> bool {
     component.file.as_ref().is_some_and(|file| has_extension(file, "blts"))
+}
+
+/// The file with the names of the states of the leaf at `path`, if there is one.
+pub(super) fn names_file(path: &Path) -> Option<PathBuf> {
+    names::file_beside(path).filter(|file| file.is_file())
+}
+
+fn state_names(path: &Path) -> Result<Arc<StateNames>> {
+    Ok(Arc::new(names_file(path).map(|file| names::read(&file)).transpose()?.unwrap_or_default()))
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
@@ -157,9 +167,11 @@ pub(super) fn read_all(
         leaves.push(leaf?);
     }
     hint_at_tau(&leaves, conventions, warnings);
+    let state_names = files.iter().map(|file| state_names(&file.path)).collect::<Result<Vec<_>>>()?;
     let named = |(mention, name): (&Mention, String)| {
         let mut leaf = leaves[leaf_of_file[mention.number]].clone();
         leaf.component.name = name;
+        leaf.component.state_names = state_names[mention.number].clone();
         leaf
     };
     Ok(mentions.iter().zip(names(&mentions, &files, texts)).map(named).collect())
@@ -206,7 +218,8 @@ fn named_inclusions(mut source: u32, texts: &Texts) -> Vec<(u32, &str)> {
 
 /// The network of the one LTS at `path`.
 pub(super) fn single(path: &Path, conventions: &Conventions, warnings: &mut Warnings) -> Result<Network> {
-    let leaf = Leaf::read(path, path.metadata().ok().as_ref(), conventions, warnings)?;
+    let mut leaf = Leaf::read(path, path.metadata().ok().as_ref(), conventions, warnings)?;
+    leaf.component.state_names = state_names(path)?;
     hint_at_tau(std::slice::from_ref(&leaf), conventions, warnings);
     let mut labels = LabelTable::default();
     let rule = |&label: &Label| {
@@ -244,6 +257,12 @@ fn fit_name(text: &str) -> String {
         }
     }
     if matches!(name.as_str(), "" | "." | "..") { "_".to_owned() } else { name }
+}
+
+/// Makes the names fit to be those of files, and unique.
+pub fn give_fit_names(components: &mut [Component]) {
+    components.iter_mut().for_each(|component| component.name = fit_name(&component.name));
+    make_names_unique(components);
 }
 
 /// The second component called `p` becomes `p_2`, or the next such name that no other has.

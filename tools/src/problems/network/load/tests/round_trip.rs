@@ -47,7 +47,13 @@ fn awkward_network(seed: u64, component_count: u32, rule_count: usize) -> Networ
     let edges = AWKWARD_LABELS.map(|text| (1, Edge { label: labels.intern(text), target: 2 }));
     let component = |number| {
         let lts = Arc::new(Lts::from_transitions(labels.clone(), 4, &edges[number as usize % 2..]));
-        Component { name: format!("p \"{number}\".exp"), lts, file: None, numbering: Default::default() }
+        Component {
+            name: format!("p \"{number}\".exp"),
+            lts,
+            file: None,
+            numbering: Default::default(),
+            state_names: Default::default(),
+        }
     };
     let hidden = |component| Rule { moves: vec![Move { component, label: HIDDEN }], result: HIDDEN };
     let mut rules: BTreeSet<_> = (0..component_count).step_by(2).map(hidden).collect();
