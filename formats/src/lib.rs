@@ -2,13 +2,15 @@
 //!
 //! This crate knows nothing of model checking.
 //!
-//! What this documentation shows is kept in later releases. The parsers of EXP and MCL are hidden from it: their
+//! What this documentation shows is kept in later releases. The parsers of EXP, FSP and MCL are hidden from it: their
 //! syntax trees grow with the languages, and only the `pmc` crate of the same version may rely on them.
 
 mod error;
 #[doc(hidden)]
 pub mod exp;
 mod fc2;
+#[doc(hidden)]
+pub mod fsp;
 pub mod graph;
 pub mod label;
 mod lts;
