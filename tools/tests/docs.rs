@@ -52,6 +52,11 @@ fn the_page_on_what_a_true_is_worth() {
 }
 
 #[test]
+fn the_page_on_fsp() {
+    runs_as_shown("docs/fsp.md", IN_TESTDATA);
+}
+
+#[test]
 fn the_readme() {
     runs_as_shown("README.md", IN_TESTDATA);
 }

@@ -60,7 +60,9 @@ fn a_folder_that_cannot_be_made_is_named() {
 fn each_language_has_a_page_with_all_that_its_page_of_the_manual_says() {
     let scratch = Scratch::new();
     scratch.ok("pmc-manual share");
-    for (name, source) in [("pmc-exp", "networks.md"), ("pmc-mcl", "properties.md"), ("pmc-ltl", "ltl.md")] {
+    for (name, source) in
+        [("pmc-exp", "networks.md"), ("pmc-fsp", "fsp.md"), ("pmc-mcl", "properties.md"), ("pmc-ltl", "ltl.md")]
+    {
         let page = scratch.read(&format!("share/man/man5/{name}.5"));
         let markdown = std::fs::read_to_string(project().join("docs").join(source)).unwrap();
         let lines = markdown.lines().filter(|line| !line.contains("](") && !line.starts_with("# "));

@@ -14,7 +14,7 @@ use crate::runtime;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct GraphInput {
-    /// The graph to read, in any format, gzipped or not, or a network in a file named .exp [default: standard input]
+    /// The graph to read, in any format, gzipped or not, or a network in a file named .exp, .lts or .fsp [default: standard input]
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
 }
@@ -53,7 +53,8 @@ impl GraphReading {
 
 /// Text of no known format is a faulty graph, unless its name says otherwise.
 pub(super) fn is_network(path: &Path) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case("exp")) && !graph::is_graph(path).unwrap_or(true)
+    let is_named_exp = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("exp"));
+    (is_named_exp || pmc_formats::fsp::is_named_fsp(path)) && !graph::is_graph(path).unwrap_or(true)
 }
 
 /// The product of `network`, or with `up_to` its minimal graph.

@@ -19,7 +19,7 @@ use crate::runtime;
 #[derive(Parser)]
 #[command(name = "lts-compare", version, after_help = "Example:\n  lts-compare --branching protocol.aut service.aut")]
 pub(super) struct Args {
-    /// A graph in any format, a network in a file named .exp, or - for standard input
+    /// A graph in any format, a network in a file named .exp, .lts or .fsp, or - for standard input
     first: PathBuf,
     /// The graph or network to compare it with
     second: PathBuf,

@@ -19,6 +19,7 @@ pub mod fg_quotient;
 pub mod fg_reduce_tau;
 pub mod fg_simplify;
 pub mod fg_solve;
+pub mod fsp2exp;
 pub mod ltl2fg;
 pub mod lts_compare;
 pub mod lts_convert;

@@ -6,9 +6,9 @@ use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueP
 use pmc_formats::Result;
 use pmc_formats::exp::Language;
 
-use crate::problems::Problem;
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
+use crate::problems::{Problem, fsp};
 use crate::runtime;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -41,12 +41,43 @@ pub struct NetworkOptions {
     /// Give no warnings on interfaces, vectors and patterns that seem mistaken
     #[arg(long)]
     nocheck: bool,
+    #[command(flatten)]
+    fsp: FspOptions,
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub(super) struct FspOptions {
+    /// The process of an FSP file that is the model [default: the last composite]
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    process: Option<String>,
+    /// Give a constant or a parameter of an FSP file another value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = definition)]
+    define: Vec<(String, String)>,
+}
+
+impl FspOptions {
+    pub fn choices(&self) -> fsp::Choices {
+        fsp::Choices { process: self.process.clone(), definitions: self.define.clone() }
+    }
+}
+
+/// The value is a number, or a label with or without its quote.
+fn definition(text: &str) -> std::result::Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in N=50")?;
+    let label = value.strip_prefix('\'').unwrap_or(value);
+    let is_label =
+        label.starts_with(char::is_lowercase) && label.chars().all(|c| c.is_alphanumeric() || "_.".contains(c));
+    match value.parse::<i32>() {
+        Ok(number) => Ok((name.to_owned(), number.to_string())),
+        Err(_) if is_label => Ok((name.to_owned(), label.to_owned())),
+        Err(_) => Err("the value must be a number of 32 bits, or a label".to_owned()),
+    }
 }
 
 // These two come last among the fields of a command, since the heading of the options holds for all that follows.
 #[derive(clap::Args)]
 pub(super) struct ModelInput {
-    /// An EXP network, or one LTS
+    /// An EXP network, an FSP file, or one LTS
     pub model: PathBuf,
     #[command(flatten)]
     pub options: NetworkOptions,
@@ -115,8 +146,19 @@ impl NetworkOptions {
     }
 
     fn options(&self) -> Options {
-        let Self { rate, prob, hidden, language, termination, coaction, case, unparse, nocheck } = self.clone();
+        let Self { rate, prob, hidden, language, termination, coaction, case, unparse, nocheck, fsp } = self.clone();
         let hidden = hidden.filter(|label| !label.is_empty());
-        Options { language, keep_case: case, hidden, termination, coaction, rate, prob, unparse, nocheck }
+        Options {
+            language,
+            keep_case: case,
+            hidden,
+            termination,
+            coaction,
+            rate,
+            prob,
+            unparse,
+            nocheck,
+            fsp: fsp.choices(),
+        }
     }
 }

@@ -15,8 +15,9 @@ pub struct Page {
     markdown: &'static str,
 }
 
-pub const PAGES: [Page; 3] = [
+pub const PAGES: [Page; 4] = [
     Page { name: "pmc-exp", summary: "the EXP language of networks", markdown: include_str!("../../docs/networks.md") },
+    Page { name: "pmc-fsp", summary: "models in FSP", markdown: include_str!("../../docs/fsp.md") },
     Page {
         name: "pmc-mcl",
         summary: "the MCL language of properties",

@@ -1,6 +1,7 @@
 //! What is to be decided: a network, a property and its formula graph, and what can be done to a graph alone.
 
 pub mod formula;
+pub mod fsp;
 mod lookalikes;
 pub mod network;
 pub mod property;

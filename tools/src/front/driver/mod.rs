@@ -319,7 +319,9 @@ fn folder_of(program: &Path) -> Option<PathBuf> {
 
 fn seem_swapped(model: &Path, property: &Path) -> bool {
     let has = |path: &Path, wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    let is_named_model = |path: &Path| has(path, "exp") || graph::Format::of_path(path).is_some();
+    let is_named_model = |path: &Path| {
+        has(path, "exp") || pmc_formats::fsp::is_named_fsp(path) || graph::Format::of_path(path).is_some()
+    };
     let is_named_property = |path: &Path| Language::of_path(path).is_some();
     !is_named_property(property) && !is_named_model(model) && (is_named_property(model) || is_named_model(property))
 }

@@ -17,9 +17,9 @@ mod sharp;
 pub mod tests;
 mod weak_steps;
 
-pub use bisimulation::{Equivalence, minimise};
 #[cfg(test)]
-pub use bisimulation::{partition, quotient};
+pub use bisimulation::quotient;
+pub use bisimulation::{Equivalence, minimise, partition};
 pub use closure::{tau_star_a, tau_star_a_within};
 pub use confluence::tau_confluence;
 pub use cycles::{tau_compression, tau_divergence};

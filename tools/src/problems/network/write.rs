@@ -97,7 +97,8 @@ fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<(String, Pa
 }
 
 /// The stems of the files in one folder, as a file system that ignores case and composes accents may see them.
-struct Stems(FxHashSet<String>);
+#[derive(Default)]
+pub struct Stems(FxHashSet<String>);
 
 impl Stems {
     fn key(stem: &str) -> String {
@@ -105,7 +106,7 @@ impl Stems {
     }
 
     /// `name`, or `name~N` if that might be another file.
-    fn fresh(&mut self, name: &str) -> String {
+    pub fn fresh(&mut self, name: &str) -> String {
         let numbered = (self.0.len() + 1..).map(|number| format!("{name}~{number}"));
         let mut candidates = name.is_ascii().then(|| name.to_owned()).into_iter().chain(numbered);
         candidates.find(|stem| self.0.insert(Self::key(stem))).expect("the numbers have no end")

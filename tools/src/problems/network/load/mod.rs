@@ -1,4 +1,4 @@
-//! Reads a model, which is an EXP file or a single LTS, as a flat network.
+//! Reads a model, which is an EXP file, an FSP file or a single LTS, as a flat network.
 //!
 //! Operators are applied bottom-up to the synchronisation vectors of their operands (Lang, "Exp.Open 2.0", IFM 2005),
 //! so no product is built, except under `prio`.
@@ -16,13 +16,17 @@ mod relabel;
 mod tests;
 mod vectors;
 
+pub use leaves::give_fit_names;
+
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use pmc_formats::exp::{Composition, Language, Operator, Rules};
-use pmc_formats::{Result, Source, Warnings, graph};
+use pmc_formats::fsp::{Specification, is_named_fsp};
+use pmc_formats::{Error, HIDDEN, Result, Source, Warnings, graph};
 
 use super::Network;
+use crate::problems::fsp;
 use conventions::Conventions;
 
 /// What the command line says about the way to read a model.
@@ -44,37 +48,65 @@ pub struct Options {
     pub unparse: bool,
     /// Give none of the static warnings.
     pub nocheck: bool,
+    pub fsp: fsp::Choices,
 }
 
 impl Options {
     /// As arguments for one of our commands.
     pub fn to_arguments(&self) -> Vec<String> {
-        let Self { language, keep_case, hidden, termination, coaction, rate, prob, unparse, nocheck } = self.clone();
+        let Self { language, keep_case, hidden, termination, coaction, rate, prob, unparse, nocheck, fsp } =
+            self.clone();
         let language = language.map(|language| language.keyword().to_owned());
         let flags = [("rate", rate), ("prob", prob), ("case", keep_case), ("unparse", unparse), ("nocheck", nocheck)];
         let values = [("hidden", hidden), ("language", language), ("termination", termination), ("coaction", coaction)];
         let flags = flags.into_iter().filter(|&(_, given)| given).map(|(name, _)| format!("--{name}"));
-        flags.chain(values.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)))).collect()
+        let values = values.into_iter().chain([("process", fsp.process)]);
+        let values = values.filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+        let definitions = fsp.definitions.iter().map(|(name, value)| format!("--define={name}={value}"));
+        flags.chain(values).chain(definitions).collect()
     }
 }
 
 /// Reads the model at `path`; `-` is an LTS on standard input.
 pub fn load(path: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
-    let Some(composition) = parse(path)? else {
-        return leaves::single(path, &Conventions::new(options.language, options), warnings);
+    let parsed = parse(path)?;
+    if options.fsp != fsp::Choices::default() && !matches!(parsed, Parsed::Fsp(_)) {
+        warnings.push(format_args!("{}: this is no FSP file, so --process and --define do nothing", path.display()));
+    }
+    let composition = match parsed {
+        Parsed::Lts => return leaves::single(path, &Conventions::new(options.language, options), warnings),
+        Parsed::Fsp(specification) => {
+            let network = fsp::compile(&specification, &options.fsp, warnings)?.network;
+            return Ok(with_hidden(network, options.hidden.as_deref()));
+        }
+        Parsed::Exp(composition) => composition,
     };
     let conventions = Conventions::new(language(&composition, options, warnings), options);
     flatten::flatten(&composition, &conventions, warnings)
 }
 
+fn with_hidden(mut network: Network, label: Option<&str>) -> Network {
+    let Some(label) = label.and_then(|text| network.labels.find(text)) else { return network };
+    network.rules.iter_mut().filter(|rule| rule.result == label).for_each(|rule| rule.result = HIDDEN);
+    network.into_read_back()
+}
+
 /// The files that [`load`] would read: `path` itself, the included files, and then the leaves and rule files.
 pub fn dependencies(path: &Path, _: &Options, _: &mut Warnings) -> Result<Vec<PathBuf>> {
     let mut files = vec![path.to_owned()];
-    let Some(Composition { operators, texts, .. }) = parse(path)? else { return Ok(files) };
+    let Composition { operators, texts, .. } = match parse(path)? {
+        Parsed::Lts => return Ok(files.into_iter().chain(leaves::names_file(path)).collect()),
+        Parsed::Fsp(specification) => return Ok([files, fsp::imports(&specification)].concat()),
+        Parsed::Exp(composition) => *composition,
+    };
     files.extend(texts.included().map(Path::to_owned));
     for (_, operator) in &operators {
         match *operator {
-            Operator::Leaf { file, .. } => files.push(leaves::find(&texts, file)?.0),
+            Operator::Leaf { file, .. } => {
+                let (leaf, _) = leaves::find(&texts, file)?;
+                let names = leaves::names_file(&leaf);
+                files.extend([leaf].into_iter().chain(names));
+            }
             Operator::Hide(_, Rules::Using(file))
             | Operator::Cut(_, Rules::Using(file))
             | Operator::Rename(_, Rules::Using(file)) => files.push(relabel::find_rule_file(&texts, file)?),
@@ -84,13 +116,23 @@ pub fn dependencies(path: &Path, _: &Options, _: &mut Warnings) -> Result<Vec<Pa
     Ok(files.into_iter().unique().collect())
 }
 
-/// `None` if the model is a single LTS.
-fn parse(path: &Path) -> Result<Option<Composition>> {
+enum Parsed {
+    Lts,
+    Exp(Box<Composition>),
+    Fsp(Specification),
+}
+
+fn parse(path: &Path) -> Result<Parsed> {
     let is_named_exp = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exp"));
     if !is_named_exp && graph::is_graph(path)? {
-        return Ok(None);
+        return Ok(Parsed::Lts);
     }
-    Composition::parse(Source::read(path)?).map(Some)
+    let as_exp = || Ok(Parsed::Exp(Box::new(Composition::parse(Source::read(path)?)?)));
+    if !is_named_fsp(path) {
+        return as_exp();
+    }
+    // A network may have any name.
+    Specification::read(path).map(Parsed::Fsp).or_else(|fault| as_exp().map_err(|_: Error| fault))
 }
 
 fn language(composition: &Composition, options: &Options, warnings: &mut Warnings) -> Option<Language> {

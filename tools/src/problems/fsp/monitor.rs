@@ -1,0 +1,175 @@
+//! A safety formula as a process over its own actions: a `constraint` blocks what would break it, and an `assert` goes
+//! to an error.
+//!
+//! A state is what the formula still demands, with the values of its fluents.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use pmc_formats::fsp::syntax::{self, Body, Infix, Prefix, Process};
+use pmc_formats::{Edge, Result, State};
+use rustc_hash::FxHashMap;
+
+use super::ERROR;
+use super::assembly::Meter;
+use super::compiler::Compiler;
+use super::data::Scope;
+use super::formula::{Fluents, Formula};
+use super::machine::{Machine, Node, Role};
+
+/// A formula without negations above its atoms, and without any promise that something will happen.
+enum Duty<'f> {
+    Actions(&'f BTreeSet<String>, bool),
+    Fluent(&'f str, bool),
+    All(Vec<usize>),
+    Any(Vec<usize>),
+    Next(usize),
+    Unless { holds: usize, until: usize },
+}
+
+/// Ways to comply, each a set of duties for the next step. None contains another.
+type Demand = BTreeSet<BTreeSet<usize>>;
+
+struct Duties<'f, 'm> {
+    list: Vec<Duty<'f>>,
+    spend: Meter<'m>,
+}
+
+/// An action, and the fluents that hold just after it.
+struct Moment<'t> {
+    action: &'t str,
+    fluents: &'t BTreeSet<&'t str>,
+}
+
+impl<'f> Duties<'f, '_> {
+    fn push(&mut self, duty: Duty<'f>) -> Option<usize> {
+        (self.spend)(1).ok()?;
+        self.list.push(duty);
+        Some(self.list.len() - 1)
+    }
+
+    /// The duty that `formula` have this `value`. `None` if that is no safety property, or past the limit.
+    fn add(&mut self, formula: &'f Formula, value: bool) -> Option<usize> {
+        let duty = match (formula, value) {
+            (Formula::Actions(actions), _) => Duty::Actions(actions, value),
+            (Formula::Fluent(name), _) => Duty::Fluent(name, value),
+            (Formula::All(operands) | Formula::Any(operands), _) => {
+                let operands = operands.iter().map(|operand| self.add(operand, value)).collect::<Option<_>>()?;
+                if matches!(formula, Formula::All(_)) == value { Duty::All(operands) } else { Duty::Any(operands) }
+            }
+            (Formula::Prefix(Prefix::Not, operand), _) => return self.add(operand, !value),
+            (Formula::Prefix(Prefix::Next, operand), _) => Duty::Next(self.add(operand, value)?),
+            (Formula::Prefix(Prefix::Always, operand), true)
+            | (Formula::Prefix(Prefix::Eventually, operand), false) => {
+                Duty::Unless { holds: self.add(operand, value)?, until: self.push(Duty::Any(Vec::new()))? }
+            }
+            (Formula::Infix(Infix::WeakUntil, left, right), true) => {
+                Duty::Unless { holds: self.add(left, true)?, until: self.add(right, true)? }
+            }
+            (Formula::Infix(Infix::Until, left, right), false) => {
+                let (left, right) = (self.add(left, false)?, self.add(right, false)?);
+                Duty::Unless { holds: right, until: self.push(Duty::All(vec![left, right]))? }
+            }
+            (Formula::Infix(Infix::Implies, left, right), _) => {
+                let operands = vec![self.add(left, !value)?, self.add(right, value)?];
+                if value { Duty::Any(operands) } else { Duty::All(operands) }
+            }
+            (Formula::Infix(Infix::Equivalent, left, right), _) => {
+                let mut case = |first: bool| {
+                    let both = vec![self.add(left, first)?, self.add(right, first == value)?];
+                    self.push(Duty::All(both))
+                };
+                Duty::Any(vec![case(true)?, case(false)?])
+            }
+            (Formula::Prefix(..) | Formula::Infix(..), _) => return None,
+        };
+        self.push(duty)
+    }
+
+    /// What is left of `duty` after `moment`.
+    fn rest(&self, duty: usize, moment: &Moment) -> Result<Demand> {
+        let met_if = |is_met: bool| Ok(Demand::from_iter(is_met.then(BTreeSet::new)));
+        let later = |duty: usize| Ok(Demand::from([BTreeSet::from([duty])]));
+        match &self.list[duty] {
+            &Duty::Actions(actions, value) => met_if(actions.contains(moment.action) == value),
+            &Duty::Fluent(name, value) => met_if(moment.fluents.contains(name) == value),
+            Duty::All(operands) => self.all(operands.iter().map(|&operand| self.rest(operand, moment))),
+            Duty::Any(operands) => self.any(operands.iter().map(|&operand| self.rest(operand, moment))),
+            &Duty::Next(operand) => later(operand),
+            &Duty::Unless { holds, until } => {
+                self.any([self.rest(until, moment), self.all([self.rest(holds, moment), later(duty)])])
+            }
+        }
+    }
+
+    fn any(&self, demands: impl IntoIterator<Item = Result<Demand>>) -> Result<Demand> {
+        let ways: Demand = demands.into_iter().flatten_ok().try_collect()?;
+        (self.spend)(1 + ways.len() * ways.len())?;
+        let is_needless = |way: &BTreeSet<usize>| ways.iter().any(|other| other != way && other.is_subset(way));
+        Ok(ways.iter().filter(|way| !is_needless(way)).cloned().collect())
+    }
+
+    fn all(&self, demands: impl IntoIterator<Item = Result<Demand>>) -> Result<Demand> {
+        demands.into_iter().try_fold(Demand::from([BTreeSet::new()]), |earlier, demand| {
+            let demand = demand?;
+            (self.spend)(earlier.len() * demand.len())?;
+            self.any([Ok(earlier.iter().cartesian_product(&demand).map(|(one, other)| one | other).collect())])
+        })
+    }
+}
+
+impl<'a> Compiler<'a> {
+    pub(super) fn monitor(
+        &mut self,
+        process: &'a Process,
+        written: &'a syntax::Formula,
+        scope: &Scope<'a>,
+    ) -> Result<Machine> {
+        let (name, place, fluents): (_, _, Fluents) = (&process.name.text, process.name.place, self.all_fluents()?);
+        let formula = self.formula(written, &fluents, scope, place)?;
+        let mut alphabet = formula.actions(&fluents);
+        if let Some(extension) = &process.extension {
+            alphabet.extend(self.evaluator.actions_in(extension, scope)?);
+        }
+        let spend = |steps| self.evaluator.spend(place, steps);
+        let mut duties = Duties { list: Vec::new(), spend: &spend };
+        let Some(whole) = duties.add(&formula, true) else {
+            spend(0)?;
+            let cause = format_args!("{name} demands that something happen in the end, so it cannot be a process");
+            return Err(self.evaluator.source.error(place, cause));
+        };
+
+        let watched = formula.fluent_names();
+        let initially: BTreeSet<&str> = watched.iter().copied().filter(|&name| fluents[name].initially).collect();
+        // State 0 is the error.
+        let mut states = vec![Default::default(), (Demand::from([BTreeSet::from([whole])]), initially)];
+        let mut numbers = FxHashMap::from_iter([(states[1].clone(), 1)]);
+        let mut nodes = vec![Node::new(ERROR, Role::violation_of(name))];
+        while let Some((demand, holding)) = states.get(nodes.len()).cloned() {
+            let mut node = Node::new("", Role::Plain);
+            for (action, label) in alphabet.iter().zip(1..) {
+                spend(1 + watched.len())?;
+                let holds = |name: &&str| {
+                    let fluent = &fluents[*name];
+                    fluent.initiating.contains(action) || holding.contains(name) && !fluent.terminating.contains(action)
+                };
+                let after: BTreeSet<&str> = watched.iter().copied().filter(holds).collect();
+                let moment = Moment { action, fluents: &after };
+                let rest_of_way =
+                    |way: &BTreeSet<usize>| duties.all(way.iter().map(|&duty| duties.rest(duty, &moment)));
+                let rest = duties.any(demand.iter().map(rest_of_way))?;
+                if !rest.is_empty() {
+                    let target = *numbers.entry((rest, after)).or_insert_with_key(|state| {
+                        states.push(state.clone());
+                        states.len() as State - 1
+                    });
+                    node.edges.push(Edge { label, target });
+                } else if matches!(process.body, Body::Assert(_)) {
+                    node.edges.push(Edge { label, target: 0 });
+                }
+            }
+            nodes.push(node);
+        }
+        Ok(Machine::new([String::new()].into_iter().chain(alphabet).collect(), nodes, 1))
+    }
+}

@@ -1,0 +1,78 @@
+//! `minimal` and `deterministic`.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use pmc_formats::{Edge, HIDDEN, Result, State};
+use rustc_hash::FxHashMap;
+
+use super::assembly::Meter;
+use super::machine::{Machine, Node, Role};
+use crate::graphs::reduce::{self, Equivalence};
+
+/// Modulo weak bisimulation, so a cycle of hidden steps is lost. A class has the name of one of its states.
+pub fn minimal(machine: Machine) -> Machine {
+    // Branching bisimulation is finer and much cheaper, and leaves less to saturate.
+    let classes = reduce::partition(&machine.lts(), Equivalence::Branching);
+    let smaller = merged(machine, &classes.class_of, classes.count);
+    let classes = reduce::partition(&reduce::saturate(&smaller.lts()), Equivalence::Strong);
+    merged(smaller, &classes.class_of, classes.count)
+}
+
+fn merged(machine: Machine, class_of: &[State], count: usize) -> Machine {
+    let mut classes = vec![Node::new("", Role::Plain); count];
+    for (Node { name, role, edges }, &number) in machine.nodes.into_iter().zip(class_of) {
+        let class = &mut classes[number as usize];
+        if class.role == Role::Plain && (class.name.is_empty() || role != Role::Plain) {
+            (class.name, class.role) = (name, role);
+        }
+        let moved = edges.into_iter().map(|edge| Edge { target: class_of[edge.target as usize], ..edge });
+        class.edges.extend(moved.filter(|edge| edge.label != HIDDEN || edge.target != number));
+    }
+    Machine::new(machine.actions, classes, class_of[0])
+}
+
+/// With the same visible traces. A trace that may lead to an error does.
+pub fn deterministic(machine: Machine, spend: Meter) -> Result<Machine> {
+    if machine.nondeterminism().is_none() {
+        return Ok(machine);
+    }
+    let mut subsets = vec![closure(&machine, vec![0])];
+    let (mut numbers, mut nodes) = (FxHashMap::from_iter([(subsets[0].clone(), 0)]), Vec::new());
+    while let Some(subset) = subsets.get(nodes.len()) {
+        let members = subset.iter().map(|&state| &machine.nodes[state as usize]).collect_vec();
+        let mut node = match members[..] {
+            [only] => Node::new(only.name.clone(), only.role.clone()),
+            _ => Node::new("", Role::Plain),
+        };
+        let visible = members.iter().flat_map(|member| &member.edges).filter(|edge| edge.label != HIDDEN);
+        for (label, edges) in &visible.sorted_by_key(|edge| edge.label).chunk_by(|edge| edge.label) {
+            let targets = edges.map(|edge| edge.target).collect_vec();
+            spend(targets.len())?;
+            let next = closure(&machine, targets);
+            spend(next.len())?;
+            let target = *numbers.entry(next).or_insert_with_key(|next| {
+                subsets.push(next.clone());
+                subsets.len() as State - 1
+            });
+            node.edges.push(Edge { label, target });
+        }
+        nodes.push(node);
+    }
+    Ok(Machine::new(machine.actions, nodes, 0))
+}
+
+/// All that hidden steps reach from the `pending` states, or just an error if one is among that.
+fn closure(machine: &Machine, mut pending: Vec<State>) -> Vec<State> {
+    let mut reached = BTreeSet::new();
+    while let Some(state) = pending.pop() {
+        let node = &machine.nodes[state as usize];
+        if node.is_error() {
+            return vec![state];
+        }
+        if reached.insert(state) {
+            pending.extend(node.edges.iter().take_while(|edge| edge.label == HIDDEN).map(|edge| edge.target));
+        }
+    }
+    reached.into_iter().collect()
+}
