@@ -10,7 +10,7 @@ CARGO_TARGET_DIR ?= target
 export PREFIX DESTDIR CARGO_TARGET_DIR
 with_release = PATH="$$(cd "$$CARGO_TARGET_DIR/release" && pwd):$$PATH"
 
-.PHONY: build example test test-large bench bench-large bench-results bench-reach bench-schedule install uninstall dist test-install test-slurm clean
+.PHONY: build example test test-large bench bench-large bench-results bench-reach bench-schedule bench-fsp install uninstall dist test-install test-slurm clean
 
 build:
 	$(CARGO) build --workspace --release --locked
@@ -41,6 +41,9 @@ bench-reach: build
 
 bench-schedule: build
 	@$(with_release) scripts/dev/bench-schedule $(BENCH_FLAGS)
+
+bench-fsp: build
+	@$(with_release) scripts/dev/bench-fsp $(BENCH_FLAGS)
 
 install: build
 	@scripts/install
