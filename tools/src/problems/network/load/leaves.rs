@@ -75,8 +75,11 @@ pub(super) fn names_file(path: &Path) -> Option<PathBuf> {
     names::file_beside(path).filter(|file| file.is_file())
 }
 
-fn state_names(path: &Path) -> Result<Arc<StateNames>> {
-    Ok(Arc::new(names_file(path).map(|file| names::read(&file)).transpose()?.unwrap_or_default()))
+/// No verdict depends on the names, and a file of that name may serve another tool. So a fault in it stops nothing.
+fn state_names(path: &Path, warnings: &mut Warnings) -> Arc<StateNames> {
+    let read = names_file(path).map(|file| names::read(&file)).transpose();
+    let names = read.inspect_err(|fault| warnings.push(fault.clone().note("the states keep their numbers")));
+    Arc::new(names.ok().flatten().unwrap_or_default())
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
@@ -167,7 +170,7 @@ pub(super) fn read_all(
         leaves.push(leaf?);
     }
     hint_at_tau(&leaves, conventions, warnings);
-    let state_names = files.iter().map(|file| state_names(&file.path)).collect::<Result<Vec<_>>>()?;
+    let state_names: Vec<_> = files.iter().map(|file| state_names(&file.path, warnings)).collect();
     let named = |(mention, name): (&Mention, String)| {
         let mut leaf = leaves[leaf_of_file[mention.number]].clone();
         leaf.component.name = name;
@@ -219,7 +222,7 @@ fn named_inclusions(mut source: u32, texts: &Texts) -> Vec<(u32, &str)> {
 /// The network of the one LTS at `path`.
 pub(super) fn single(path: &Path, conventions: &Conventions, warnings: &mut Warnings) -> Result<Network> {
     let mut leaf = Leaf::read(path, path.metadata().ok().as_ref(), conventions, warnings)?;
-    leaf.component.state_names = state_names(path)?;
+    leaf.component.state_names = state_names(path, warnings);
     hint_at_tau(std::slice::from_ref(&leaf), conventions, warnings);
     let mut labels = LabelTable::default();
     let rule = |&label: &Label| {
