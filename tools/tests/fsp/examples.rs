@@ -69,6 +69,7 @@ fn an_end_is_no_deadlock_if_it_covers_all_who_wait() {
     checks("A = (a -> END). L = (a -> b -> L). ||C = (A || L).", "deadlock_free=FALSE");
     checks("A = (a -> END). B = (a -> a -> END). ||C = (A || B).", "deadlock_free=FALSE");
     checks("A = (a -> END). ||C = {x,y}:A. S = C;S. ||M = S.", "deadlock_free=TRUE progress=TRUE");
+    checks("A = (a -> END). B = (b -> STOP). ||C = (A || B). ||D = C/{a/b}.", "deadlock_free=FALSE");
     checks("minimal P = (a -> END | b -> STOP).", "deadlock_free=FALSE");
     checks("minimal P = (a -> L), L = (b -> L) \\ {b}.", "deadlock_free=FALSE");
 }
@@ -132,7 +133,8 @@ fn states_have_their_names_in_every_tool() {
         .write("p.aut", "des (7, 2, 9)\n(7, a, 8)\n(3, b, 7)\n")
         .write("p.states", "# mine\r\n7 at rest\r\n3 lost\r\n");
     assert!(scratch.ok("exp-cover -q p.aut").contains("(lost, \"b\", at rest)"));
-    assert!(scratch.write("p.states", "7 a\nb\n").fails("exp-cover -q p.aut", 1).contains("p.states:2:1"));
+    let run = scratch.write("p.states", "7 a\nb\n").sh("exp-cover p.aut");
+    assert!(run.status == 0 && run.stderr.contains("p.states:2:1") && run.stdout.contains("(3, \"b\", 7)"), "{run:?}");
 }
 
 #[test]

@@ -109,9 +109,18 @@ impl Assembly {
 
     /// Each action becomes all its `images`.
     pub fn relabelled(mut self, images: impl Fn(&str) -> Vec<String>, spend: Meter) -> Result<Self> {
-        for (action, performers) in std::mem::take(&mut self.actions) {
-            for image in images(&action) {
-                spend(steps_for(&image) + weight(&performers.teams))?;
+        let mut all_images = Vec::new();
+        for (action, performers) in &self.actions {
+            let own = images(action);
+            spend(own.iter().map(|image| steps_for(image) + weight(&performers.teams)).sum())?;
+            all_images.push(own);
+        }
+        // Where two actions become one, the members have met before.
+        if !all_images.iter().flatten().all_unique() {
+            self.seal();
+        }
+        for (performers, own) in std::mem::take(&mut self.actions).into_values().zip(all_images) {
+            for image in own {
                 let merged = self.actions.entry(image).or_default();
                 merged.teams.extend_from_slice(&performers.teams);
                 merged.stops_at_end |= performers.stops_at_end;
