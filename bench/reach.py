@@ -1,19 +1,27 @@
 """Reach: how many cases of other people's networks pmc answers within 10 s and 2 GB. Every verdict is checked."""
 import argparse
 import fnmatch
+import json
+import re
 import shlex
+import shutil
 import statistics
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import measure
+from contest import NETS, Case, Contest, listed_nets
 from inputs import Inputs, add_options
 from measure import Check, Word, check, expect, figure, heading, row, run_once
 
 SECONDS = 10
+MEMORY_KB = 2 << 20
+COUNTING_SECONDS = 20
+# A case on which pmc takes this many times as long as a peer is one that it loses badly.
+FAR_SLOWER = 5
 CONTEST_PROPERTIES = ("deadlock_free", "reach_00", "reach_01", "ctl_00", "ctl_01", "ctl_02")
 # A net counts if it has more states than this, or an unknown number.
 SMALL_NET = 1_000_000
@@ -21,23 +29,11 @@ CLASSICS = {"filter-lock": 5, "raymond": 31, "directory": 12, "commit": 30, "win
             "kanban": 20, "readers": 40}
 
 
-@dataclass
-class Case:
-    kind: str
-    family: str
-    network: Path
-    formula: Path
-    verdict: str
-
-    def name(self) -> str:
-        return f"{self.family}/{self.formula.stem}"
-
-
 def table(path: Path) -> dict[str, str]:
     return {fields[0]: fields[1] for fields in (line.split("\t") for line in path.read_text().splitlines())}
 
 
-def cases(inputs: Inputs, small_nets: bool) -> Iterator[Case]:
+def suite_cases(inputs: Inputs, small_nets: bool) -> Iterator[Case]:
     contest = inputs.suite("contest")
     for net, states in table(contest / "sizes.tsv").items():
         if small_nets == (states.isdigit() and int(states) <= SMALL_NET):
@@ -65,67 +61,128 @@ def by_baseline(inputs: Inputs, seconds: float) -> Callable[[Case], Check]:
     return answer
 
 
+def by_verifypn(seconds: float) -> Callable[[Case], Check]:
+    """TAPAAL's engine, with its default techniques."""
+    def answer(case: Case) -> Check:
+        assert case.query
+        limited = ["sh", "-c", f'ulimit -v {MEMORY_KB} && "$@" 2>/dev/null', "sh"]
+        logic = ["-ltl"] if case.kind == "LTL" else []
+        done = run_once([*limited, "verifypn", *logic, "-x", "1", case.network, case.query], None, seconds)
+        verdict = re.search(r"^FORMULA \S+ (TRUE|FALSE)\b", done.output, re.MULTILINE)
+        return Check(verdict[1] if verdict else None, done.seconds, done.megabytes)
+    return answer
+
+
 def compare(selected: list[Case], tools: dict[str, Callable[[Case], Check]]) -> None:
+    """The first of the tools is ours."""
     heading("Reach: every case", "case", "verdict", "route", *(f"{tool} {unit}" for tool in tools for unit in ("s", "MB")))
-    answered: Counter[tuple[str, str]] = Counter()
-    times: list[float] = []
-    slow = []
+    results: dict[str, list[Check]] = {tool: [] for tool in tools}
     for case in selected:
-        answers = [answer(case) for answer in tools.values()]
         cells: list[object] = []
-        for tool, answer in zip(tools, answers):
+        for tool, run in tools.items():
+            answer = run(case)
+            results[tool].append(answer)
             expect(answer.verdict in (None, case.verdict), f"{case.name()}: {tool} says {answer.verdict}")
-            answered[case.kind, tool] += answer.verdict == case.verdict
             cells += [answer.seconds, answer.megabytes] if answer.verdict else ["limit", ""]
-        row(case.name(), case.verdict, answers[0].route, *cells)
-        times += [answers[0].seconds] if answers[0].verdict else []
-        if answers[0].verdict and answers[0].seconds > 1:
-            slow.append(answers[0])
-    heading("Reach: cases answered", "kind", "cases", *tools)
+        row(case.name(), case.verdict, results["pmc"][-1].route, *cells)
+    summarise(selected, results)
+
+
+def summarise(selected: list[Case], results: dict[str, list[Check]]) -> None:
+    heading("Reach: cases answered", "kind", "cases", *results)
+    answered = [Counter(case.kind for case, answer in zip(selected, answers) if answer.verdict == case.verdict)
+                for answers in results.values()]
     for kind, count in Counter(case.kind for case in selected).items():
-        row(kind, count, *(answered[kind, tool] for tool in tools))
-    if times:
+        row(kind, count, *(counts[kind] for counts in answered))
+    row("all", len(selected), *(counts.total() for counts in answered))
+    ours = results["pmc"]
+    if times := [answer.seconds for answer in ours if answer.verdict]:
         print(f"\nThe median time of an answer is {figure(statistics.median(times))} s.")
-    if slow:
-        share = sum(answer.choosing for answer in slow) / sum(answer.seconds for answer in slow)
-        print(f"\nOver the {len(slow)} answers that take more than a second, choosing takes {share:.0%} of the time.")
+    for tool, theirs in results.items():
+        ratios = [our.seconds / their.seconds for our, their in zip(ours, theirs) if our.verdict and their.verdict]
+        if ratios and tool != "pmc":
+            print(f"\nOn the {len(ratios)} cases that {tool} answers too, pmc takes {figure(statistics.median(ratios))} times "
+                  f"as long at the median, and over {FAR_SLOWER} times as long on {sum(ratio > FAR_SLOWER for ratio in ratios)}.")
+
+
+def count_states(contest: Contest, nets: list[str], options: list[str]) -> None:
+    heading("States", "net", "published", "lts-info s")
+    counted = 0
+    for net in nets:
+        if (published := contest.states(net)) is None:
+            continue
+        contest.unpack(net)
+        limits = ["--memory", "2G", "--timeout", str(COUNTING_SECONDS)]
+        command: list[Word] = ["sh", "-c", '"$@" 2>/dev/null', "sh", "lts-info", "--json", *limits, *options, contest.model(net)]
+        done = run_once(command, None, 2 * COUNTING_SECONDS)
+        expect(done.status in (0, 3), f"{net}: lts-info ends with status {done.status}")
+        if done.status == 0:
+            states = json.loads(done.output)["states"]
+            expect(states == published, f"{net}: lts-info counts {states} states")
+            counted += states == published
+        row(net, f"{Decimal(published):.2e}", done.seconds if done.status == 0 else "limit")
+    print(f"\nlts-info gives the published number of states of {counted} nets.")
 
 
 def section(inputs: Inputs) -> None:
     """For the whole benchmark. Its quick form has only the deadlocks of the contest."""
     if not inputs.has("contest"):
         return
-    selected = [case for case in cases(inputs, False) if inputs.large or case.kind == "contest deadlock"]
+    selected = [case for case in suite_cases(inputs, False) if inputs.large or case.kind == "contest deadlock"]
     compare(selected, {"pmc": by_pmc("pmc", [], SECONDS)})
 
 
-def main() -> None:
+def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench-reach", description=__doc__)
+    parser.add_argument("contest", nargs="?", type=Path, metavar="DIR",
+                        help="the contest's INPUTS/NET.tgz and oracle.tar.gz; without it, the cases of --inputs are run")
+    parser.add_argument("--nets", type=Path, default=NETS, metavar="FILE", help="the nets of DIR to run, one on each line")
+    parser.add_argument("--formula", type=int, default=0, metavar="RANK", help="which formula of each file in DIR, from 0")
+    parser.add_argument("--states", action="store_true", help="count the states of the nets of DIR instead")
     parser.add_argument("--only", action="append", metavar="FAMILY[/PROPERTY]",
                         help="run the cases that begin so; takes wildcards, and may be repeated")
-    parser.add_argument("--baseline", action="store_true", help="also run reference/baseline")
-    parser.add_argument("--small-nets", action="store_true", help="run every property of the other nets instead")
+    parser.add_argument("--baseline", action="store_true", help="also run reference/baseline, on the cases of --inputs")
+    parser.add_argument("--small-nets", action="store_true", help="run every property of the small nets of --inputs instead")
     parser.add_argument("--flags", default="", help="further options for pmc, as in --flags='--method partial'")
     parser.add_argument("--seconds", type=float, default=SECONDS, help="the time limit of each run")
     add_options(parser)
-    args = parser.parse_args()
+    return parser.parse_args()
+
+
+def main() -> None:
+    args = arguments()
     inputs = Inputs.set_up(args, large=True)
-    if not inputs.suite("contest").is_dir():
-        sys.exit(f"bench-reach: {args.inputs} holds no suite/contest; name the folder with PMC_BENCH_INPUTS")
+    patterns = [f"{pattern}*" for pattern in args.only or [""]]
     tools = {"pmc": by_pmc("pmc", shlex.split(args.flags), args.seconds)}
     if inputs.older:
         tools["older"] = by_pmc(inputs.older / "pmc", [], args.seconds)
-    if args.baseline:
-        tools["baseline"] = by_baseline(inputs, args.seconds)
-    patterns = [f"{pattern}*" for pattern in args.only or [""]]
-    everything = cases(inputs, args.small_nets)
-    selected = [case for case in everything if any(fnmatch.fnmatch(case.name(), pattern) for pattern in patterns)]
+    if args.contest:
+        nets = [net for net in listed_nets(args.nets) if matches(net, [pattern.partition("/")[0] for pattern in patterns])]
+        contest = Contest(args.contest, nets, inputs.cache / "contest")
+        if args.states:
+            return count_states(contest, nets, shlex.split(args.flags))
+        everything = [case for net in nets for case in contest.cases(net, args.formula)]
+        if shutil.which("verifypn"):
+            tools["verifypn"] = by_verifypn(args.seconds)
+        else:
+            print("verifypn: skipped, since it is not on PATH.")
+    elif inputs.suite("contest").is_dir():
+        everything = list(suite_cases(inputs, args.small_nets))
+        if args.baseline:
+            tools["baseline"] = by_baseline(inputs, args.seconds)
+    else:
+        sys.exit("bench-reach: name a folder of the contest's files, as in BENCH_FLAGS=DIR; see docs/performance.md")
+    selected = [case for case in everything if matches(case.name(), patterns)]
     if not selected:
         sys.exit("bench-reach: no case has such a name")
     compare(selected, tools)
-    if measure.faults:
-        sys.exit(f"bench-reach: {len(measure.faults)} faults")
+
+
+def matches(name: str, patterns: list[str]) -> bool:
+    return any(fnmatch.fnmatch(name, pattern) for pattern in patterns)
 
 
 if __name__ == "__main__":
     main()
+    if measure.faults:
+        sys.exit(f"bench-reach: {len(measure.faults)} faults")

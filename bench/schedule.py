@@ -35,7 +35,7 @@ class Case:
 
 def cases(inputs: Inputs) -> Iterator[Case]:
     if inputs.has("contest"):
-        for case in reach.cases(inputs, small_nets=False):
+        for case in reach.suite_cases(inputs, small_nets=False):
             yield Case(case.name(), case.network, case.formula, "2G", 2 * reach.SECONDS)
     instances = [("tftp", scenario) for scenario in "ABCDE" if inputs.suite("tftp").is_dir()]
     for family, instance in instances + [("scsi", disks) for disks in "345"]:
