@@ -1,0 +1,5 @@
+//! Models in FSP, through `fsp2exp` and wherever a model goes.
+
+mod examples;
+mod faults;
+mod operators;
