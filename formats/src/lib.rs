@@ -2,7 +2,7 @@
 //!
 //! This crate knows nothing of model checking.
 //!
-//! What this documentation shows is kept in later releases. The parsers of EXP, FSP and MCL are hidden from it: their
+//! What this documentation shows is kept in later releases. The parsers of EXP, FSP, MCL and Petri nets are hidden from it: their
 //! syntax trees grow with the languages, and only the `pmc` crate of the same version may rely on them.
 
 mod error;
@@ -17,6 +17,8 @@ mod lts;
 #[doc(hidden)]
 pub mod mcl;
 pub mod output;
+#[doc(hidden)]
+pub mod petri;
 mod pipeline;
 pub mod regex;
 pub mod rules;

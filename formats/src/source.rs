@@ -41,6 +41,15 @@ impl Source {
         Ok(Self::new(path, text))
     }
 
+    /// As [`Source::decode`], without a copy of plain UTF-8.
+    pub(crate) fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        if !bytes.iter().take(2).all(|&byte| byte != 0 && byte.is_ascii()) {
+            return Self::decode(path, &bytes);
+        }
+        String::from_utf8(bytes)
+            .map_or_else(|mixed| Self::decode(path, mixed.as_bytes()), |text| Ok(Self::new(path, text)))
+    }
+
     /// The name of the file.
     pub fn path(&self) -> &Path {
         &self.path

@@ -13,7 +13,7 @@ mod seq;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -93,6 +93,27 @@ impl Format {
 
 fn is_named_gzip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+/// The name that `path` has once it is unpacked.
+pub(crate) fn without_gzip(path: &Path) -> PathBuf {
+    if is_named_gzip(path) { path.with_extension("") } else { path.to_owned() }
+}
+
+/// All of the file at `path`, which may be gzipped.
+pub(crate) fn unpacked_bytes(path: &Path) -> Result<Vec<u8>> {
+    let read = || {
+        let (file, mut bytes) = (File::open(path)?, Vec::new());
+        bytes.try_reserve(file.metadata()?.len() as usize)?;
+        Content::open(file)?.into_reader().read_to_end(&mut bytes).map(|_| bytes)
+    };
+    read().map_err(|cause| Error::io(path, &cause))
+}
+
+/// Whether `path` is a regular file that begins as only a graph does.
+pub(crate) fn is_proven_graph(path: &Path) -> bool {
+    path.is_file()
+        && File::open(path).and_then(Content::open).is_ok_and(|content| content.proven_format(path).is_some())
 }
 
 fn is_named_network(path: &Path) -> bool {

@@ -9,12 +9,15 @@ use crate::{Result, Source};
 /// That of the file of names.
 pub const EXTENSION: &str = "states";
 
+/// The name of a state that is not worth a mention, such as that of a place without tokens.
+pub const UNREMARKABLE: &str = "-";
+
 /// By the numbers that the states have in their file. A state need not have one.
 pub type StateNames = BTreeMap<u64, String>;
 
 /// Where the names for the graph at `path` would be. Only an AUT file can have any.
 pub fn file_beside(path: &Path) -> Option<PathBuf> {
-    let plain = if super::is_named_gzip(path) { path.with_extension("") } else { path.to_owned() };
+    let plain = super::without_gzip(path);
     plain.extension().is_some_and(|own| own.eq_ignore_ascii_case("aut")).then(|| plain.with_extension(EXTENSION))
 }
 

@@ -9,12 +9,13 @@ use pmc_formats::{Error, HIDDEN, HIDDEN_TEXT, Lts, Result};
 use super::network_args::NetworkOptions;
 use crate::graphs::reduce::{Bisimulation, Equivalence};
 use crate::methods::subsystems::minimal_product;
+use crate::problems::network::load::is_network;
 use crate::problems::network::{self, Network};
 use crate::runtime;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct GraphInput {
-    /// The graph to read, in any format, gzipped or not, or a network in a file named .exp, .lts or .fsp [default: standard input]
+    /// The graph to read, in any format, gzipped or not, or a model in a file named .exp, .lts, .fsp, .pnml or .nupn [default: standard input]
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
 }
@@ -49,12 +50,6 @@ impl GraphReading {
         runtime::report_progress(lts.state_count(), lts.transition_count());
         Ok(lts)
     }
-}
-
-/// Text of no known format is a faulty graph, unless its name says otherwise.
-pub(super) fn is_network(path: &Path) -> bool {
-    let is_named_exp = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("exp"));
-    (is_named_exp || pmc_formats::fsp::is_named_fsp(path)) && !graph::is_graph(path).unwrap_or(true)
 }
 
 /// The product of `network`, or with `up_to` its minimal graph.

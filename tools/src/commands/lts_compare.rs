@@ -7,10 +7,11 @@ use clap::Parser;
 use pmc_formats::graph::{self, Trust};
 use pmc_formats::{Error, Result};
 
-use super::graph_args::{GraphReading, RelationChoice, is_network};
+use super::graph_args::{GraphReading, RelationChoice};
 use crate::graphs::compare::{Relation, compare};
 use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce::Equivalence;
+use crate::problems::network::load::is_network;
 use crate::runtime;
 
 /// Compare two LTSs or networks, and print TRUE or FALSE
@@ -19,7 +20,7 @@ use crate::runtime;
 #[derive(Parser)]
 #[command(name = "lts-compare", version, after_help = "Example:\n  lts-compare --branching protocol.aut service.aut")]
 pub(super) struct Args {
-    /// A graph in any format, a network in a file named .exp, .lts or .fsp, or - for standard input
+    /// A graph in any format, a model in a file named .exp, .lts, .fsp, .pnml or .nupn, or - for standard input
     first: PathBuf,
     /// The graph or network to compare it with
     second: PathBuf,

@@ -10,10 +10,11 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, HIDDEN_TEXT, Lts, Result, State};
 use serde_json::json;
 
-use super::graph_args::{GraphInput, GraphReading, is_network};
+use super::graph_args::{GraphInput, GraphReading};
 use crate::graphs::hints::hint_at_tau;
 use crate::graphs::reduce;
 use crate::methods::symbolic::{self, Census};
+use crate::problems::network::load::is_network;
 use crate::runtime;
 
 /// Print the sizes, labels and deadlocks of an LTS or a network

@@ -27,6 +27,7 @@ pub mod lts_info;
 pub mod mcl2fg;
 pub mod pmc;
 pub mod pmc_assume;
+pub mod pmc_begin;
 pub mod pmc_campaign;
 pub mod pmc_explain;
 pub mod pmc_launch;
@@ -35,6 +36,7 @@ pub mod pmc_options;
 pub mod pmc_report;
 pub mod pmc_schedule;
 pub mod pmc_vacuity;
+pub mod pnml2exp;
 
 mod filter;
 mod formula_args;

@@ -6,9 +6,10 @@ use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueP
 use pmc_formats::Result;
 use pmc_formats::exp::Language;
 
+use crate::evidence::bound::load_model;
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
-use crate::problems::{Problem, fsp};
+use crate::problems::{Problem, fsp, petri};
 use crate::runtime;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -43,6 +44,24 @@ pub struct NetworkOptions {
     nocheck: bool,
     #[command(flatten)]
     fsp: FspOptions,
+    #[command(flatten)]
+    bound: BoundOptions,
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub(super) struct BoundOptions {
+    /// The most tokens that a place of a Petri net holds; a net that passes it is refused [default: 1]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
+    bound: Option<u32>,
+    /// Do not prove that bound. If the net does pass it, the verdict is about another net
+    #[arg(long)]
+    trust_bound: bool,
+}
+
+impl BoundOptions {
+    pub fn bound(&self) -> petri::Bound {
+        petri::Bound { tokens: self.bound, is_trusted: self.trust_bound }
+    }
 }
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -77,7 +96,7 @@ fn definition(text: &str) -> std::result::Result<(String, String), String> {
 // These two come last among the fields of a command, since the heading of the options holds for all that follows.
 #[derive(clap::Args)]
 pub(super) struct ModelInput {
-    /// An EXP network, an FSP file, or one LTS
+    /// An EXP network, an FSP file, a Petri net, or one LTS
     pub model: PathBuf,
     #[command(flatten)]
     pub options: NetworkOptions,
@@ -112,7 +131,7 @@ fn language_parser() -> impl TypedValueParser<Value = Language> {
 impl NetworkOptions {
     /// Reads the model at `path`, and shows the warnings.
     pub fn load(&self, path: &Path) -> Result<Network> {
-        runtime::with_warnings(|warnings| load::load(path, &self.options(), warnings))
+        runtime::with_warnings(|warnings| load_model(path, &self.options(), warnings))
     }
 
     /// Reads the model at `path` and, by `read`, the property at `property`. A property in a file goes first, since
@@ -146,7 +165,8 @@ impl NetworkOptions {
     }
 
     fn options(&self) -> Options {
-        let Self { rate, prob, hidden, language, termination, coaction, case, unparse, nocheck, fsp } = self.clone();
+        let Self { rate, prob, hidden, language, termination, coaction, case, unparse, nocheck, fsp, bound } =
+            self.clone();
         let hidden = hidden.filter(|label| !label.is_empty());
         Options {
             language,
@@ -159,6 +179,7 @@ impl NetworkOptions {
             unparse,
             nocheck,
             fsp: fsp.choices(),
+            bound: bound.bound(),
         }
     }
 }

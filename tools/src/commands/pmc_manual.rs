@@ -14,8 +14,8 @@ use pmc_formats::{Error, Result};
 use super::{
     cadp_compat, exp_absorb, exp_compose, exp_cover, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract,
     exp_flatten, exp_generate, exp_reduce, exp_simulate, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau,
-    fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume, pmc_campaign,
-    pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity,
+    fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume, pmc_begin,
+    pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity, pnml2exp,
 };
 use crate::front::pages::{self, PAGES};
 use crate::runtime;
@@ -63,6 +63,7 @@ fn groups() -> Vec<Group> {
             title: "Networks",
             commands: vec![
                 filter::<fsp2exp::Args>(),
+                filter::<pnml2exp::Args>(),
                 filter::<exp_simulate::Args>(),
                 filter::<exp_cover::Args>(),
                 filter::<exp_draw::Args>(),
@@ -110,6 +111,7 @@ fn groups() -> Vec<Group> {
 fn plumbing() -> Vec<Command> {
     vec![
         pmc_launch::Args::command(),
+        filter::<pmc_begin::Args>(),
         pmc_schedule::Args::command(),
         filter::<pmc_assume::Args>(),
         filter::<exp_absorb::Args>(),

@@ -62,7 +62,9 @@ impl TranslationOptions {
         }
         let deferring = self.defer_fairness.as_ref().filter(|_| translation.has_assumptions()).map(Folder::new);
         let assume = if deferring.is_some() { Assume::Nothing } else { Assume::Everything };
-        let (graph, legend) = translation.finish(&network, assume, self.legend.is_some() || deferring.is_some())?;
+        let wants_legend = self.legend.is_some() || deferring.is_some();
+        let (graph, notes) = translation.finish(&network, assume, wants_legend)?;
+        let legend = wants_legend.then(|| notes.into_legend(&graph, &network));
         if let Some((legend, path)) = legend.as_ref().zip(self.legend.as_ref()) {
             legend.write(path)?;
         }

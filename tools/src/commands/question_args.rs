@@ -52,7 +52,10 @@ impl Question {
         let is_explained = self.explain || self.diag.is_some();
         let (graph, legend) = match property {
             Some(property) => {
-                Translation::begin(&property, &mut network)?.finish(&network, Assume::Everything, is_explained)?
+                let translation = Translation::begin(&property, &mut network)?;
+                let (graph, notes) = translation.finish(&network, Assume::Everything, is_explained)?;
+                let legend = is_explained.then(|| notes.into_legend(&graph, &network));
+                (graph, legend)
             }
             None => {
                 let graph = formula_args::read(Some(path))?;

@@ -40,30 +40,46 @@ impl<'a> Translation<'a> {
         matches!(self, Self::Ltl(violations) if !violations.duties.is_empty())
     }
 
-    pub fn finish(
-        self,
-        network: &Network,
-        assume: Assume,
-        wants_legend: bool,
-    ) -> Result<(FormulaGraph, Option<Legend>)> {
+    pub fn finish(self, network: &Network, assume: Assume, wants_legend: bool) -> Result<(FormulaGraph, Notes<'a>)> {
         match self {
             Self::Mcl(property) => {
                 let (graph, outline) =
                     runtime::with_warnings(|warnings| property.compile(network, wants_legend, warnings))?;
-                let mut legend = wants_legend.then(|| Legend::new(outline, &graph, network));
-                if let Some(legend) = &mut legend {
-                    legend.triggers = property.triggers(network).map(|(list, graph)| Triggers { list, graph });
-                }
-                Ok((graph, legend))
+                Ok((graph, Notes::Mcl(property, outline)))
             }
             Self::Ltl(violations) => {
                 let count = if assume == Assume::Everything { violations.duties.len() } else { 0 };
                 let graph = violations.graph(Runs::Fair(&violations.duties[..count]))?;
                 let temporal = Temporal { specification: violations.specification, counted: (0..count).collect() };
-                let legend = || Legend::new(Outline::default(), &graph, network).with_temporal(temporal, &graph);
-                let legend = wants_legend.then(legend);
-                Ok((graph, legend))
+                Ok((graph, Notes::Ltl(Box::new(temporal))))
             }
+        }
+    }
+}
+
+/// What a legend can be made of, should one be needed.
+pub(super) enum Notes<'a> {
+    Mcl(&'a Property, Outline),
+    Ltl(Box<Temporal>),
+}
+
+impl Notes<'_> {
+    /// Whether the property could be vacuous.
+    pub fn has_triggers(&self) -> bool {
+        match self {
+            Self::Mcl(property, _) => property.has_triggers(),
+            Self::Ltl(temporal) => !temporal.specification.triggers().is_empty(),
+        }
+    }
+
+    pub fn into_legend(self, graph: &FormulaGraph, network: &Network) -> Legend {
+        match self {
+            Self::Mcl(property, outline) => {
+                let mut legend = Legend::new(outline, graph, network);
+                legend.triggers = property.triggers(network).map(|(list, graph)| Triggers { list, graph });
+                legend
+            }
+            Self::Ltl(temporal) => Legend::new(Outline::default(), graph, network).with_temporal(*temporal, graph),
         }
     }
 }

@@ -3,6 +3,7 @@
 //! A diagnostic is a winning strategy, laid over the product: one transition where the winner chooses, and all
 //! that matter where the loser does. It is always read off the real game, whatever guided the search for it.
 
+pub mod bound;
 pub mod explain;
 mod lift;
 pub mod replay;
@@ -23,6 +24,8 @@ use pmc_formats::{Error, ErrorKind, Result, State};
 use crate::graphs::explore::StateTable;
 use crate::methods::fly::{self, Arena, Crossing, Guide, Unfolding};
 use crate::methods::symbolic::{self, Scope};
+use crate::methods::walk::{self, Manner, Terrain};
+use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::solve::Player;
 
@@ -82,6 +85,22 @@ pub fn on_the_fly(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
 pub fn by_probes(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
     let near = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
     near.map_or_else(|| probed(arena, wanted), Ok)
+}
+
+/// The evidence for a verdict that walks find in this `manner` on `graph`, which that of `arena` is a simplification of.
+pub fn by_walks(graph: &FormulaGraph, manner: Manner, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+    let near = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
+    near.map_or_else(|| walked(graph, manner, arena, wanted), Ok)
+}
+
+fn walked(graph: &FormulaGraph, manner: Manner, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+    let (network, lost) = (arena.network, || Error::limit("walks have not found the verdict again"));
+    let compact = walk::compact(graph, network)?.ok_or_else(lost)?;
+    let (terrain, expanded) = (Terrain::new(&compact, network)?, compact.expanded(network));
+    let (walked, own_arena) = (terrain.walk(manner)?.ok_or_else(lost)?, Arena::new(&expanded, network)?);
+    let found = search_in_turn(&own_arena, wanted, &[&|step| walked.supports(&own_arena, step)])?;
+    let short = shorten::shorten(&own_arena, wanted, &|_| true, found)?;
+    lift::lift(&Problem { graph: arena.graph.clone(), network: network.clone() }, wanted, &[&short])
 }
 
 /// The evidence for a verdict that decision diagrams find.

@@ -3,7 +3,7 @@
 use pmc_formats::{Error, ErrorKind, Result};
 
 use super::lift::lift;
-use super::{Evidence, Wanted, by_diagrams, by_probes, on_the_fly, probed, unguided, unless_too_large};
+use super::{Evidence, Wanted, by_diagrams, by_probes, by_walks, on_the_fly, probed, unguided, unless_too_large};
 use crate::methods::archive::Archive;
 use crate::methods::fly::Arena;
 use crate::methods::prepare::prepare;
@@ -43,6 +43,9 @@ pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
     let original = trail.original;
     let lean = Problem { graph: simplify_for_search(original.graph.clone())?, network: original.network.clone() };
     let arena = Arena::new(&lean.graph, &lean.network)?;
+    if let Some(manner) = trail.method.and_then(Method::manner) {
+        return by_walks(&original.graph, manner, &arena, wanted);
+    }
     if let (Some(method), None) = (trail.method, trail.last) {
         return finder(method)(&arena, wanted);
     }

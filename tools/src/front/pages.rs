@@ -15,8 +15,9 @@ pub struct Page {
     markdown: &'static str,
 }
 
-pub const PAGES: [Page; 4] = [
+pub const PAGES: [Page; 5] = [
     Page { name: "pmc-exp", summary: "the EXP language of networks", markdown: include_str!("../../docs/networks.md") },
+    Page { name: "pmc-nets", summary: "Petri nets as models", markdown: include_str!("../../docs/nets.md") },
     Page { name: "pmc-fsp", summary: "models in FSP", markdown: include_str!("../../docs/fsp.md") },
     Page {
         name: "pmc-mcl",

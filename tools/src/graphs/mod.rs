@@ -4,6 +4,7 @@ pub mod compare;
 pub mod diagrams;
 pub mod explore;
 pub mod hints;
+pub mod lists;
 pub mod parallel_labels;
 pub mod reduce;
 pub mod scc;

@@ -3,9 +3,11 @@
 pub mod archive;
 pub mod cover;
 pub mod fly;
+pub mod never;
 pub mod partial;
 pub mod prepare;
 pub mod questions;
 pub mod schedule;
 pub mod subsystems;
 pub mod symbolic;
+pub mod walk;

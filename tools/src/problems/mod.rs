@@ -4,6 +4,7 @@ pub mod formula;
 pub mod fsp;
 mod lookalikes;
 pub mod network;
+pub mod petri;
 pub mod property;
 pub mod simplify;
 pub mod solve;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{Step, journal};
 
 /// One for the command, and one for each method that can run beside the others.
-const GAUGES: usize = 6;
+const GAUGES: usize = 9;
 
 /// Where some threads report their progress. The watchdog and the allocator use gauges too, so they are static.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,7 +138,7 @@ pub fn report_progress(states: usize, transitions: usize) {
     Gauge::own().set_size(states, transitions);
 }
 
-pub(super) fn step() -> Step {
+pub fn step() -> Step {
     Gauge::COMMAND.read().map_or_else(|| "".into(), |progress| progress.step)
 }
 
@@ -178,10 +178,10 @@ impl Progress {
             step if step.belongs_to_quotients() && parts > 0 => {
                 Some(format!("{parts_done} of {parts} components taken, a formula of {transitions} transitions"))
             }
-            Step::Questions => None,
+            Step::Questions | Step::Refute => None,
             _ if self.states == 0 => None,
-            Step::Search => Some(format!("{states} states seen")),
-            Step::Probes => Some(format!("{states} states tried")),
+            Step::Search | Step::Dive => Some(format!("{states} states seen")),
+            Step::Probes | Step::Walks => Some(format!("{states} states tried")),
             Step::Diagrams | Step::DiagramsFromStart => Some(match parts_done {
                 0 => format!("finding the reachable states, with {states} nodes"),
                 _ => format!("reachable states found, evaluating the property with {states} nodes"),

@@ -21,6 +21,10 @@ pub enum Step {
     Simplify,
     Search,
     Probes,
+    Walks,
+    /// The one walk that never gives up.
+    Dive,
+    Refute,
     Diagrams,
     /// Decision diagrams on the problem before the first quotient, in a run that has gone further.
     DiagramsFromStart,
@@ -32,7 +36,8 @@ pub enum Step {
 impl Step {
     /// Whether its size, if it has any, is that of a formula graph.
     pub fn makes_formula_graph(&self) -> bool {
-        !matches!(self, Self::Search | Self::Probes | Self::Diagrams | Self::DiagramsFromStart | Self::Subsystem(_))
+        let is_search = matches!(self, Self::Search | Self::Probes | Self::Walks | Self::Dive);
+        !is_search && !matches!(self, Self::Diagrams | Self::DiagramsFromStart | Self::Subsystem(_))
     }
 
     pub fn belongs_to_quotients(&self) -> bool {
@@ -50,6 +55,9 @@ impl Step {
         match name {
             "on the fly" => Self::Search,
             "probe" => Self::Probes,
+            "walks" => Self::Walks,
+            "depth first" => Self::Dive,
+            "what can never be" => Self::Refute,
             "decision diagrams" => Self::Diagrams,
             "decision diagrams from the start" => Self::DiagramsFromStart,
             "smaller questions" => Self::Questions,
@@ -85,6 +93,9 @@ impl fmt::Display for Step {
             Self::Simplify => ("simplify", ""),
             Self::Search => ("on the fly", ""),
             Self::Probes => ("probe", ""),
+            Self::Walks => ("walks", ""),
+            Self::Dive => ("depth first", ""),
+            Self::Refute => ("what can never be", ""),
             Self::Diagrams => ("decision diagrams", ""),
             Self::DiagramsFromStart => ("decision diagrams from the start", ""),
             Self::Questions => ("smaller questions", ""),

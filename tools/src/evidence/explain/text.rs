@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use itertools::Itertools;
+use pmc_formats::graph::names::UNREMARKABLE;
 
 use super::starvation::Starved;
 use super::story::{Finding, Mover, Standing, Step, Story, Wait};
@@ -45,11 +46,12 @@ impl Display for Story {
                 });
             }
         }
+        let end = self.end.iter().filter(|standing| standing.state_name.as_deref() != Some(UNREMARKABLE)).collect_vec();
         if self.deadlock {
             lines.push(format!("deadlock: {DEADLOCK}"));
-            lines.extend(self.end.iter().map(|standing| format!("  {standing}")));
-        } else if !self.steps.is_empty() && !self.end.is_empty() {
-            lines.extend(states(&self.end));
+            lines.extend(end.iter().map(|standing| format!("  {standing}")));
+        } else if !self.steps.is_empty() && !end.is_empty() {
+            lines.extend(states(&end));
         }
         lines.extend(starvation(&self.starved));
         write!(out, "  {}", lines.iter().format("\n  "))
@@ -103,7 +105,7 @@ fn starvation(starved: &[Starved]) -> Vec<String> {
     ]
 }
 
-fn states(end: &[Standing]) -> Vec<String> {
+fn states(end: &[&Standing]) -> Vec<String> {
     let mut lines = vec!["states:".to_owned()];
     for (place, standing) in end.iter().enumerate() {
         let (component, state) = (&standing.component, standing.state_text());

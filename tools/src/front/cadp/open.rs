@@ -228,7 +228,7 @@ impl Model {
 
     fn load_with(&self, warnings: &mut Warnings) -> Result<Network> {
         runtime::set_step(runtime::Step::Read);
-        load::load(&self.path, &self.options, warnings)
+        crate::evidence::bound::load_model(&self.path, &self.options, warnings)
     }
 
     /// The reachable product, or a smaller one if the options allow it.

@@ -22,6 +22,7 @@ use pmc_formats::{Error, Result, graph, output};
 
 use crate::evidence::{NO_DIAGNOSTIC, NO_EXPLANATION};
 use crate::methods::schedule::Strategy;
+use crate::problems::network::load::is_named_network;
 use crate::problems::property::Language;
 use crate::runtime::folder::{self, Folder, Note, StageFile};
 use crate::runtime::journal;
@@ -259,7 +260,7 @@ impl Launch<'_> {
         if self.request.vacuity == VacuityCheck::None {
             return Ok(());
         }
-        if !verdict {
+        if !verdict || self.folder.has(Note::VacuitySettled) {
             let _ = self.folder.add(Note::VacuitySettled, "");
             return Ok(());
         }
@@ -318,10 +319,7 @@ fn folder_of(program: &Path) -> Option<PathBuf> {
 }
 
 fn seem_swapped(model: &Path, property: &Path) -> bool {
-    let has = |path: &Path, wanted: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-    let is_named_model = |path: &Path| {
-        has(path, "exp") || pmc_formats::fsp::is_named_fsp(path) || graph::Format::of_path(path).is_some()
-    };
+    let is_named_model = |path: &Path| is_named_network(path) || graph::Format::of_path(path).is_some();
     let is_named_property = |path: &Path| Language::of_path(path).is_some();
     !is_named_property(property) && !is_named_model(model) && (is_named_property(model) || is_named_model(property))
 }

@@ -73,10 +73,10 @@ impl Run {
         };
         match method {
             Method::Search if follows_quotients => "partial, then fly",
-            Method::Search | Method::Probe => "fly",
+            Method::Search | Method::Probe | Method::Walk | Method::Dive => "fly",
             Method::Diagrams if follows_quotients => "partial, then symbolic",
             Method::Diagrams | Method::Restart => "symbolic",
-            Method::Reduce | Method::Subsystems | Method::Quotients | Method::Questions => "partial",
+            Method::Reduce | Method::Subsystems | Method::Quotients | Method::Questions | Method::Refute => "partial",
         }
     }
 
@@ -86,6 +86,8 @@ impl Run {
         match last.map(|record| &record.step) {
             Some(Step::Search) => Method::Search,
             Some(Step::Probes) => Method::Probe,
+            Some(Step::Walks) => Method::Walk,
+            Some(Step::Dive) => Method::Dive,
             Some(Step::Diagrams) => Method::Diagrams,
             Some(Step::DiagramsFromStart) => Method::Restart,
             _ => Method::Quotients,

@@ -18,6 +18,11 @@ impl Field {
         if width == 1 { 0 } else { self.word as usize }
     }
 
+    /// The number of the word that it lives in.
+    pub fn word(self) -> usize {
+        self.word as usize
+    }
+
     #[inline]
     pub fn get(self, state: &[u64]) -> u32 {
         (state[self.place(state.len())] >> self.shift & self.mask) as u32

@@ -4,6 +4,7 @@
 //! [`side_by_side`]: that serves `pmc`, the smaller questions, the evidence and the explanations. A script that runs
 //! each method as a process of its own lets them take [`turns`].
 
+mod opening;
 mod shares;
 mod shrinking;
 mod side_by_side;
@@ -11,12 +12,14 @@ mod side_by_side;
 mod tests;
 mod turns;
 
+pub use opening::open;
 pub use shares::Situation;
 pub use side_by_side::{Decision, Schedule, Series};
 pub use turns::{Ending, Script, Turn, next_turn};
 
 use clap::ValueEnum;
 
+use super::walk::Manner;
 use crate::runtime::work::{Work, cost};
 
 /// What the user asks for.
@@ -48,6 +51,11 @@ fn name_of(value: &impl ValueEnum) -> String {
 pub enum Method {
     Search,
     Probe,
+    /// Walks that begin again and again, and the one that goes on.
+    Walk,
+    Dive,
+    /// What can never be.
+    Refute,
     Reduce,
     Subsystems,
     Quotients,
@@ -74,6 +82,9 @@ impl Method {
         match self {
             Self::Search => "a search",
             Self::Probe => "probes",
+            Self::Walk => "walks",
+            Self::Refute => "invariants",
+            Self::Dive => "a depth-first search",
             Self::Reduce => "reducing the network",
             Self::Subsystems => "subsystems",
             Self::Quotients => "quotients",
@@ -90,11 +101,20 @@ impl Method {
     /// The filters count their budgets in what their users can see, such as transitions.
     fn unit_of_option(self) -> Work {
         match self {
-            Self::Search | Self::Probe => cost::SEARCHED_TRANSITION,
+            Self::Search | Self::Probe | Self::Walk | Self::Dive | Self::Refute => cost::SEARCHED_TRANSITION,
             Self::Reduce | Self::Subsystems | Self::Quotients => cost::REDUCED_TRANSITION,
             // Each transition of a question's budget is spent on several methods.
             Self::Questions => cost::REDUCED_TRANSITION * 4,
             Self::Diagrams | Self::Restart => cost::LINK * 3,
+        }
+    }
+
+    /// That of its walks, if it is one of those two methods.
+    pub fn manner(self) -> Option<Manner> {
+        match self {
+            Self::Walk => Some(Manner::Restarting),
+            Self::Dive => Some(Manner::GoingOn),
+            _ => None,
         }
     }
 

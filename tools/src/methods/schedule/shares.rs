@@ -66,7 +66,7 @@ impl Situation {
     }
 
     /// A few components, of which one is huge, are a case for quotients or a search.
-    fn is_dominated(self) -> bool {
+    pub(super) fn is_dominated(self) -> bool {
         self.has_huge_component && self.has_few_components()
     }
 
@@ -82,6 +82,11 @@ impl Situation {
             Method::Search if self.is_dominated() => fading(200, 700),
             Method::Search if self.has_few_components() => fading(100, 150),
             Method::Search => fading(100, 20),
+            Method::Walk if self.is_dominated() => fading(25, 30),
+            Method::Walk if self.has_few_components() => fading(100, 30),
+            Method::Walk => fading(200, 200),
+            Method::Refute => fading(100, 200),
+            Method::Dive => fading(50, 200),
             Method::Probe if self.is_dominated() => fading(50, 30),
             Method::Probe => fading(100, 60),
             Method::Questions => fading(55, 400),
@@ -114,6 +119,12 @@ pub(super) struct PartialRound {
     pub subsystems: Option<Work>,
     /// That of one quotient.
     pub quotients: Work,
+}
+
+/// About what it takes to write `network` to files and to read it again, which a verdict in that time spares.
+pub(super) fn opening_budget(network: &Network) -> Work {
+    const LEAST: Work = Work::milliseconds(4);
+    LEAST + Work::microseconds(1) * network.move_count() + Work::microseconds(40) * network.components.len()
 }
 
 pub(super) fn quadrupled(first: Work, times: u32) -> Work {

@@ -14,7 +14,7 @@ use super::shrinking::{self, News, Smaller};
 use super::{Method, Situation};
 use crate::methods::archive::Archive;
 use crate::methods::fly::{self, Arena};
-use crate::methods::{questions, symbolic};
+use crate::methods::{never, questions, symbolic, walk};
 use crate::problems::Problem;
 use crate::problems::simplify::simplify_unless_large;
 use crate::runtime::journal::{self, Record};
@@ -33,7 +33,16 @@ const NEGLIGIBLE_PART: u64 = 16;
 const PATIENCE: usize = 4;
 
 /// The methods that have a lane, in the order of their gauges.
-const LANES: [Method; 5] = [Method::Diagrams, Method::Quotients, Method::Search, Method::Probe, Method::Questions];
+const LANES: [Method; 8] = [
+    Method::Diagrams,
+    Method::Quotients,
+    Method::Search,
+    Method::Walk,
+    Method::Dive,
+    Method::Probe,
+    Method::Refute,
+    Method::Questions,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decision {
@@ -160,6 +169,7 @@ struct Referee<'race, 'scope, 'env> {
 impl Referee<'_, '_, '_> {
     fn run(&mut self) -> Result<Option<Winner>> {
         self.start(Method::Search, None)?;
+        self.start(Method::Walk, None)?;
         let (mut alarm, mut has_begun) = (HEAD_START, false);
         while self.race.now() < self.deadline {
             match self.race.next(alarm) {
@@ -192,7 +202,12 @@ impl Referee<'_, '_, '_> {
     }
 
     fn start_on_input(&mut self) -> Result<()> {
-        self.start(Method::Probe, None)?;
+        if !self.situation.has_few_components() {
+            self.start(Method::Dive, None)?;
+        }
+        if !self.situation.is_dominated() {
+            self.start(Method::Refute, None)?;
+        }
         if self.situation.has_many_components() {
             self.start(Method::Diagrams, None)?;
         }
@@ -345,6 +360,9 @@ fn step_of(method: Method) -> Step {
     match method {
         Method::Search => Step::Search,
         Method::Probe => Step::Probes,
+        Method::Walk => Step::Walks,
+        Method::Refute => Step::Refute,
+        Method::Dive => Step::Dive,
         Method::Questions => Step::Questions,
         Method::Diagrams | Method::Restart => Step::Diagrams,
         Method::Reduce | Method::Subsystems | Method::Quotients => Step::Reduce,
@@ -356,6 +374,17 @@ fn apply(method: Method, problem: &Problem, stage: Option<usize>) -> Finish {
     let found = |verdict, size| Finding { decision: Decision { verdict, method, stage }, size };
     if method == Method::Questions {
         return Ok(questions::decide(problem)?.verdict.map(|verdict| found(verdict, (0, 0))));
+    }
+    if method == Method::Refute {
+        return Ok(never::decide(problem)?.map(|(verdict, _)| found(verdict, (0, 0))));
+    }
+    if let Some(manner) = method.manner() {
+        return Ok(
+            walk::decide(problem, manner)?.map(|outcome| found(outcome.verdict, (outcome.positions, outcome.moves)))
+        );
+    }
+    if method == Method::Probe && walk::covers(problem)? {
+        return Ok(None);
     }
     let (graph, network) = (simplify_unless_large(problem.graph.clone())?, &problem.network);
     if method == Method::Diagrams {

@@ -6,10 +6,13 @@
 //! unless it is marked. A play that ends up passing no binder is lost by the player who keeps moving.
 
 mod builder;
+mod compact;
 mod connective;
 mod lookup;
+pub mod shape;
 
 pub use builder::GraphBuilder;
+pub use compact::{Class, Compact};
 pub use connective::{Alphabet, Binder, Connective, Operator};
 pub use lookup::Lookup;
 

@@ -1,12 +1,15 @@
 //! Networks of LTSs: components, and the synchronisation rules that tie them together.
 
 pub mod draw;
+pub mod export;
 pub mod load;
+mod offers;
 pub mod order;
 mod stepper;
 mod wiring;
 pub mod write;
 
+pub use offers::{Local, Offer, Offers};
 pub use stepper::{Stepper, product};
 pub use wiring::{RuleId, Wiring};
 

@@ -168,11 +168,15 @@ impl Property {
         self.translate(&network.labels, &network.results(), wants_outline, warnings)
     }
 
+    pub fn has_triggers(&self) -> bool {
+        !self.program.triggers.is_empty()
+    }
+
     /// The triggers of a property in MCL, and the graph that has their sites if there are any. `None` if that graph is
     /// too large, which it may be where the plain one is not.
     pub fn triggers(&self, network: &Network) -> Option<(Vec<Trigger>, Option<MarkedGraph>)> {
         let program = &self.program;
-        if program.triggers.is_empty() {
+        if !self.has_triggers() {
             return Some((Vec::new(), None));
         }
         let mut instances =

@@ -44,6 +44,26 @@ pub fn probed_move(words: usize, states: usize) -> Work {
     look_up(words, states) + nanoseconds(30) + nanoseconds(4) * words
 }
 
+/// A word in an operation on rows of bits.
+pub const WORD: Work = nanoseconds(1);
+/// A clause that is given to the solver of satisfiability, and a literal that it propagates.
+pub const CLAUSE: Work = nanoseconds(120);
+pub const PROPAGATION: Work = nanoseconds(100);
+
+/// A linear program with about this many rows.
+pub fn linear_program(rows: usize) -> Work {
+    nanoseconds(10_000) * rows + nanoseconds(10) * rows * rows
+}
+
+/// An edge or a rule that a walk counts up or down, and a move of one between positions of this many words.
+pub const TOUCH: Work = nanoseconds(3);
+
+#[inline]
+pub fn walked_move(words: usize, positions: usize) -> Work {
+    const CACHED_POSITIONS: usize = 1 << 14;
+    nanoseconds(90) + nanoseconds(5) * words + nanoseconds(20) * doublings(positions, CACHED_POSITIONS)
+}
+
 /// A link of a decision diagram's node that is looked at, while the diagrams fit in the processor's cache.
 pub const LINK: Work = nanoseconds(33);
 

@@ -1,4 +1,4 @@
-//! Reads a model, which is an EXP file, an FSP file or a single LTS, as a flat network.
+//! Reads a model, which is an EXP file, an FSP file, a Petri net or a single LTS, as a flat network.
 //!
 //! Operators are applied bottom-up to the synchronisation vectors of their operands (Lang, "Exp.Open 2.0", IFM 2005),
 //! so no product is built, except under `prio`.
@@ -23,10 +23,12 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use pmc_formats::exp::{Composition, Language, Operator, Rules};
 use pmc_formats::fsp::{Specification, is_named_fsp};
+use pmc_formats::petri::{begins_as_net, is_named_net, is_net};
 use pmc_formats::{Error, HIDDEN, Result, Source, Warnings, graph};
 
 use super::Network;
 use crate::problems::fsp;
+use crate::problems::petri::{self, Overflows};
 use conventions::Conventions;
 
 /// What the command line says about the way to read a model.
@@ -49,40 +51,76 @@ pub struct Options {
     /// Give none of the static warnings.
     pub nocheck: bool,
     pub fsp: fsp::Choices,
+    pub bound: petri::Bound,
 }
 
 impl Options {
     /// As arguments for one of our commands.
     pub fn to_arguments(&self) -> Vec<String> {
-        let Self { language, keep_case, hidden, termination, coaction, rate, prob, unparse, nocheck, fsp } =
+        let Self { language, keep_case, hidden, termination, coaction, rate, prob, unparse, nocheck, fsp, bound } =
             self.clone();
         let language = language.map(|language| language.keyword().to_owned());
         let flags = [("rate", rate), ("prob", prob), ("case", keep_case), ("unparse", unparse), ("nocheck", nocheck)];
         let values = [("hidden", hidden), ("language", language), ("termination", termination), ("coaction", coaction)];
-        let flags = flags.into_iter().filter(|&(_, given)| given).map(|(name, _)| format!("--{name}"));
-        let values = values.into_iter().chain([("process", fsp.process)]);
+        let flags = flags.into_iter().chain([("trust-bound", bound.is_trusted)]);
+        let flags = flags.filter(|&(_, given)| given).map(|(name, _)| format!("--{name}"));
+        let values = values
+            .into_iter()
+            .chain([("process", fsp.process), ("bound", bound.tokens.map(|tokens| tokens.to_string()))]);
         let values = values.filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
         let definitions = fsp.definitions.iter().map(|(name, value)| format!("--define={name}={value}"));
         flags.chain(values).chain(definitions).collect()
     }
 }
 
-/// Reads the model at `path`; `-` is an LTS on standard input.
+/// Reads a network that needs no proof, such as one that we have written. `evidence::bound` reads any model.
 pub fn load(path: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
+    match load_unproved(path, options, warnings)? {
+        (network, None) => Ok(network),
+        _ => Err(Error::input("a Petri net cannot stand here; pnml2exp makes a network of it").at(path.display())),
+    }
+}
+
+/// Reads the model at `path`; `-` is an LTS on standard input. The network of a Petri net is that net only if none of
+/// its overflows is possible.
+pub fn load_unproved(path: &Path, options: &Options, warnings: &mut Warnings) -> Result<(Network, Option<Overflows>)> {
     let parsed = parse(path)?;
     if options.fsp != fsp::Choices::default() && !matches!(parsed, Parsed::Fsp(_)) {
         warnings.push(format_args!("{}: this is no FSP file, so --process and --define do nothing", path.display()));
     }
-    let composition = match parsed {
-        Parsed::Lts => return leaves::single(path, &Conventions::new(options.language, options), warnings),
-        Parsed::Fsp(specification) => {
-            let network = fsp::compile(&specification, &options.fsp, warnings)?.network;
-            return Ok(with_hidden(network, options.hidden.as_deref()));
+    if options.bound != petri::Bound::default() && !matches!(parsed, Parsed::Net) {
+        warnings
+            .push(format_args!("{}: this is no Petri net, so --bound and --trust-bound do nothing", path.display()));
+    }
+    let network = match parsed {
+        Parsed::Lts => leaves::single(path, &Conventions::new(options.language, options), warnings)?,
+        Parsed::Exp(composition) => {
+            let conventions = Conventions::new(language(&composition, options, warnings), options);
+            flatten::flatten(&composition, &conventions, warnings)?
         }
-        Parsed::Exp(composition) => composition,
+        Parsed::Fsp(specification) => {
+            with_hidden(fsp::compile(&specification, &options.fsp, warnings)?.network, options.hidden.as_deref())
+        }
+        Parsed::Net => {
+            let (network, overflows) = petri::load(path, options.bound, warnings)?;
+            return Ok((with_hidden(network, options.hidden.as_deref()), overflows));
+        }
     };
-    let conventions = Conventions::new(language(&composition, options, warnings), options);
-    flatten::flatten(&composition, &conventions, warnings)
+    Ok((network, None))
+}
+
+/// Whether the name of `path` is that of a model in one of the languages, and not of a graph.
+pub fn is_named_network(path: &Path) -> bool {
+    is_named_exp(path) || is_named_fsp(path) || is_named_net(path)
+}
+
+/// Whether `path` is named as a network, and is no graph all the same.
+pub fn is_network(path: &Path) -> bool {
+    is_net(path) || is_named_network(path) && !graph::is_graph(path).unwrap_or(true)
+}
+
+fn is_named_exp(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exp"))
 }
 
 fn with_hidden(mut network: Network, label: Option<&str>) -> Network {
@@ -96,6 +134,7 @@ pub fn dependencies(path: &Path, _: &Options, _: &mut Warnings) -> Result<Vec<Pa
     let mut files = vec![path.to_owned()];
     let Composition { operators, texts, .. } = match parse(path)? {
         Parsed::Lts => return Ok(files.into_iter().chain(leaves::names_file(path)).collect()),
+        Parsed::Net => return Ok(files),
         Parsed::Fsp(specification) => return Ok([files, fsp::imports(&specification)].concat()),
         Parsed::Exp(composition) => *composition,
     };
@@ -120,18 +159,22 @@ enum Parsed {
     Lts,
     Exp(Box<Composition>),
     Fsp(Specification),
+    /// It names no other file, and may be large, so it has not been read.
+    Net,
 }
 
 fn parse(path: &Path) -> Result<Parsed> {
-    let is_named_exp = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exp"));
-    if !is_named_exp && graph::is_graph(path)? {
+    // A network may have any name.
+    let as_exp = || Ok(Parsed::Exp(Box::new(Composition::parse(Source::read(path)?)?)));
+    if is_net(path) {
+        return if begins_as_net(path) { Ok(Parsed::Net) } else { as_exp().or(Ok(Parsed::Net)) };
+    }
+    if !is_named_exp(path) && graph::is_graph(path)? {
         return Ok(Parsed::Lts);
     }
-    let as_exp = || Ok(Parsed::Exp(Box::new(Composition::parse(Source::read(path)?)?)));
     if !is_named_fsp(path) {
         return as_exp();
     }
-    // A network may have any name.
     Specification::read(path).map(Parsed::Fsp).or_else(|fault| as_exp().map_err(|_: Error| fault))
 }
 
