@@ -54,8 +54,17 @@ pub struct LabelTable(Arc<Labels>);
 #[derive(Clone, Debug, Default)]
 struct Labels {
     texts: Vec<String>,
-    /// The labels, by the hashes of their texts.
-    numbers: HashTable<Label>,
+    /// The labels with the hashes of their texts, so that the table can grow without a look at those.
+    numbers: HashTable<(Label, u32)>,
+}
+
+fn hash_of(text: &str) -> u32 {
+    FxBuildHasher.hash_one(text) as u32
+}
+
+/// The table goes by both ends of a hash.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Default for LabelTable {
@@ -77,19 +86,24 @@ impl Eq for LabelTable {}
 impl LabelTable {
     /// The number of `text`, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> Label {
-        self.find(text).unwrap_or_else(|| {
+        let hash = hash_of(text);
+        self.find_hashed(text, hash).unwrap_or_else(|| {
             let Labels { texts, numbers } = Arc::make_mut(&mut self.0);
             let label = texts.len() as Label;
             texts.push(text.to_owned());
-            let hash = |&label: &Label| FxBuildHasher.hash_one(texts[label as usize].as_str());
-            numbers.insert_unique(hash(&label), label, hash);
+            numbers.insert_unique(widened(hash), (label, hash), |&(_, hash)| widened(hash));
             label
         })
     }
 
     /// The number of `text`, if it has one.
     pub fn find(&self, text: &str) -> Option<Label> {
-        self.0.numbers.find(FxBuildHasher.hash_one(text), |&label| self.text(label) == text).copied()
+        self.find_hashed(text, hash_of(text))
+    }
+
+    fn find_hashed(&self, text: &str, hash: u32) -> Option<Label> {
+        let entry = self.0.numbers.find(widened(hash), |&(label, own)| own == hash && self.text(label) == text);
+        entry.map(|&(label, _)| label)
     }
 
     /// The text of `label`.

@@ -9,6 +9,7 @@ use super::question_args::Question;
 use crate::evidence;
 use crate::methods::fly::{self, Arena};
 use crate::methods::schedule::Method;
+use crate::methods::walk::{self, Manner};
 use crate::problems::Problem;
 use crate::runtime::{self, Step, progress, work};
 
@@ -27,6 +28,13 @@ pub(super) struct Args {
     /// prove an invariant
     #[arg(long)]
     probe: bool,
+    /// Run walks, which look at one successor at a time and head for the goals of the property. They are the fastest
+    /// way to most faults, and print UNKNOWN where the verdict rests on a fixpoint in which both players choose
+    #[arg(long, conflicts_with = "probe")]
+    walk: bool,
+    /// Run one such walk, which never begins again: a complete depth-first search
+    #[arg(long, conflicts_with_all = ["probe", "walk"])]
+    dive: bool,
     #[command(flatten)]
     question: Question,
 }
@@ -39,13 +47,25 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     let loaded = args.question.load()?;
     let Problem { graph, network } = &loaded.problem;
-    runtime::set_step(if args.probe { Step::Probes } else { Step::Search });
+    let (step, manner) = match args {
+        Args { walk: true, .. } => (Step::Walks, Some(Manner::Restarting)),
+        Args { dive: true, .. } => (Step::Dive, Some(Manner::GoingOn)),
+        Args { probe: true, .. } => (Step::Probes, None),
+        _ => (Step::Search, None),
+    };
+    runtime::set_step(step);
     let arena = Arena::new(graph, network).map_err(|error| args.question.in_property(error))?;
-    let search = || if args.probe { Ok(fly::probe(&arena)?.0) } else { fly::evaluate(&arena) };
-    let outcome = work::within(Method::Search.budget_from_option(args.budget), search).transpose()?;
+    let search = || match manner {
+        Some(manner) => walk::decide(&loaded.problem, manner),
+        None if args.probe => Ok(Some(fly::probe(&arena)?.0)),
+        None => fly::evaluate(&arena).map(Some),
+    };
+    let outcome = work::within(Method::Search.budget_from_option(args.budget), search).transpose()?.flatten();
     let (positions, moves) = outcome.map_or_else(progress::size, |outcome| (outcome.positions, outcome.moves));
     runtime::journal::record(positions, moves);
-    args.question.answer(&loaded, outcome.map(|outcome| outcome.verdict), |wanted| {
-        if args.probe { evidence::by_probes(&arena, wanted) } else { evidence::on_the_fly(&arena, wanted) }
+    args.question.answer(&loaded, outcome.map(|outcome| outcome.verdict), |wanted| match manner {
+        Some(manner) => evidence::by_walks(graph, manner, &arena, wanted),
+        None if args.probe => evidence::by_probes(&arena, wanted),
+        None => evidence::on_the_fly(&arena, wanted),
     })
 }

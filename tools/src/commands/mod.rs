@@ -12,6 +12,7 @@ pub mod exp_extract;
 pub mod exp_flatten;
 pub mod exp_generate;
 pub mod exp_reduce;
+pub mod exp_refute;
 pub mod exp_simulate;
 pub mod exp_symbolic;
 pub mod fg_minimize;

@@ -13,9 +13,9 @@ use pmc_formats::{Error, Result};
 
 use super::{
     cadp_compat, exp_absorb, exp_compose, exp_cover, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract,
-    exp_flatten, exp_generate, exp_reduce, exp_simulate, exp_symbolic, fg_minimize, fg_quotient, fg_reduce_tau,
-    fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume, pmc_begin,
-    pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity, pnml2exp,
+    exp_flatten, exp_generate, exp_reduce, exp_refute, exp_simulate, exp_symbolic, fg_minimize, fg_quotient,
+    fg_reduce_tau, fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume,
+    pmc_begin, pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity, pnml2exp,
 };
 use crate::front::pages::{self, PAGES};
 use crate::runtime;
@@ -101,6 +101,7 @@ fn groups() -> Vec<Group> {
                 filter::<exp_symbolic::Args>(),
                 filter::<exp_compose::Args>(),
                 filter::<exp_divide::Args>(),
+                filter::<exp_refute::Args>(),
             ],
         },
         Group { title: "Setting up", commands: vec![cadp_compat::Args::command(), Args::command()] },

@@ -29,6 +29,9 @@ pub(super) struct Args {
     /// Under auto, begin with the turn side_by_side, and let the methods take turns only if that gives no verdict
     #[arg(long)]
     side_by_side: bool,
+    /// Give turns to the methods walk and refute too
+    #[arg(long)]
+    walks: bool,
     /// Do not say that a method has run out of memory
     #[arg(short, long, env = "PMC_QUIET", hide_env_values = true)]
     #[arg(value_parser = clap::builder::FalseyValueParser::new())]
@@ -60,6 +63,7 @@ fn run(args: &Args) -> Result<ExitCode> {
         strategy: args.method,
         is_plain: args.plain,
         runs_side_by_side: args.side_by_side,
+        knows_walks: args.walks,
         situation: folder.and_then(Situation::noted_in).unwrap_or_default(),
         has_large_graph: history.last().is_some_and(|&(_, step)| step > 0) && folder.is_some_and(has_large_graph),
     };

@@ -8,7 +8,7 @@ use pmc_formats::{Error, Label, Result, Warnings};
 use super::routes::afresh;
 use super::{Wanted, unless_too_large};
 use crate::methods::archive::Archive;
-use crate::methods::schedule::Schedule;
+use crate::methods::schedule::{Method, Schedule};
 use crate::problems::Problem;
 use crate::problems::formula::{Connective, FormulaGraph, GraphBuilder};
 use crate::problems::network::Network;
@@ -39,8 +39,11 @@ fn proved(path: &Path, (network, overflows): (Network, Option<Overflows>)) -> Re
 /// Up to the first overflow the network does all that the net does, so it has one exactly if the net has.
 fn prove(Overflows { network, ways }: Overflows) -> Result<()> {
     let graph = some_is_reached(&network, &ways.iter().map(|way| way.label).collect_vec());
+    // Where a place holds one token, what keeps out a second is mostly a matter of pairs.
+    let is_safe = network.components.iter().all(|place| place.lts.state_count() <= 3);
     let problem = Problem { graph, network };
-    let decision = Schedule::for_question(&Archive::Nowhere).decide(&problem)?;
+    let decision =
+        Schedule::for_question(&Archive::Nowhere).favouring(is_safe.then_some(Method::Refute)).decide(&problem)?;
     let unproved = || Error::limit("no method could prove the bound of the net; --trust-bound skips the proof");
     if !decision.ok_or_else(unproved)?.verdict {
         return Ok(());

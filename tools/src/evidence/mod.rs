@@ -26,7 +26,7 @@ use crate::methods::fly::{self, Arena, Crossing, Guide, Unfolding};
 use crate::methods::symbolic::{self, Scope};
 use crate::methods::walk::{self, Manner, Terrain};
 use crate::problems::Problem;
-use crate::problems::formula::FormulaGraph;
+use crate::problems::formula::{Compact, FormulaGraph};
 use crate::problems::solve::Player;
 
 /// The most moves that are unfolded for a diagnostic.
@@ -90,14 +90,22 @@ pub fn by_probes(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
 /// The evidence for a verdict that walks find in this `manner` on `graph`, which that of `arena` is a simplification of.
 pub fn by_walks(graph: &FormulaGraph, manner: Manner, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
     let near = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
-    near.map_or_else(|| walked(graph, manner, arena, wanted), Ok)
+    let by_walk = || {
+        let compact = walk::compact(graph, arena.network)?.ok_or_else(not_found_again)?;
+        walked(&compact, manner, arena, wanted)
+    };
+    near.map_or_else(by_walk, Ok)
 }
 
-fn walked(graph: &FormulaGraph, manner: Manner, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
-    let (network, lost) = (arena.network, || Error::limit("walks have not found the verdict again"));
-    let compact = walk::compact(graph, network)?.ok_or_else(lost)?;
-    let (terrain, expanded) = (Terrain::new(&compact, network)?, compact.expanded(network));
-    let (walked, own_arena) = (terrain.walk(manner)?.ok_or_else(lost)?, Arena::new(&expanded, network)?);
+fn not_found_again() -> Error {
+    Error::limit("no method has found the verdict again")
+}
+
+/// `compact` has the verdict of the graph of `arena`, for the same reasons or fewer.
+fn walked(compact: &Compact, manner: Manner, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+    let network = arena.network;
+    let (terrain, expanded) = (Terrain::new(compact, network)?, compact.expanded(network));
+    let (walked, own_arena) = (terrain.walk(manner)?.ok_or_else(not_found_again)?, Arena::new(&expanded, network)?);
     let found = search_in_turn(&own_arena, wanted, &[&|step| walked.supports(&own_arena, step)])?;
     let short = shorten::shorten(&own_arena, wanted, &|_| true, found)?;
     lift::lift(&Problem { graph: arena.graph.clone(), network: network.clone() }, wanted, &[&short])

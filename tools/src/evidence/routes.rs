@@ -1,14 +1,18 @@
 //! Finding the evidence along the route by which a run has found its verdict.
 
-use pmc_formats::{Error, ErrorKind, Result};
+use pmc_formats::{ErrorKind, Result};
 
 use super::lift::lift;
-use super::{Evidence, Wanted, by_diagrams, by_probes, by_walks, on_the_fly, probed, unguided, unless_too_large};
+use super::{
+    Evidence, Wanted, by_diagrams, by_probes, by_walks, not_found_again, on_the_fly, probed, unguided,
+    unless_too_large, walked,
+};
 use crate::methods::archive::Archive;
 use crate::methods::fly::Arena;
 use crate::methods::prepare::prepare;
-use crate::methods::questions;
 use crate::methods::schedule::{Method, Schedule};
+use crate::methods::walk::Manner;
+use crate::methods::{never, questions};
 use crate::problems::Problem;
 use crate::problems::network::{Component, Network};
 use crate::problems::simplify::simplify_for_search;
@@ -46,6 +50,9 @@ pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
     if let Some(manner) = trail.method.and_then(Method::manner) {
         return by_walks(&original.graph, manner, &arena, wanted);
     }
+    if trail.method == Some(Method::Refute) {
+        return unguided(&arena, wanted)?.map_or_else(|| after_refutation(original, &arena, wanted), Ok);
+    }
     if let (Some(method), None) = (trail.method, trail.last) {
         return finder(method)(&arena, wanted);
     }
@@ -75,6 +82,17 @@ pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
         _ => return afresh(original, wanted),
     };
     lift(&lean, wanted, &[&minimisation.lift(wanted, &evidence)?])
+}
+
+/// What has been refuted has no evidence of its own but all that a search would have to cover.
+fn after_refutation(original: &Problem, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+    let mut simplest = None;
+    never::decide(original, &mut simplest)?;
+    let find = || match simplest.filter(|compact| compact.graph.literal(0).is_none()) {
+        Some(compact) => walked(&compact, Manner::Restarting, arena, wanted),
+        None => on_the_fly(arena, wanted),
+    };
+    work::within(LAST_CHANCE, find).unwrap_or_else(|| Err(wanted.too_large()))
 }
 
 fn has_same_states(ours: &Network, stored: &Network) -> bool {
@@ -121,7 +139,7 @@ pub(super) fn afresh(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
 pub(super) fn afresh_if_so(problem: &Problem, wanted: Wanted) -> Result<Option<Evidence>> {
     let archive = Archive::in_memory(Vec::new());
     let decision = Schedule::for_question(&archive).decide(problem)?;
-    let decision = decision.ok_or_else(|| Error::limit("no method has found the verdict again"))?;
+    let decision = decision.ok_or_else(not_found_again)?;
     let (method, last) = (Some(decision.method), decision.stage);
     let trail = Trail { original: problem, method, last, is_prepared: true, archive: &archive };
     (decision.verdict == wanted.verdict).then(|| from_trail(&trail, wanted)).transpose()

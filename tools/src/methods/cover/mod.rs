@@ -1,7 +1,8 @@
 //! Coverage: the labels of a network, and the states and transitions of its components, that no run reaches.
 //!
 //! A look at each component alone settles much of what is dead, and random [`walks`] most of what is alive. One diagram
-//! of the reachable states, found beside the walks, settles the rest.
+//! of the reachable states, found beside the walks, settles the rest. If that is slow to come, rules are first refuted as
+//! in [`never`].
 
 mod ledger;
 mod report;
@@ -14,14 +15,17 @@ use itertools::Itertools;
 use pmc_formats::{Result, State};
 use rustc_hash::FxHashMap;
 
-use super::symbolic;
+use super::{never, symbolic};
 use crate::graphs::diagrams::{Survey, Wish};
 use crate::problems::network::{Move, Rule};
+use crate::runtime::tuning::work_threshold;
 use crate::runtime::work::race::{self, Attempt, Entry, Share};
-use crate::runtime::work::{self, cost};
+use crate::runtime::work::{self, Work, cost};
 
 /// The diagrams get this much more work than the walks.
 const SHARE_OF_DIAGRAMS: Share = Share::percent(400);
+/// The diagram also tells why a rule is dead, so it has this much before invariants are tried. They get as much.
+const FIRST_BUDGET: Work = work_threshold(Work::seconds(1), Work::microseconds(500));
 /// Among more moves, no pair that clashes is looked for.
 const MAX_COMPARED_MOVES: usize = 8;
 
@@ -42,6 +46,16 @@ impl Scope {
 /// Fills in `ledger` until all that is in `scope` is settled.
 pub fn settle(ledger: &Ledger, scope: Scope) -> Result<()> {
     rule_out_locally(ledger);
+    if let Some(settled) = work::within(FIRST_BUDGET, || walk_beside_diagram(ledger, scope)) {
+        return settled;
+    }
+    let suspects = (0..ledger.network.rules.len()).filter(|&rule| ledger.rule(rule) == Fate::Undecided).collect_vec();
+    let refute = || never::find_dead_rules(&ledger.network, &suspects, |rule| _ = ledger.settle_rule(rule, Fate::Dead));
+    work::within(FIRST_BUDGET, refute).transpose()?;
+    walk_beside_diagram(ledger, scope)
+}
+
+fn walk_beside_diagram(ledger: &Ledger, scope: Scope) -> Result<()> {
     let by_walks = || {
         walks::walk_until(ledger, || scope.is_settled(ledger));
         Ok(Some(()))

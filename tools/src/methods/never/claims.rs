@@ -153,11 +153,7 @@ impl Encoder<'_, '_> {
 
     fn is_possible(&mut self, classes: &[Class]) -> Condition {
         let of_class = |&class: &Class| {
-            *self.classes[class as usize].get_or_insert_with(|| {
-                work::spend(cost::CLAUSE * self.rules[class].len());
-                let rules = self.rules[class].iter().map(|&rule| self.clauses.enabled(rule)).collect();
-                self.clauses.any(rules)
-            })
+            *self.classes[class as usize].get_or_insert_with(|| self.clauses.any_enabled(&self.rules[class]))
         };
         let parts = classes.iter().map(of_class).collect();
         self.clauses.any(parts)

@@ -99,6 +99,10 @@ impl<'a> Clauses<'a> {
         self.pairs.as_ref().is_none_or(|pairs| pairs.go_together(local, local))
     }
 
+    pub fn may_fire(&self, rule: u32) -> bool {
+        self.pairs.as_ref().is_none_or(|pairs| pairs.may_fire(rule))
+    }
+
     fn fresh(&mut self) -> Condition {
         Lit::new(self.solver.new_var_default(), true)
     }
@@ -124,7 +128,15 @@ impl<'a> Clauses<'a> {
         *self.offered[offer as usize].insert(condition)
     }
 
-    pub fn enabled(&mut self, rule: u32) -> Condition {
+    /// That one of the `rules` is enabled.
+    pub fn any_enabled(&mut self, rules: &[u32]) -> Condition {
+        work::spend(cost::CLAUSE * rules.len());
+        let live: Vec<u32> = rules.iter().copied().filter(|&rule| self.may_fire(rule)).collect();
+        let parts = live.into_iter().map(|rule| self.enabled(rule)).collect();
+        self.any(parts)
+    }
+
+    fn enabled(&mut self, rule: u32) -> Condition {
         if let Some(known) = self.enabled[rule as usize] {
             return known;
         }

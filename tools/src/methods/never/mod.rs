@@ -41,37 +41,40 @@ const FIRST_BUDGET: Work = Work::milliseconds(4);
 
 /// What has refuted a condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
+enum Reason {
     Structure,
     Flow,
 }
 
 /// A problem's formula, with what has been proved so far.
-pub struct Progress {
-    pub compact: Compact,
+struct Progress {
+    compact: Compact,
     /// That of the last claim.
-    pub reason: Reason,
+    #[cfg_attr(not(test), expect(dead_code))]
+    reason: Reason,
     /// What the round that has proved it has given each claim, or endless if none is left.
-    pub budget: Work,
+    budget: Work,
 }
 
-/// The verdict if the simplified formula is constant, or if walks decide it. With it comes that formula.
-pub fn decide(problem: &Problem) -> Result<Option<(bool, Compact)>> {
+/// The verdict if the simplified formula is constant, or if walks decide it. Leaves the latest such formula in `simplest`.
+pub fn decide(problem: &Problem, simplest: &mut Option<Compact>) -> Result<Option<bool>> {
     simplify(problem, |Progress { compact, budget, .. }| {
+        let compact = &*simplest.insert(compact);
         let walk = || {
-            Ok(Terrain::new(&compact, &problem.network)?.walk(Manner::Restarting)?.map(|walked| walked.outcome.verdict))
+            let terrain = Terrain::new(compact, &problem.network)?;
+            Ok(terrain.walk(Manner::Restarting)?.map(|walked| walked.outcome.verdict))
         };
         let verdict = match solve::verdict(&compact.graph)? {
             None => work::within(budget * 4, walk).unwrap_or(Ok(None))?,
             constant => constant,
         };
-        Ok(verdict.map_or(ControlFlow::Continue(()), |verdict| ControlFlow::Break((verdict, compact))))
+        Ok(verdict.map_or(ControlFlow::Continue(()), ControlFlow::Break))
     })
 }
 
 /// Passes to `report` a simpler formula with the same verdict, after each round once there is one, until that breaks or
 /// no claim is left.
-pub fn simplify<T>(
+fn simplify<T>(
     Problem { graph, network }: &Problem,
     mut report: impl FnMut(Progress) -> Result<ControlFlow<T>>,
 ) -> Result<Option<T>> {
@@ -112,7 +115,7 @@ pub fn find_dead_rules(network: &Network, suspects: &[usize], mut report: impl F
     }
     let (offers, rules) = (Offers::new(network, |_| true), (0..network.rules.len() as u32).collect_vec());
     let mut refuter = Refuter::new(&offers, &rules);
-    let conditions = suspects.iter().map(|&rule| refuter.clauses.enabled(rule as u32)).collect_vec();
+    let conditions = suspects.iter().map(|&rule| refuter.clauses.any_enabled(&[rule as u32])).collect_vec();
     let each_round = |refuted: &[usize], _, _| {
         refuted.iter().for_each(|&number| report(suspects[number]));
         Ok(ControlFlow::<()>::Continue(()))
@@ -183,6 +186,7 @@ impl<'a> Refuter<'a> {
 
     fn flow(&self) -> Option<Flow<'a>> {
         let may_occur = (0..self.offers.local_count() as Local).map(|local| self.clauses.may_occur(local)).collect();
-        Flow::new(self.offers, self.rules, may_occur)
+        let rules = self.rules.iter().copied().filter(|&rule| self.clauses.may_fire(rule)).collect_vec();
+        Flow::new(self.offers, &rules, may_occur)
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Pairs {
     /// The number of words in a row. There are 64 times as many rows.
     width: usize,
     words: Vec<u64>,
+    /// For each rule, whether its condition was ever met.
+    may_fire: Vec<bool>,
 }
 
 struct Closure<'a> {
@@ -42,7 +44,7 @@ fn has(row: &[u64], local: Local) -> bool {
 }
 
 impl Pairs {
-    /// Only the `rules` with these numbers fire.
+    /// Only the `rules` with these numbers fire. They must be the users of the `offers`.
     pub fn of(offers: &Offers, rules: &[u32]) -> Self {
         let width = offers.local_count().div_ceil(BITS);
         work::spend(cost::WORD * 4 * (BITS * width * width) + cost::PASS * offers.edge_count());
@@ -50,7 +52,11 @@ impl Pairs {
         let mut closure = Closure {
             offers,
             edges: Lists::grouped(offers.count(), edges),
-            pairs: Self { width, words: vec![0; BITS * width * width] },
+            pairs: Self {
+                width,
+                words: vec![0; BITS * width * width],
+                may_fire: vec![false; offers.network.rules.len()],
+            },
             is_ahead: vec![false; width * width],
             grown_at: vec![0; BITS * width],
             time: 1,
@@ -62,8 +68,12 @@ impl Pairs {
         closure.pairs
     }
 
+    pub fn may_fire(&self, rule: u32) -> bool {
+        self.may_fire[rule as usize]
+    }
+
     #[inline]
-    pub fn row(&self, local: Local) -> &[u64] {
+    fn row(&self, local: Local) -> &[u64] {
         &self.words[local as usize * self.width..][..self.width]
     }
 
@@ -81,8 +91,7 @@ impl Closure<'_> {
         // A rule comes behind those that have let it fire, so that one sweep carries news along a whole chain.
         let mut waiting: Vec<u32> = rules.iter().rev().copied().collect();
         let (mut fired, mut tried_at) = (Vec::new(), vec![0; self.offers.network.rules.len()]);
-        let (mut is_waiting, mut is_announced) = (vec![false; tried_at.len()], vec![false; self.grown_at.len()]);
-        waiting.iter().for_each(|&rule| is_waiting[rule as usize] = true);
+        let mut is_announced = vec![false; self.grown_at.len()];
         loop {
             let before = self.time;
             for &rule in &fired {
@@ -90,13 +99,13 @@ impl Closure<'_> {
             }
             let mut pending = waiting.clone();
             while let Some(rule) = pending.pop() {
-                if is_waiting[rule as usize] && self.try_rule(rule, &mut tried_at) {
-                    is_waiting[rule as usize] = false;
+                if !self.pairs.may_fire(rule) && self.try_rule(rule, &mut tried_at) {
+                    self.pairs.may_fire[rule as usize] = true;
                     fired.push(rule);
                     self.add_successors(rule, &mut is_announced, &mut pending);
                 }
             }
-            waiting.retain(|&rule| is_waiting[rule as usize]);
+            waiting.retain(|&rule| !self.pairs.may_fire(rule));
             self.mirror();
             if self.time == before {
                 return;

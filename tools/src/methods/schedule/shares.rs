@@ -84,9 +84,10 @@ impl Situation {
             Method::Search => fading(100, 20),
             Method::Walk if self.is_dominated() => fading(25, 30),
             Method::Walk if self.has_few_components() => fading(100, 30),
-            Method::Walk => fading(200, 200),
-            Method::Refute => fading(100, 200),
-            Method::Dive => fading(50, 200),
+            Method::Walk => fading(150, 100),
+            Method::Refute if self.has_few_components() => fading(50, 50),
+            Method::Refute => fading(150, 200),
+            Method::Dive => fading(50, 100),
             Method::Probe if self.is_dominated() => fading(50, 30),
             Method::Probe => fading(100, 60),
             Method::Questions => fading(55, 400),
@@ -123,8 +124,8 @@ pub(super) struct PartialRound {
 
 /// About what it takes to write `network` to files and to read it again, which a verdict in that time spares.
 pub(super) fn opening_budget(network: &Network) -> Work {
-    const LEAST: Work = Work::milliseconds(4);
-    LEAST + Work::microseconds(1) * network.move_count() + Work::microseconds(40) * network.components.len()
+    const PROCESSES: Work = Work::milliseconds(4);
+    PROCESSES + Work::microseconds(3) * network.move_count() + Work::microseconds(100) * network.components.len()
 }
 
 pub(super) fn quadrupled(first: Work, times: u32) -> Work {

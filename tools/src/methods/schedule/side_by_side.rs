@@ -72,7 +72,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// With smaller shares for all methods but the `favourite`, if there is one.
-    pub(super) fn favouring(self, favourite: Option<Method>) -> Self {
+    pub fn favouring(self, favourite: Option<Method>) -> Self {
         Self { favourite, ..self }
     }
 
@@ -277,8 +277,14 @@ impl Referee<'_, '_, '_> {
         let is_awaited = method == Method::Quotients && !self.is_composed;
         let stage = if is_awaited { Method::Reduce } else { method };
         let share = self.situation.share(stage, self.race.now(), self.components_left);
-        let is_outsider = !is_awaited && self.schedule.favourite.is_some_and(|favourite| favourite != method);
-        if is_outsider { share / OUTSIDERS_PART } else { share }
+        match self.schedule.favourite {
+            // Its share does not fade.
+            Some(favourite) if favourite == method => {
+                share.max(self.situation.share(stage, Work::ZERO, self.components_left))
+            }
+            Some(_) if !is_awaited => share / OUTSIDERS_PART,
+            _ => share,
+        }
     }
 
     fn review_shares(&mut self) {
@@ -376,7 +382,7 @@ fn apply(method: Method, problem: &Problem, stage: Option<usize>) -> Finish {
         return Ok(questions::decide(problem)?.verdict.map(|verdict| found(verdict, (0, 0))));
     }
     if method == Method::Refute {
-        return Ok(never::decide(problem)?.map(|(verdict, _)| found(verdict, (0, 0))));
+        return Ok(never::decide(problem, &mut None)?.map(|verdict| found(verdict, (0, 0))));
     }
     if let Some(manner) = method.manner() {
         return Ok(

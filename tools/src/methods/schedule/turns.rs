@@ -15,11 +15,18 @@ const FIRST_ROUND: Work = Work::milliseconds(800);
 /// The budgets of the turns that come before the rounds.
 const GLANCE: Work = Work::milliseconds(10);
 const LOOK: Work = Work::milliseconds(100);
-/// Probes and smaller questions cannot decide every problem, so they stop once they have had their chance.
+/// Walks, probes and smaller questions cannot decide every problem, so they stop once they have had their chance.
 const ROUNDS_OF_CHANCE: u32 = 5;
 
-const AUTO_ROUND: [Method; 6] =
-    [Method::Subsystems, Method::Quotients, Method::Search, Method::Probe, Method::Diagrams, Method::Questions];
+const AUTO_ROUND: [Method; 7] = [
+    Method::Walk,
+    Method::Subsystems,
+    Method::Quotients,
+    Method::Search,
+    Method::Probe,
+    Method::Diagrams,
+    Method::Questions,
+];
 
 /// The script that asks, and where it stands.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +36,8 @@ pub struct Script {
     pub is_plain: bool,
     /// It has a turn for all methods side by side. Copies from version 0.1 have none.
     pub runs_side_by_side: bool,
+    /// It has turns for walks and for what can never be, which those lack too.
+    pub knows_walks: bool,
     pub situation: Situation,
     /// Quotients have made the formula graph large. The diagrams keep a set for each of its states, so to them the
     /// problem has not become smaller.
@@ -82,7 +91,7 @@ struct Past {
 }
 
 impl Turns {
-    fn new(Script { strategy, is_plain, situation, .. }: Script) -> Self {
+    fn new(Script { strategy, is_plain, knows_walks, situation, .. }: Script) -> Self {
         let reduce = (Method::Reduce, Work::ENDLESS);
         let (opening, round): (_, &[Method]) = match strategy {
             Strategy::Fly => (vec![(Method::Search, Work::ENDLESS)], &[]),
@@ -97,7 +106,12 @@ impl Turns {
                 if situation.has_many_components() {
                     opening.insert(1, (Method::Diagrams, LOOK));
                 }
-                (opening, &AUTO_ROUND)
+                if !knows_walks {
+                    (opening, &AUTO_ROUND[1..])
+                } else {
+                    opening.insert(1, (Method::Refute, FIRST_ROUND));
+                    (opening, &AUTO_ROUND)
+                }
             }
         };
         Self { situation, opening, round, past: Vec::new(), places_passed: 0 }
@@ -134,7 +148,7 @@ impl Turns {
         match method {
             Method::Subsystems => situation.partial_round(number).subsystems,
             Method::Quotients => Some(situation.partial_round(number).quotients),
-            Method::Probe | Method::Questions if number >= ROUNDS_OF_CHANCE => None,
+            Method::Walk | Method::Probe | Method::Questions if number >= ROUNDS_OF_CHANCE => None,
             _ => Some(situation.share(method, time, situation.components).of(time)),
         }
     }
@@ -146,7 +160,7 @@ impl Turns {
         let rules_out = |past: &Past| match past.method {
             Method::Reduce => past.ending.is_out_of_memory && method != Method::Search,
             other if other != method => false,
-            Method::Probe | Method::Questions | Method::Diagrams => past.ending.is_out_of_memory,
+            Method::Walk | Method::Probe | Method::Questions | Method::Diagrams => past.ending.is_out_of_memory,
             _ => (past.ending.is_out_of_memory || past.budget == Work::ENDLESS) && Some(past.ending.problem) == problem,
         };
         !self.past.iter().any(rules_out)

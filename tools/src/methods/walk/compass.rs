@@ -27,13 +27,14 @@ const PLANS_OF_A_GOAL: u32 = 12;
 /// Larger components are not indexed.
 const MAX_EDGES: usize = 1 << 20;
 /// An edge or a move in the making of a plan costs so many touches of the cursor.
-const TOUCHES: usize = 4;
+const TOUCHES: usize = 5;
 const FAR: u32 = u32::MAX;
 
 /// The edges of the components, from both ends.
 struct Map {
     leaving: Lists<(Offer, Local)>,
     carrying: Lists<(Local, Local)>,
+    move_counts: Vec<u32>,
 }
 
 /// The shortest way to a local: its length, and its last edge.
@@ -204,9 +205,10 @@ impl<'a> Compass<'a> {
             Map {
                 leaving: Lists::grouped(offers.local_count(), leaving),
                 carrying: Lists::grouped(offers.count(), carrying),
+                move_counts: offers.network.rules.iter().map(|rule| rule.moves.len() as u32).collect(),
             }
         });
-        self.start_from(cursor);
+        self.start_from(cursor, &map);
         let (mut open, mut ends) = (self.goal.wanted.clone(), Vec::new());
         while !open.is_empty()
             && let Some(Reverse((distance, local))) = self.queue.pop()
@@ -214,7 +216,7 @@ impl<'a> Compass<'a> {
             if std::mem::replace(&mut self.arrivals[local as usize].is_final, true) {
                 continue;
             }
-            cursor.touched += TOUCHES * (4 + map.leaving[local].len());
+            cursor.touched += TOUCHES * (6 + map.leaving[local].len());
             for &(offer, target) in &map.leaving[local] {
                 let supply = &mut self.supplies[offer as usize];
                 if supply.distance != FAR {
@@ -238,14 +240,13 @@ impl<'a> Compass<'a> {
         ends
     }
 
-    fn start_from(&mut self, cursor: &mut Cursor) {
+    fn start_from(&mut self, cursor: &mut Cursor, map: &Map) {
         let offers = &self.terrain.offers;
         self.arrivals.clear();
         self.arrivals.resize(offers.local_count(), UNREACHED);
         self.supplies.clear();
         self.supplies.resize(offers.count(), UNSUPPLIED);
-        self.missing.clear();
-        self.missing.extend(offers.network.rules.iter().map(|rule| rule.moves.len() as u32));
+        self.missing.clone_from(&map.move_counts);
         cursor.touched += (self.arrivals.len() + self.supplies.len() + self.missing.len()) / 2;
         self.queue.clear();
         for (component, &state) in (0..).zip(cursor.states()) {
@@ -255,13 +256,13 @@ impl<'a> Compass<'a> {
         }
     }
 
-    /// Opens the edges of `rule`, whose moves are all reached. Gives the number of those.
+    /// Opens the edges of `rule`, whose moves are all reached. Gives the number of its moves and edges.
     fn allow(&mut self, rule: u32, map: &Map) -> usize {
         let offers = &self.terrain.offers;
         let own = || offers.moves(rule).iter().map(|&step| offers.of(step));
         let length = 1 + scramble(rule, self.salt) % self.noise;
         let total = own().map(|offer| self.supplies[offer as usize].distance).fold(length, u32::saturating_add);
-        let mut edges = 0;
+        let mut edges = offers.moves(rule).len();
         for offer in own() {
             let supply = &mut self.supplies[offer as usize];
             let toll = total - supply.distance;

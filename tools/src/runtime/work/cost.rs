@@ -56,7 +56,7 @@ pub fn linear_program(rows: usize) -> Work {
 }
 
 /// An edge or a rule that a walk counts up or down, and a move of one between positions of this many words.
-pub const TOUCH: Work = nanoseconds(3);
+pub const TOUCH: Work = nanoseconds(4);
 
 #[inline]
 pub fn walked_move(words: usize, positions: usize) -> Work {
