@@ -85,12 +85,13 @@ pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
 }
 
 /// What has been refuted has no evidence of its own but all that a search would have to cover.
-fn after_refutation(original: &Problem, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+pub(super) fn after_refutation(original: &Problem, arena: &Arena, wanted: Wanted) -> Result<Evidence> {
     let mut simplest = None;
     never::decide(original, &mut simplest)?;
-    let find = || match simplest.filter(|compact| compact.graph.literal(0).is_none()) {
-        Some(compact) => walked(&compact, Manner::Restarting, arena, wanted),
-        None => on_the_fly(arena, wanted),
+    let find = || {
+        let open = simplest.filter(|compact| compact.graph.literal(0).is_none());
+        let by_walks = open.map(|compact| unless_too_large(walked(&compact, Manner::Restarting, arena, wanted)));
+        by_walks.transpose()?.flatten().map_or_else(|| on_the_fly(arena, wanted), Ok)
     };
     work::within(LAST_CHANCE, find).unwrap_or_else(|| Err(wanted.too_large()))
 }

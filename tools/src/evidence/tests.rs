@@ -1,18 +1,19 @@
 //! Small cases never get past the unguided search, so the guided ones are called directly here.
 
 use super::lift::lift;
-use super::routes::{afresh, back_to_first_stage, by_questions};
-use super::{Evidence, Wanted, guided_by_diagrams, on_the_fly, probed, within_winning_region};
+use super::routes::{afresh, after_refutation, back_to_first_stage, by_questions};
+use super::{Evidence, Wanted, guided_by_diagrams, on_the_fly, probed, walked, within_winning_region};
 use crate::methods::archive::{Archive, Stage};
 use crate::methods::fly::Arena;
 use crate::methods::prepare::prepare;
-use crate::methods::questions;
 use crate::methods::subsystems::compose;
+use crate::methods::walk::{self, Manner};
+use crate::methods::{never, questions};
 use crate::problems::Problem;
 use crate::problems::simplify::simplify_for_search;
 use crate::random_tests::oracle::{Case, case, seeds};
 use crate::random_tests::{problem, steps, system};
-use crate::runtime::work::{cost, within};
+use crate::runtime::work::{Work, cost, within};
 
 fn check(case: &Case, evidence: &Evidence, seed: u64) {
     let diagnostic = system(&evidence.lts);
@@ -98,4 +99,30 @@ fn the_evidence_for_operands_leads_to_that_for_the_whole() {
         }
     }
     assert!(explained > 50, "{explained}");
+}
+
+#[test]
+fn evidence_guided_by_walks_or_found_after_a_refutation_is_a_part_of_the_product_with_the_same_verdict() {
+    let (mut walks, mut refutations) = (0, 0);
+    for seed in seeds(800) {
+        let case = case(seed);
+        let (problem, wanted) = (problem(&case), Wanted::of_any_size(case.verdict));
+        let graph = simplify_for_search(problem.graph.clone()).unwrap();
+        let arena = Arena::new(&graph, &problem.network).unwrap();
+        let succeeds = |decide: &dyn Fn() -> bool| within(Work::milliseconds(5), decide) == Some(true);
+        for manner in [Manner::Restarting, Manner::GoingOn] {
+            if succeeds(&|| walk::decide(&problem, manner).unwrap().is_some()) {
+                let compact = walk::compact(&problem.graph, &problem.network).unwrap().unwrap();
+                let evidence = walked(&compact, manner, &arena, wanted);
+                check(&case, &evidence.unwrap_or_else(|error| panic!("seed {seed}: {error}")), seed);
+                walks += 1;
+            }
+        }
+        if succeeds(&|| never::decide(&problem, &mut None).unwrap().is_some()) {
+            let evidence = after_refutation(&problem, &arena, wanted);
+            check(&case, &evidence.unwrap_or_else(|error| panic!("seed {seed}: {error}")), seed);
+            refutations += 1;
+        }
+    }
+    assert!(walks > 1000 && refutations > 80, "{walks}, {refutations}");
 }

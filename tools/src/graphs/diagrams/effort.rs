@@ -56,6 +56,11 @@ impl Forest {
         self.effort.paid_links + self.effort.unpaid_links
     }
 
+    /// What they have cost.
+    pub fn work_done(&self) -> Work {
+        self.effort.work
+    }
+
     /// Calls `tell` as the work of the forest passes each of the increasing `marks`.
     pub fn observe(&mut self, marks: &[Work], tell: impl Fn(Standing) + Send + Sync + 'static) {
         self.effort.observer = Some(Observer { marks: marks.iter().rev().copied().collect(), tell: Box::new(tell) });

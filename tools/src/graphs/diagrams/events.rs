@@ -53,8 +53,8 @@ pub struct Events {
     pub(super) by_top: Vec<Option<RelationId>>,
     /// No event begins at this level or below it.
     pub(super) end: usize,
-    /// The first of their numbers in the cache: one for the step, and two for each relation.
-    pub(super) tag: u32,
+    /// The first of their numbers in the cache: one for the step, one for the closure, and one for each relation.
+    tag: u32,
 }
 
 impl Relation {
@@ -97,16 +97,24 @@ impl Forest {
         let Builder { relations, work, .. } = builder;
         self.count_links(LAYOUT_LINKS * work);
         let tag = self.next_tag;
-        self.next_tag += 1 + 2 * relations.len() as u32;
+        self.next_tag += 2 + relations.len() as u32;
         Events { end: by_top.iter().rposition(Option::is_some).map_or(0, |last| last + 1), relations, by_top, tag }
     }
 }
 
 impl Events {
-    /// The number in the cache of the image under `relation`, closed or not.
+    pub(super) fn tag_of_step(&self) -> u32 {
+        self.tag
+    }
+
+    pub(super) fn tag_of_closure(&self) -> u32 {
+        self.tag + 1
+    }
+
+    /// The number in the cache of the image under `relation`.
     #[inline]
-    pub(super) fn tag_of(&self, relation: RelationId, closes: bool) -> u32 {
-        self.tag + 1 + 2 * relation + u32::from(closes)
+    pub(super) fn tag_of(&self, relation: RelationId) -> u32 {
+        self.tag + 2 + relation
     }
 
     /// The transitions of `lts` turned round: a state for each label, and on each edge its source in place of a label.

@@ -1,13 +1,21 @@
 //! One step of some events, and any number of them.
 //!
 //! The closure is found by saturation (Ciardo, Lüttgen and Siminiceanu): a node is closed under the events that begin
-//! at its level or below before anything above it is fired. Only closed nodes are made, and the diagram stays close to
-//! its final size. Every image is cut to a given set as it is built (Zhao and Ciardo's constrained saturation).
+//! at its level or below before anything above it is fired, so the diagram stays close to its final size. Every image is
+//! cut to a given set as it is built (Zhao and Ciardo's constrained saturation).
+//!
+//! Unlike theirs, an image is not closed by itself, but only with all that its child has gathered by the time that events
+//! are fired from it. Most images add little or nothing, and closing each would find the same states again and again.
+
+use std::collections::VecDeque;
 
 use super::effort::{NODE_LINKS, OPERATION_LINKS};
 use super::events::{Events, IDENTITY, RelationId};
 use super::store::{EMPTY, Link, Node};
 use super::{Forest, Set};
+
+/// The look-ups for the children of a node miss the processor's cache, and had better do so together.
+const MAX_PREFETCHED_LINKS: usize = 32;
 
 /// The node that is being made at one level. Calls go strictly downwards, so one frame for each level is enough.
 pub(super) struct Frame {
@@ -16,8 +24,9 @@ pub(super) struct Frame {
     /// By value.
     children: Vec<Node>,
     values: Vec<u32>,
-    /// The values whose children have grown since events were last fired from them. The latest goes first.
-    queue: Vec<u32>,
+    /// The values whose children have grown since events were last fired from them. The oldest goes first, by which
+    /// time more may have come to it.
+    queue: VecDeque<u32>,
     is_queued: Vec<bool>,
     /// The child that events are being fired from. It may have been replaced meanwhile.
     source: Node,
@@ -29,7 +38,7 @@ impl Frame {
             operands: None,
             children: vec![EMPTY; bound],
             values: Vec::new(),
-            queue: Vec::new(),
+            queue: VecDeque::new(),
             is_queued: vec![false; bound],
             source: EMPTY,
         }
@@ -58,9 +67,7 @@ impl Frame {
 #[derive(Clone, Copy)]
 pub(super) struct Firing<'a> {
     pub events: &'a Events,
-    /// Whether each image is closed too.
-    pub closes: bool,
-    /// Whether nothing is cut away, so that a closed node stays closed wherever it is put.
+    /// Whether nothing is cut away.
     pub is_free: bool,
 }
 
@@ -69,7 +76,7 @@ impl Forest {
     pub fn step(&mut self, events: &Events, set: &Set, within: &Set) -> Set {
         self.begin();
         self.count_links(OPERATION_LINKS);
-        let node = self.step_from(Firing { events, closes: false, is_free: false }, 0, *set.0, *within.0);
+        let node = self.step_from(Firing { events, is_free: false }, 0, *set.0, *within.0);
         self.hold(node)
     }
 
@@ -77,8 +84,8 @@ impl Forest {
     pub fn closure(&mut self, events: &Events, set: &Set, within: &Set) -> Set {
         self.begin();
         self.count_links(OPERATION_LINKS);
-        let firing = Firing { events, closes: true, is_free: *within.0 == self.full[0] };
-        let node = self.image(firing, IDENTITY, 0, *set.0, *within.0);
+        let firing = Firing { events, is_free: *within.0 == self.full[0] };
+        let node = self.saturate(firing, 0, *set.0, *within.0);
         self.hold(node)
     }
 
@@ -86,7 +93,7 @@ impl Forest {
         if node == EMPTY || within == EMPTY || level >= firing.events.end {
             return EMPTY;
         }
-        let key = [firing.events.tag, node, within];
+        let key = [firing.events.tag_of_step(), node, within];
         if let Some(known) = self.images.get(key) {
             return known;
         }
@@ -104,6 +111,41 @@ impl Forest {
         result
     }
 
+    /// The closure of `node` under the events that begin at `level` or below.
+    pub(super) fn saturate(&mut self, firing: Firing, level: usize, node: Node, within: Node) -> Node {
+        if node == EMPTY || within == EMPTY || level >= firing.events.end {
+            return self.intersect(node, within);
+        }
+        let tag = firing.events.tag_of_closure();
+        if let Some(known) = self.images.get([tag, node, within]) {
+            return known;
+        }
+        let top = firing.events.by_top[level];
+        self.open(level, node, within);
+        for link in self.store.links(node).iter().take(MAX_PREFETCHED_LINKS) {
+            self.images.prefetch([tag, link.child, self.store.child(within, link.value)]);
+        }
+        for place in self.store.places(node) {
+            let link = self.store.link(place);
+            let below = self.saturate(firing, level + 1, link.child, self.store.child(within, link.value));
+            self.gather(level, link.value, below, top.is_some());
+        }
+        while let Some((value, top)) = self.frames[level].queue.pop_front().zip(top) {
+            let gathered = self.frames[level].children[value as usize];
+            let child = self.saturate(firing, level + 1, gathered, self.store.child(within, value));
+            let frame = &mut self.frames[level];
+            frame.is_queued[value as usize] = false;
+            (frame.children[value as usize], frame.source) = (child, child);
+            self.fire(firing, top, level, Link { value, child }, within, true);
+        }
+        let result = self.close(level);
+        self.images.put([tag, node, within], result);
+        if result != EMPTY && result != node {
+            self.images.put([tag, result, within], result);
+        }
+        result
+    }
+
     #[inline]
     pub(super) fn image(
         &mut self,
@@ -113,61 +155,40 @@ impl Forest {
         node: Node,
         within: Node,
     ) -> Node {
-        if node == EMPTY || within == EMPTY {
-            return EMPTY;
-        }
-        let closes = firing.closes && level < firing.events.end;
-        if relation == IDENTITY && !closes {
+        if node == EMPTY || within == EMPTY || relation == IDENTITY {
             return self.intersect(node, within);
         }
-        match self.images.get([firing.events.tag_of(relation, closes), node, within]) {
+        match self.images.get([firing.events.tag_of(relation), node, within]) {
             Some(known) => known,
-            None => self.new_image(Firing { closes, ..firing }, relation, level, node, within),
+            None => self.new_image(firing, relation, level, node, within),
         }
     }
 
     fn new_image(&mut self, firing: Firing, relation: RelationId, level: usize, node: Node, within: Node) -> Node {
-        let (events, top) = (firing.events, firing.events.by_top[level].filter(|_| firing.closes));
         self.open(level, node, within);
-        let touches = relation != IDENTITY && events.relations[relation as usize].level == level;
-        self.prefetch_images(firing, relation, level, node, within);
+        let touches = firing.events.relations[relation as usize].level == level;
+        self.prefetch_images(firing.events, relation, level, node, within);
         for place in self.store.places(node) {
             let link = self.store.link(place);
             if touches {
-                self.fire(firing, relation, level, link, within, top.is_some());
+                self.fire(firing, relation, level, link, within, false);
             } else {
                 let below = self.image(firing, relation, level + 1, link.child, self.store.child(within, link.value));
-                self.gather(level, link.value, below, top.is_some());
-            }
-        }
-        if let Some(top) = top {
-            while let Some(value) = self.frames[level].queue.pop() {
-                let frame = &mut self.frames[level];
-                frame.is_queued[value as usize] = false;
-                frame.source = frame.children[value as usize];
-                let link = Link { value, child: frame.source };
-                self.fire(firing, top, level, link, within, true);
+                self.gather(level, link.value, below, false);
             }
         }
         let result = self.close(level);
-        self.images.put([events.tag_of(relation, firing.closes), node, within], result);
-        if firing.closes && !firing.is_free && result != EMPTY && (relation, result) != (IDENTITY, node) {
-            self.images.put([events.tag_of(IDENTITY, true), result, within], result);
-        }
+        self.images.put([firing.events.tag_of(relation), node, within], result);
         result
     }
 
-    /// The look-ups for the children of a node miss the processor's cache, and had better do so together.
     #[inline]
-    fn prefetch_images(&self, firing: Firing, relation: RelationId, level: usize, node: Node, within: Node) {
-        const MAX_LINKS: usize = 32;
-        let (own, closes) =
-            (&firing.events.relations[relation as usize], firing.closes && level + 1 < firing.events.end);
-        let prefetch = |tail, child, value| {
-            self.images.prefetch([firing.events.tag_of(tail, closes), child, self.store.child(within, value)])
-        };
-        for link in self.store.links(node).iter().take(MAX_LINKS) {
-            if relation == IDENTITY || own.level != level {
+    fn prefetch_images(&self, events: &Events, relation: RelationId, level: usize, node: Node, within: Node) {
+        let own = &events.relations[relation as usize];
+        let prefetch =
+            |tail, child, value| self.images.prefetch([events.tag_of(tail), child, self.store.child(within, value)]);
+        for link in self.store.links(node).iter().take(MAX_PREFETCHED_LINKS) {
+            if own.level != level {
                 prefetch(relation, link.child, link.value);
             } else {
                 own.changes_from(link.value)
@@ -218,7 +239,7 @@ impl Forest {
                 frame.values.push(value);
             }
             if queues && !std::mem::replace(&mut frame.is_queued[value as usize], true) {
-                frame.queue.push(value);
+                frame.queue.push_back(value);
             }
         }
     }

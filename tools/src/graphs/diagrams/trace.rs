@@ -64,16 +64,16 @@ impl Forest {
         within: Node,
         end: &[u32],
     ) -> FxHashMap<u32, Vec<Growth>> {
-        let [stepping, closing] = [false, true].map(|closes| Firing { events, closes, is_free: false });
+        let firing = Firing { events, is_free: false };
         let (mut growths, mut queue) = (FxHashMap::<u32, Vec<Growth>>::default(), VecDeque::new());
         let mut offers: Vec<_> = self.store.links(*start.0).iter().map(|link| (link.value, link.child, None)).collect();
         loop {
             for (value, source, cause) in offers.drain(..) {
                 let (allowed, tail) =
                     (self.store.child(within, value), cause.as_ref().map_or(IDENTITY, |&(_, _, tail)| tail));
-                let seed = self.image(stepping, tail, level + 1, source, allowed);
+                let seed = self.image(firing, tail, level + 1, source, allowed);
                 let seed = self.hold(seed);
-                let closed = self.image(closing, IDENTITY, level + 1, *seed.0, allowed);
+                let closed = self.saturate(firing, level + 1, *seed.0, allowed);
                 let old =
                     growths.get(&value).and_then(|history| history.last()).map_or(EMPTY, |growth| *growth.child.0);
                 let new = self.unite(old, closed);

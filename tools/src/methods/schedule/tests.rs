@@ -16,7 +16,7 @@ fn side_by_side_the_verdict_is_right_and_the_route_and_the_work_do_not_depend_on
         let case = if seed % 3 == 0 { nested_case(seed).0 } else { case(seed) };
         let problem = problem(&case);
         // On such small cases the first search would win nearly always.
-        let favourite = [Method::Search, Method::Probe, Method::Quotients, Method::Diagrams][seed as usize % 4];
+        let favourite = [Method::Search, Method::Refute, Method::Quotients, Method::Diagrams][seed as usize % 4];
         let [alone, together] = pools.each_ref().map(|pool| {
             let archive = Archive::in_memory(Vec::new());
             let schedule = Schedule::for_question(&archive).favouring(Some(favourite));
@@ -65,6 +65,7 @@ const SCRIPT: Script = Script {
     strategy: Strategy::Auto,
     is_plain: false,
     runs_side_by_side: false,
+    knows_walks: false,
     situation: Situation { components: 24, has_huge_component: false },
     has_large_graph: false,
 };
@@ -103,6 +104,14 @@ fn auto_begins_with_a_bounded_search_and_gives_every_method_growing_budgets() {
     for method in DECIDERS.into_iter().chain([Method::Probe, Method::Subsystems, Method::Questions]) {
         let budgets = budgets(&turns, method);
         assert!(budgets.len() > 3 && budgets.is_sorted_by(|one, next| one < next), "{method:?}");
+    }
+}
+
+#[test]
+fn only_a_script_that_knows_them_is_told_to_walk_and_to_refute() {
+    let [old, new] = [false, true].map(|knows_walks| turns(Script { knows_walks, ..SCRIPT }, |_| false));
+    for method in [Method::Walk, Method::Refute] {
+        assert!(budgets(&old, method).is_empty() && !budgets(&new, method).is_empty(), "{method:?}");
     }
 }
 

@@ -9,19 +9,26 @@ use itertools::Itertools;
 use pmc_formats::{Label, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::drain::Drain;
 use super::equations::{Block, Equations, Kind, Term};
 use super::history::{Cause, History};
 use super::space::Space;
-use crate::graphs::diagrams::{Direction, Set};
+use crate::graphs::diagrams::{Direction, Events, Set};
 use crate::problems::solve::Player;
+use crate::runtime::tuning::work_threshold;
+use crate::runtime::work::{self, Work};
 
 /// A guard is looked for through no more than this many states.
 const MAX_GUARD_STATES: usize = 8;
+
+const LEAST_PATIENCE: Work = work_threshold(Work::milliseconds(50), Work::nanoseconds(300));
 
 pub(super) struct Solver<'a, 'm> {
     pub equations: &'a Equations<'a>,
     pub space: &'a mut Space<'m>,
     reachable: Set,
+    /// What a closure gets before another way is tried.
+    patience: Work,
     /// Where each state holds, as far as its component is solved.
     values: Vec<Set>,
     /// For each component.
@@ -48,6 +55,7 @@ impl<'a, 'm> Solver<'a, 'm> {
             is_solved: vec![false; equations.blocks.len()],
             frozen: vec![empty; equations.frozen_count],
             history: None,
+            patience: (space.forest.work_done() / 8).max(LEAST_PATIENCE),
             equations,
             space,
             reachable,
@@ -213,9 +221,29 @@ impl<'a, 'm> Solver<'a, 'm> {
             return;
         }
         let events = self.space.events(actions, Direction::Backwards);
-        let closure = self.space.forest.closure(&events, &start, &guard);
+        let closure = match guard == self.reachable && self.history.is_none() {
+            true => self.closure_unless_drained(actions, &events, &start),
+            false => self.space.forest.closure(&events, &start, &guard),
+        };
         self.values[state as usize] = self.space.forest.union(&start, &closure);
         self.note(state, true, Cause::Leap { events, start, guard, via: target });
+    }
+
+    /// The reachable states from which `actions` lead to `goal`. `events` are those actions backwards. As a rule the closure
+    /// under them is soon found. Where it is not, it takes turns with a [`Drain`], which may show that it is all.
+    fn closure_unless_drained(&mut self, actions: &[Label], events: &Events, goal: &Set) -> Set {
+        let mut drain = Drain::new(actions, self.space.forest.difference(&self.reachable, goal));
+        let mut budget = self.patience;
+        loop {
+            if let Some(closure) = work::within(budget, || self.space.forest.closure(events, goal, &self.reachable)) {
+                return closure;
+            }
+            budget = match work::within(budget * 4, || drain.run(self.space)) {
+                Some(true) => return self.reachable.clone(),
+                Some(false) => Work::ENDLESS,
+                None => budget * 8,
+            };
+        }
     }
 
     /// The value that `state` would get without a step, if `assumed` held everywhere. `None` if that does not matter

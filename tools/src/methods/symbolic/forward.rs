@@ -71,13 +71,6 @@ impl<'a, 'm> Evaluator<'a, 'm> {
         while let Some((_, sweep, state)) = pending.pop_first() {
             is_pending[state as usize] = false;
             let terms = &equations.terms[state as usize];
-            let mut here = reached[state as usize].clone();
-            for term in terms.iter().filter(|term| term.target == state) {
-                if let Kind::Step(actions) = &term.kind {
-                    here = self.space().onward(actions, &here);
-                }
-            }
-            reached[state as usize] = here.clone();
             let is_exit = |term: &&Term| {
                 term.kind == Kind::Not
                     || !is_outermost[term.target as usize]
@@ -86,6 +79,17 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             let mut exits: Vec<&Term> = terms.iter().filter(is_exit).collect();
             // A lower component is as a rule a smaller subformula.
             exits.sort_by_key(|term| equations.component(term.target));
+            let leads_nowhere_else = terms.iter().all(|term| term.target == state || is_exit(&term));
+            if leads_nowhere_else && exits.len() < terms.len() && self.are_known_to_fail(&exits) {
+                continue;
+            }
+            let mut here = reached[state as usize].clone();
+            for term in terms.iter().filter(|term| term.target == state) {
+                if let Kind::Step(actions) = &term.kind {
+                    here = self.space().onward(actions, &here);
+                }
+            }
+            reached[state as usize] = here.clone();
             for term in exits {
                 if !self.term_within(term, &here).is_empty() {
                     return true;
@@ -107,6 +111,13 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             }
         }
         false
+    }
+
+    /// Whether the reachable states are known, and none of the `exits` holds in any. That spares a closure, which can
+    /// cost as much as those states have.
+    fn are_known_to_fail(&mut self, exits: &[&Term]) -> bool {
+        let Some(reachable) = self.space().reachable_if_known() else { return false };
+        exits.iter().all(|term| self.term_within(term, &reachable).is_empty())
     }
 
     /// The states of `domain` in which `term` holds.

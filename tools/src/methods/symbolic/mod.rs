@@ -5,6 +5,7 @@
 //! small, but a diagram often does.
 
 mod backward;
+mod drain;
 mod equations;
 mod forward;
 mod history;

@@ -5,13 +5,15 @@
 //! out or get a smaller share.
 
 use std::cmp::Reverse;
+use std::iter::once_with;
 
+use itertools::Itertools;
 use pmc_formats::Result;
 
 use super::space::{Model, Space};
 use super::stack_bytes;
 use crate::graphs::diagrams::Standing;
-use crate::problems::network::order::Interactions;
+use crate::problems::network::order::{Interactions, rows_with_variables_on_top};
 use crate::runtime::tuning::work_threshold;
 use crate::runtime::work::Work;
 use crate::runtime::work::race::{Entry, Event, LaneId, Race, Share, race};
@@ -31,7 +33,7 @@ const fn heat(real: Work, nanoseconds_in_unit_tests: u64, shares: &'static [Shar
 /// The first order begins alone, since most tasks are over before the others could be worked out. An early lead says
 /// little, so the runner-up keeps its full share for a while.
 const HEATS: [Heat; 7] = [
-    heat(Work::milliseconds(3), 1_200, &[Share::FULL; 8]),
+    heat(Work::milliseconds(3), 1_200, &[Share::FULL; 10]),
     heat(Work::milliseconds(9), 2_400, &[Share::FULL; 4]),
     heat(Work::milliseconds(90), 4_800, &[Share::FULL; 2]),
     heat(Work::milliseconds(400), 6_000, &[Share::FULL, Share::percent(80)]),
@@ -53,7 +55,8 @@ pub(super) fn in_best_order<'a, T: Send>(
 ) -> Result<(Space<'a>, T)> {
     let network = model.network;
     let interactions = Interactions::new((0..network.components.len()).collect(), network.rules.iter(), |_| false);
-    let mut rows = interactions.rows_for_diagrams();
+    let mut rows =
+        interactions.rows_for_diagrams().chain(once_with(|| rows_with_variables_on_top(network)).flatten()).unique();
     let (entry, task) = (Entry { stack_bytes: stack_bytes(network), ..Entry::default() }, &task);
     race(|race| {
         let mut runners = Vec::new();

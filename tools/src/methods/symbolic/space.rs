@@ -33,6 +33,7 @@ impl<'a> Model<'a> {
 }
 
 pub(super) struct Space<'a> {
+    network: &'a Network,
     pub forest: Forest,
     /// The component at each level.
     pub row: Vec<usize>,
@@ -63,6 +64,7 @@ impl<'a> Space<'a> {
         let bounds: Vec<usize> = row.iter().map(|&component| network.components[component].lts.state_count()).collect();
         let edges = row.iter().map(|&component| &*model.edges[component]).collect();
         Self {
+            network,
             forest: Forest::new(&bounds),
             row,
             edges,
@@ -97,6 +99,29 @@ impl<'a> Space<'a> {
         let events = Arc::new(self.forest.events(rules, &self.edges, direction));
         self.events[direction as usize].insert(actions.to_vec(), Arc::clone(&events));
         events
+    }
+
+    pub fn component_at(&self, level: usize) -> &'a Lts {
+        &self.network.components[self.row[level]].lts
+    }
+
+    /// The rules that give one of `actions` and touch `level`, as if its component were `lts`: forwards, and backwards.
+    pub fn events_with_edges(&mut self, actions: &[Label], level: usize, lts: &Lts) -> [Events; 2] {
+        let (own, mut edges) = (Events::edges_by_label(lts), self.edges.clone());
+        edges[level] = &own;
+        let is_taken = |rule: &&[Touch]| {
+            let place = rule.binary_search_by_key(&level, |touch| touch.level as usize);
+            place.is_ok_and(|place| !own.successors(rule[place].label).is_empty())
+        };
+        let rules = actions.iter().flat_map(|&action| &self.rules[action as usize]).map(Vec::as_slice);
+        self.forest.count_links(rules.clone().count());
+        let rules: Vec<&[Touch]> = rules.filter(is_taken).collect();
+        [Direction::Forwards, Direction::Backwards]
+            .map(|direction| self.forest.events(rules.iter().copied(), &edges, direction))
+    }
+
+    pub fn reachable_if_known(&self) -> Option<Set> {
+        self.reachable.clone()
     }
 
     pub fn reachable(&mut self) -> Set {

@@ -12,6 +12,8 @@ mod ledger;
 mod sample;
 mod solver;
 mod taste;
+#[cfg(test)]
+mod tests;
 
 use fastrand::Rng;
 use pmc_formats::{Result, State};

@@ -4,6 +4,9 @@
 //! best row is NP-hard, so a few greedy sweeps are made, and their results are compared as wholes.
 
 mod levels;
+mod variables;
+
+pub use variables::rows_with_variables_on_top;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
