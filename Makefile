@@ -18,8 +18,9 @@ build:
 example: build
 	@$(with_release) scripts/dev/example
 
+# The commands have no tests of their own, and this spares building each of them twice.
 test:
-	$(CARGO) test --workspace --locked
+	$(CARGO) test --workspace --locked --lib --test '*'
 
 test-large: build
 	PMC_TEST_COMMANDS="$$(cd "$$CARGO_TARGET_DIR/release" && pwd)" PMC_TEST_SEEDS="$${PMC_TEST_SEEDS:-0..60}" \

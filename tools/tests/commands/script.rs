@@ -31,7 +31,7 @@ fn the_verdict_of_a_method_of_the_users_is_explained() {
     let own_method = "mine() { verdict=$(exp-symbolic \"$network\" \"$graph\"); }\nturn=mine; mine";
     for (script, next_line) in [(CURRENT, "\ndecide\n"), (SECOND_RELEASE, "\nwhile [")] {
         adapt(&scratch, script, next_line, &format!("\n{own_method}{next_line}"));
-        let run = scratch.sh("./my-pmc --explain --stats network.exp property.mcl");
+        let run = scratch.sh("./my-pmc --method partial --explain --stats network.exp property.mcl");
         assert_eq!((run.status, run.stdout.as_str()), (0, "FALSE\n"), "{}", run.stderr);
         assert!(run.stderr.contains("deadlock: no step") && run.stderr.contains("route: symbolic"), "{}", run.stderr);
     }
@@ -47,7 +47,7 @@ fn only_a_verdict_that_a_step_gave_is_printed() {
         ("echo TRUE; exit 99", 1, "ended abnormally, with status 99"),
         ("echo TRUE; sh -c 'kill -s KILL $$'", 3, "was killed"),
     ] {
-        for (filter, method) in [("exp-decide", "auto"), ("exp-symbolic", "symbolic"), ("exp-absorb", "partial")] {
+        for (filter, method) in [("pmc-begin", "auto"), ("exp-symbolic", "symbolic"), ("exp-absorb", "partial")] {
             adapt(&scratch, CURRENT, &format!("=$({filter}"), &format!("=$({instead}; exit; {filter}"));
             let said = scratch.fails(&format!("./my-pmc --method {method} network.exp response.mcl"), status);
             assert!(said.contains(message), "{filter}: {said}");
@@ -58,7 +58,7 @@ fn only_a_verdict_that_a_step_gave_is_printed() {
 #[test]
 fn the_time_limit_holds_for_a_program_of_the_users_too() {
     let scratch = mutex();
-    adapt(&scratch, CURRENT, "side_by_side() {", "side_by_side() { while :; do :; done;");
+    adapt(&scratch, CURRENT, "take_answer() {", "take_answer() { while :; do :; done;");
     assert!(scratch.fails("./my-pmc --timeout 0.5 network.exp response.mcl", 3).contains("time limit of 0.5 s"));
 }
 

@@ -50,8 +50,10 @@ fn the_budget_of_a_search_allows_for_the_width_of_a_state() {
     scratch.write("p.aut", aut(4, (0..4).map(|state| (state, format!("A{state}"), (state + 1) % 4))));
     scratch.write("n.exp", ["\"p.aut\""; SIZE].join(" ||| ")).write("p.mcl", "< true* . \"A3\" > true");
     let report = report(&scratch, "");
-    let first = report["steps"].as_array().unwrap().iter().find(|step| step["step"] == "on the fly").unwrap();
-    assert!(report["verdict"] == "TRUE" && first["transitions"].as_u64().unwrap() <= 3 * SIZE as u64, "{first}");
+    let steps = report["steps"].as_array().unwrap();
+    let searches = steps.iter().filter(|step| step["step"] == "walks" || step["step"] == "on the fly");
+    let transitions: u64 = searches.map(|step| step["transitions"].as_u64().unwrap()).sum();
+    assert!(report["verdict"] == "TRUE" && (1..=3 * SIZE as u64).contains(&transitions), "{report}");
 }
 
 #[test]

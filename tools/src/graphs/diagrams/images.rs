@@ -131,10 +131,10 @@ impl Forest {
             self.gather(level, link.value, below, top.is_some());
         }
         while let Some((value, top)) = self.frames[level].queue.pop_front().zip(top) {
+            self.frames[level].is_queued[value as usize] = false;
             let gathered = self.frames[level].children[value as usize];
             let child = self.saturate(firing, level + 1, gathered, self.store.child(within, value));
             let frame = &mut self.frames[level];
-            frame.is_queued[value as usize] = false;
             (frame.children[value as usize], frame.source) = (child, child);
             self.fire(firing, top, level, Link { value, child }, within, true);
         }

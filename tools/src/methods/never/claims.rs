@@ -88,7 +88,7 @@ impl Claims<'_> {
             claims: self,
             rules,
             clauses,
-            classes: vec![None; self.compact.class_count()],
+            classes: vec![None; self.compact.class_count],
             states: vec![None; self.shape.nodes.len()],
         };
         let counterexample = |claim: &Claim| match claim {
@@ -101,8 +101,8 @@ impl Claims<'_> {
 
     /// The formula with what the `proved` claims say.
     pub fn simplified(&self, proved: &[Claim]) -> Result<Compact> {
-        let Compact { graph, class_of } = self.compact;
-        let (mut values, mut is_dead) = (vec![None; self.shape.nodes.len()], vec![false; self.compact.class_count()]);
+        let Compact { graph, class_of, class_count } = self.compact;
+        let (mut values, mut is_dead) = (vec![None; self.shape.nodes.len()], vec![false; self.compact.class_count]);
         for claim in proved {
             match claim {
                 Claim::AlwaysTrue(state) => values[*state as usize] = Some(true),
@@ -123,7 +123,7 @@ impl Claims<'_> {
             }
         }
         let class_of = class_of.iter().map(|class| class.filter(|&class| !is_dead[class as usize])).collect();
-        Ok(Compact { graph: simplify_for_search(builder.finish())?, class_of })
+        Ok(Compact { graph: simplify_for_search(builder.finish())?, class_of, class_count: *class_count })
     }
 }
 

@@ -94,8 +94,7 @@ fn simplify<T>(
     let (offers, rules) =
         (Offers::new(network, |rule| class(rule).is_some()), classed.clone().map(|(_, rule)| rule).collect_vec());
     let mut refuter = Refuter::new(&offers, &rules);
-    let conditions =
-        claims.counterexamples(&open, &Lists::grouped(compact.class_count(), classed), &mut refuter.clauses);
+    let conditions = claims.counterexamples(&open, &Lists::grouped(compact.class_count, classed), &mut refuter.clauses);
     let mut proved = Vec::new();
     let mut last_reason = None;
     refuter.in_rounds(&conditions, |refuted, reason, budget| {

@@ -9,6 +9,7 @@
 //! first set can reach the goal or the set in hand, and an empty set settles the matter.
 
 use fastrand::Rng;
+use num_bigint::BigUint;
 use pmc_formats::{Label, Lts, State};
 
 use super::space::Space;
@@ -26,7 +27,7 @@ pub(super) struct Drain<'a> {
     /// The levels that are still to be driven in this round.
     round: Vec<usize>,
     idle_rounds: usize,
-    size: num_bigint::BigUint,
+    least_size: Option<BigUint>,
     random: Rng,
 }
 
@@ -34,7 +35,7 @@ impl<'a> Drain<'a> {
     /// `outside` has the reachable states that are not in the goal, and `actions` are the steps that may be taken.
     pub fn new(actions: &'a [Label], outside: Set) -> Self {
         let (left, random) = (outside.clone(), Rng::with_seed(0));
-        Self { actions, outside, left, round: Vec::new(), idle_rounds: 0, size: 0_u8.into(), random }
+        Self { actions, outside, left, round: Vec::new(), idle_rounds: 0, least_size: None, random }
     }
 
     /// Tells whether the set has run empty. If a budget runs out on the way, another call goes on from there.
@@ -57,12 +58,13 @@ impl<'a> Drain<'a> {
 
     fn begin_round(&mut self, space: &mut Space) {
         let (size, alive) = (space.forest.count(&self.left), space.enabled(self.actions, &self.left));
-        self.idle_rounds = match size == self.size {
-            _ if alive != self.left => MAX_IDLE_ROUNDS,
-            true => self.idle_rounds + 1,
-            false => 0,
-        };
-        self.size = size;
+        if alive != self.left {
+            self.idle_rounds = MAX_IDLE_ROUNDS;
+        } else if self.least_size.as_ref().is_some_and(|least| size >= *least) {
+            self.idle_rounds += 1;
+        } else {
+            (self.idle_rounds, self.least_size) = (0, Some(size));
+        }
         self.round = (0..space.row.len()).collect();
         self.random.shuffle(&mut self.round);
     }

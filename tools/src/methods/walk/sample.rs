@@ -14,7 +14,7 @@ const LONGEST: usize = 2_000;
 impl Terrain<'_> {
     /// Shows to `look` the enabled classes of the initial state, and of others for about `length` or until it returns false.
     pub fn sample(&self, length: Work, mut look: impl FnMut(&FixedBitSet) -> bool) {
-        let class_count = self.compact.class_count();
+        let class_count = self.compact.class_count;
         let (mut cursor, _) = Cursor::new(&self.offers, &self.classes, class_count, 1);
         let (mut random, mut taste) = (Rng::with_seed(0), Taste::new(self.classes.len()));
         let (mut words, mut shown, mut spent) = (cursor.words().to_vec(), None, Work::ZERO);

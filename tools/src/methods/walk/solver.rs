@@ -101,7 +101,7 @@ pub(super) struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(terrain: &'a Terrain<'a>) -> Self {
         let Terrain { compact, shape, offers, classes } = terrain;
-        let (cursor, formula) = Cursor::new(offers, classes, compact.class_count(), shape.nodes.len());
+        let (cursor, formula) = Cursor::new(offers, classes, compact.class_count, shape.nodes.len());
         let width = cursor.words().len();
         Self {
             terrain,

@@ -17,6 +17,7 @@ pub struct Compact {
     pub graph: FormulaGraph,
     /// For each label of the network. `None` if no play takes it.
     pub class_of: Vec<Option<Class>>,
+    pub class_count: usize,
 }
 
 impl Compact {
@@ -28,16 +29,16 @@ impl Compact {
         let is_in_use = |class: &Class| *class != pmc_formats::HIDDEN || class_of[0].is_some();
         let as_class = |text: &String| classes.find(text).filter(is_in_use).into_iter().collect();
         let renaming: Vec<Vec<Class>> = graph.alphabet().actions().texts().iter().map(as_class).collect();
-        Ok(Self { graph: simplify_for_search(renamed(graph, classes, &renaming))?, class_of })
-    }
-
-    pub fn class_count(&self) -> usize {
-        self.graph.alphabet().actions().texts().len()
+        Ok(Self {
+            class_count: classes.texts().len(),
+            graph: simplify_for_search(renamed(graph, classes, &renaming))?,
+            class_of,
+        })
     }
 
     /// The same graph over the results of `network` again. Its states keep their numbers.
     pub fn expanded(&self, network: &Network) -> FormulaGraph {
-        let mut members = vec![Vec::new(); self.class_count()];
+        let mut members = vec![Vec::new(); self.class_count];
         for (result, class) in (0..).zip(&self.class_of) {
             class.iter().for_each(|&class| members[class as usize].push(result));
         }

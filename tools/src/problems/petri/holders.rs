@@ -23,6 +23,13 @@ enum Kind<'a> {
     Unit { unit: &'a Unit, net: &'a Net },
 }
 
+/// Where a place lies: the number of its holder, and its rank among the places of that.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Home {
+    pub holder: u32,
+    pub rank: u32,
+}
+
 /// What a transition does within one holder.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Part {
@@ -47,20 +54,20 @@ impl Part {
 }
 
 impl<'a> Holder<'a> {
-    /// Those of `net`, and for each place the number of its holder and its rank there.
-    pub fn all(net: &'a Net, bound: u32) -> Result<(Vec<Self>, Vec<(u32, u32)>)> {
+    /// Those of `net`, and the home of each place.
+    pub fn all(net: &'a Net, bound: u32) -> Result<(Vec<Self>, Vec<Home>)> {
         if net.safe_units.is_empty() {
             let holders = net.places.iter().map(|place| Self::of_place(place, bound)).collect::<Result<_>>()?;
-            return Ok((holders, (0..net.places.len() as u32).map(|place| (place, 0)).collect()));
+            return Ok((holders, (0..net.places.len() as u32).map(|holder| Home { holder, rank: 0 }).collect()));
         }
-        let (mut holders, mut holder_of) = (Vec::new(), vec![(0, 0); net.places.len()]);
+        let (mut holders, mut homes) = (Vec::new(), vec![Home::default(); net.places.len()]);
         for unit in net.safe_units.iter().filter(|unit| !unit.places.is_empty()) {
             for (rank, &place) in (0..).zip(&unit.places) {
-                holder_of[place as usize] = (holders.len() as u32, rank);
+                homes[place as usize] = Home { holder: holders.len() as u32, rank };
             }
             holders.push(Self::of_unit(unit, net)?);
         }
-        Ok((holders, holder_of))
+        Ok((holders, homes))
     }
 
     fn of_place(place: &'a Place, bound: u32) -> Result<Self> {

@@ -15,7 +15,7 @@ use pmc_formats::{Edge, Error, Label, LabelTable, Lts, Result, State, Warnings};
 
 use super::network::load::give_fit_names;
 use super::network::{Component, Move, Network, Rule};
-use holders::{Holder, Part};
+use holders::{Holder, Home, Part};
 use labels::Labels;
 
 /// The components may have this many states and transitions together.
@@ -52,16 +52,16 @@ pub fn load(path: &Path, bound: Bound, warnings: &mut Warnings) -> Result<(Netwo
 }
 
 fn translate(net: &Net, bound: Bound, warnings: &mut Warnings) -> Result<(Network, Option<Overflows>)> {
-    let (holders, holder_of) = Holder::all(net, bound.tokens.unwrap_or(1))?;
+    let (holders, homes) = Holder::all(net, bound.tokens.unwrap_or(1))?;
     let arc_ends =
-        net.transitions.iter().flat_map(|transition| &transition.arcs).map(|arcs| holder_of[arcs.place as usize].0);
+        net.transitions.iter().flat_map(|transition| &transition.arcs).map(|arcs| homes[arcs.place as usize].holder);
     let size: u64 = arc_ends.chain(0..holders.len() as u32).map(|holder| holders[holder as usize].most_edges()).sum();
     if size > MAX_SIZE {
         return Err(Error::limit(format_args!(
             "the places would have more than {MAX_SIZE} transitions; lower --bound"
         )));
     }
-    let translator = Translator { net, holders, holder_of, labels: Labels::of(net, warnings) };
+    let translator = Translator { net, holders, homes, labels: Labels::of(net, warnings) };
     let (mut sketch, mut suspects) = (Sketch::new(translator.holders.len()), Vec::new());
     for number in 0..net.transitions.len() {
         let parts = translator.parts(number);
@@ -76,27 +76,32 @@ fn translate(net: &Net, bound: Bound, warnings: &mut Warnings) -> Result<(Networ
 struct Translator<'a> {
     net: &'a Net,
     holders: Vec<Holder<'a>>,
-    /// For each place, its holder and its rank there.
-    holder_of: Vec<(u32, u32)>,
+    homes: Vec<Home>,
     labels: Labels,
 }
 
 /// A network under construction. Its components are the holders, and one more for the transitions without arcs.
 #[derive(Clone)]
 struct Sketch {
-    components: Vec<(LabelTable, Vec<(State, Edge)>)>,
+    components: Vec<Draft>,
     results: LabelTable,
     rules: Vec<Rule>,
 }
 
+#[derive(Clone, Default)]
+struct Draft {
+    labels: LabelTable,
+    transitions: Vec<(State, Edge)>,
+}
+
 impl Sketch {
     fn new(holders: usize) -> Self {
-        Self { components: vec![Default::default(); holders + 1], results: LabelTable::default(), rules: Vec::new() }
+        Self { components: vec![Draft::default(); holders + 1], results: LabelTable::default(), rules: Vec::new() }
     }
 
     /// Gives `component` these edges under `label`, unless it has that label already.
     fn add_move(&mut self, component: usize, label: &str, edges: impl IntoIterator<Item = (State, State)>) -> Move {
-        let (labels, transitions) = &mut self.components[component];
+        let Draft { labels, transitions } = &mut self.components[component];
         let (count, label) = (labels.texts().len(), labels.intern(label));
         if label as usize == count {
             transitions.extend(edges.into_iter().map(|(source, target)| (source, Edge { label, target })));
@@ -118,7 +123,7 @@ impl Translator<'_> {
             .arcs
             .iter()
             .map(|&arcs| {
-                let (holder, rank) = self.holder_of[arcs.place as usize];
+                let Home { holder, rank } = self.homes[arcs.place as usize];
                 (holder, Arcs { place: rank, ..arcs })
             })
             .collect();
@@ -162,10 +167,10 @@ impl Translator<'_> {
     }
 
     fn finish(&self, Sketch { mut components, results, rules }: Sketch) -> Network {
-        let (labels, loops) = components.pop().expect("there is one beside the holders");
+        let Draft { labels, transitions: loops } = components.pop().expect("there is one beside the holders");
         let free = (!loops.is_empty() || self.holders.is_empty())
             .then(|| Component::new("net".to_owned(), Lts::from_transitions(labels, 1, &loops)));
-        let component = |(holder, (labels, transitions)): (&Holder, (LabelTable, Vec<(State, Edge)>))| {
+        let component = |(holder, Draft { labels, transitions }): (&Holder, Draft)| {
             let state_count = holder.state_count(transitions.iter().map(|&(source, _)| source));
             let lts = Lts::from_transitions(labels, state_count, &transitions);
             Component {
