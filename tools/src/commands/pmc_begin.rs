@@ -9,7 +9,7 @@ use pmc_formats::{Error, Result, graph};
 use super::network_args::ModelInput;
 use super::translation::{Assume, Translation};
 use crate::front::driver::Answer;
-use crate::methods::schedule::{self, Situation};
+use crate::methods::schedule::{self, Decision, Method, Situation};
 use crate::problems::Problem;
 use crate::problems::network::write::write_snapshot;
 use crate::problems::property::{Language, Property};
@@ -61,7 +61,7 @@ fn run(args: &Args) -> Result<()> {
     journal::record(graph.lts().state_count(), graph.lts().transition_count());
 
     let mut problem = Problem { graph, network };
-    let decision = schedule::open(&problem)?;
+    let decision = take_opening(&problem)?;
     let is_final = match decision.map(|decision| decision.verdict) {
         Some(true) => !args.legend || !notes.has_triggers(),
         Some(false) => !is_deferring,
@@ -88,4 +88,16 @@ fn run(args: &Args) -> Result<()> {
         Some(decision) => runtime::print_line(Answer::from(decision)),
         None => runtime::print_line(runtime::verdict_text(None)),
     }
+}
+
+/// With its line in the journal.
+fn take_opening(problem: &Problem) -> Result<Option<Decision>> {
+    runtime::set_step(Step::Walks);
+    let opening = schedule::open(problem, 1)?;
+    let (decision, (positions, moves)) = opening.map_or((None, (0, 0)), |found| (Some(found.decision), found.size));
+    if decision.is_some_and(|decision| decision.method == Method::Refute) {
+        runtime::set_step(Step::Refute);
+    }
+    journal::record(positions, moves);
+    Ok(decision)
 }

@@ -8,13 +8,17 @@ use pmc_formats::{Error, Label, Result, Warnings};
 use super::routes::afresh;
 use super::{Wanted, unless_too_large};
 use crate::methods::archive::Archive;
-use crate::methods::schedule::{Method, Schedule};
+use crate::methods::schedule::{self, Schedule};
 use crate::problems::Problem;
 use crate::problems::formula::{Connective, FormulaGraph, GraphBuilder};
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
 use crate::problems::petri::{self, Bound, Overflows};
 use crate::runtime::{self, progress};
+
+/// Empty, marked, and overfull.
+const STATES_OF_A_SAFE_PLACE: usize = 3;
+const OPENINGS_FOR_A_SAFE_NET: usize = 6;
 
 /// Reads the model at `path`, whatever its language. The bound of a net is proved first.
 pub fn load_model(path: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
@@ -39,11 +43,13 @@ fn proved(path: &Path, (network, overflows): (Network, Option<Overflows>)) -> Re
 /// Up to the first overflow the network does all that the net does, so it has one exactly if the net has.
 fn prove(Overflows { network, ways }: Overflows) -> Result<()> {
     let graph = some_is_reached(&network, &ways.iter().map(|way| way.label).collect_vec());
-    // Where a place holds one token, what keeps out a second is mostly a matter of pairs.
-    let is_safe = network.components.iter().all(|place| place.lts.state_count() <= 3);
+    // Where a place holds one token, what keeps out a second is mostly a matter of pairs of places.
+    let is_safe = network.components.iter().all(|place| place.lts.state_count() <= STATES_OF_A_SAFE_PLACE);
     let problem = Problem { graph, network };
-    let decision =
-        Schedule::for_question(&Archive::Nowhere).favouring(is_safe.then_some(Method::Refute)).decide(&problem)?;
+    let decision = match schedule::open(&problem, if is_safe { OPENINGS_FOR_A_SAFE_NET } else { 1 })? {
+        Some(opening) => Some(opening.decision),
+        None => Schedule::for_question(&Archive::Nowhere).decide(&problem)?,
+    };
     let unproved = || Error::limit("no method could prove the bound of the net; --trust-bound skips the proof");
     if !decision.ok_or_else(unproved)?.verdict {
         return Ok(());

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Legend;
 use super::starvation::{Starved, starved};
 use crate::evidence::subgraph::Run;
-use crate::problems::network::{Move, Network};
+use crate::problems::network::{Move, Network, name_or_number};
 use crate::problems::temporal::Disguise;
 
 /// A broadcast among a thousand components would else name a million.
@@ -82,13 +82,13 @@ pub struct Wait {
 
 impl Mover {
     pub fn state_text(&self) -> String {
-        self.state_name.clone().unwrap_or_else(|| self.state.to_string())
+        name_or_number(self.state_name.as_ref(), self.state)
     }
 }
 
 impl Standing {
     pub fn state_text(&self) -> String {
-        self.state_name.clone().unwrap_or_else(|| self.state.to_string())
+        name_or_number(self.state_name.as_ref(), self.state)
     }
 }
 

@@ -1,4 +1,4 @@
-//! What is tried as soon as a problem is known, before it is even written to files.
+//! What is tried before all else: walks, and beside them a look at what can never be. Neither needs the network reduced.
 
 use pmc_formats::Result;
 
@@ -7,37 +7,38 @@ use super::{Decision, Method, Situation};
 use crate::methods::never;
 use crate::methods::walk::{self, Manner};
 use crate::problems::Problem;
+use crate::runtime::work;
 use crate::runtime::work::race::{self, Attempt, Entry};
-use crate::runtime::{self, Step, journal, work};
 
-/// The walks have this part of the budget to themselves.
+/// The walks have this part of the usual budget to themselves.
 const HEAD_START_PART: usize = 8;
 
-/// The verdict, if the first walks find it, or the first look at what can never be.
-pub fn open(problem: &Problem) -> Result<Option<Decision>> {
-    runtime::set_step(Step::Walks);
+pub struct Opening {
+    pub decision: Decision,
+    /// The positions and moves that walks have visited.
+    pub size: (usize, usize),
+}
+
+/// The verdict, if it is found within `factor` times the usual budget. That is about what it takes to write the problem
+/// to files and to read it again.
+pub fn open(problem: &Problem, factor: usize) -> Result<Option<Opening>> {
     let budget = opening_budget(&problem.network);
+    let found = |verdict, method, size| Opening { decision: Decision { verdict, method, stage: None }, size };
     let by_walks = || {
         let outcome = walk::decide(problem, Manner::Restarting)?;
-        Ok(outcome.map(|outcome| (outcome.verdict, Method::Walk, (outcome.positions, outcome.moves))))
+        Ok(outcome.map(|outcome| found(outcome.verdict, Method::Walk, (outcome.positions, outcome.moves))))
     };
     let by_invariants = || {
         work::spend(budget / HEAD_START_PART);
-        Ok(never::decide(problem, &mut None)?.map(|verdict| (verdict, Method::Refute, (0, 0))))
+        Ok(never::decide(problem, &mut None)?.map(|verdict| found(verdict, Method::Refute, (0, 0))))
     };
-    let attempts: Vec<(Entry, Attempt<_>)> =
-        vec![(Entry::default(), Box::new(by_walks)), (Entry::default(), Box::new(by_invariants))];
-    let found = match Situation::of(&problem.network).is_dominated() {
-        true => work::within(budget, by_walks),
-        false => work::within(budget, || race::first_found(attempts)),
+    let side_by_side = || {
+        let attempts: [Attempt<Opening>; 2] = [Box::new(by_walks), Box::new(by_invariants)];
+        race::first_found(attempts.map(|attempt| (Entry::default(), attempt)).into())
     };
-    let Some((verdict, method, (positions, moves))) = found.transpose()?.flatten() else {
-        journal::record(0, 0);
-        return Ok(None);
+    let opening = match Situation::of(&problem.network).is_dominated() {
+        true => work::within(budget * factor, by_walks),
+        false => work::within(budget * factor, side_by_side),
     };
-    if method == Method::Refute {
-        runtime::set_step(Step::Refute);
-    }
-    journal::record(positions, moves);
-    Ok(Some(Decision { verdict, method, stage: None }))
+    opening.unwrap_or(Ok(None))
 }

@@ -9,7 +9,7 @@ use crate::runtime::tuning::{threshold, work_threshold};
 use crate::runtime::work::race::Share;
 use crate::runtime::work::{Work, cost};
 
-/// The search has this time to itself. It decides most small problems before another method could be set up.
+/// The search and the walks have this time to themselves. They decide most small problems before another method could be set up.
 pub(super) const HEAD_START: Work = work_threshold(Work::milliseconds(2), Work::microseconds(30));
 
 /// From this many components on, the diagrams do not wait for the reduction, which may take longer than they do.
@@ -72,7 +72,7 @@ impl Situation {
 
     /// The share of `method` at `time`, while the quotients have this many `components_left`.
     ///
-    /// Searches, probes and smaller questions find most of their verdicts early, and so do quotients among many
+    /// Searches, walks, refutations and smaller questions find most of their verdicts early, and so do quotients among many
     /// components. So their shares fade: they halve each time that the time grows fourfold. That leaves a long run to
     /// the diagrams or the quotients, and still gives every method any amount of work in the end.
     pub(super) fn share(self, method: Method, time: Work, components_left: usize) -> Share {
@@ -122,7 +122,7 @@ pub(super) struct PartialRound {
     pub quotients: Work,
 }
 
-/// About what it takes to write `network` to files and to read it again, which a verdict in that time spares.
+/// About what it takes to write `network` to files, to start other commands and to read it again.
 pub(super) fn opening_budget(network: &Network) -> Work {
     const PROCESSES: Work = Work::milliseconds(4);
     PROCESSES + Work::microseconds(3) * network.move_count() + Work::microseconds(100) * network.components.len()

@@ -1,7 +1,7 @@
 //! The methods side by side in one process. The verdict that counts is the first by the clocks of the race, so the
 //! route is the same on any number of cores.
 //!
-//! A search begins alone, and then probes and the partial method join it. The problems that the partial method reports
+//! A search and walks begin, and then the partial method, the dive and the refutation join them on the input. The problems that the partial method reports
 //! on its way go to the others: each to a new search, the reduced one to the smaller questions, and the one with the
 //! first subsystems to the probes and the diagrams.
 
@@ -72,7 +72,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// With smaller shares for all methods but the `favourite`, if there is one.
-    pub fn favouring(self, favourite: Option<Method>) -> Self {
+    pub(super) fn favouring(self, favourite: Option<Method>) -> Self {
         Self { favourite, ..self }
     }
 
@@ -277,14 +277,8 @@ impl Referee<'_, '_, '_> {
         let is_awaited = method == Method::Quotients && !self.is_composed;
         let stage = if is_awaited { Method::Reduce } else { method };
         let share = self.situation.share(stage, self.race.now(), self.components_left);
-        match self.schedule.favourite {
-            // Its share does not fade.
-            Some(favourite) if favourite == method => {
-                share.max(self.situation.share(stage, Work::ZERO, self.components_left))
-            }
-            Some(_) if !is_awaited => share / OUTSIDERS_PART,
-            _ => share,
-        }
+        let is_outsider = !is_awaited && self.schedule.favourite.is_some_and(|favourite| favourite != method);
+        if is_outsider { share / OUTSIDERS_PART } else { share }
     }
 
     fn review_shares(&mut self) {

@@ -30,7 +30,7 @@ use ledger::Ledger;
 use solver::Solver;
 
 /// The solver recurses on the states of the formula.
-const MAX_FORMULA_STATES: usize = 5_000;
+const MAX_FORMULA_STATES: usize = 3_000;
 /// The length of the shortest attempts.
 const UNIT: Work = work_threshold(Work::microseconds(250), Work::microseconds(1));
 

@@ -116,9 +116,7 @@ impl<'a> Compiler<'a> {
             let message = format_args!("the actions that an assert names stay visible, such as \"{example}\"");
             self.warn(process.name.place, message);
         }
-        if assembly.members.is_empty() {
-            return Err(self.evaluator.source.error(process.name.place, "this composition has no process in it"));
-        }
+        self.require_members(&assembly, &process.name)?;
         Ok(assembly)
     }
 
@@ -172,10 +170,15 @@ impl<'a> Compiler<'a> {
         self.product(&assembly, None, &call.name)
     }
 
-    fn product(&self, assembly: &Assembly, ranking: Option<&Ranking>, name: &Name) -> Result<Machine> {
+    fn require_members(&self, assembly: &Assembly, name: &Name) -> Result<()> {
         if assembly.members.is_empty() {
             return Err(self.evaluator.source.error(name.place, "this composition has no process in it"));
         }
+        Ok(())
+    }
+
+    fn product(&self, assembly: &Assembly, ranking: Option<&Ranking>, name: &Name) -> Result<Machine> {
+        self.require_members(assembly, name)?;
         let why = "its product must be built, for a priority, a sequence, `minimal`, `deterministic` or `property`";
         product(assembly, ranking, &|steps| self.evaluator.spend(name.place, steps)).map_err(|error| error.note(why))
     }

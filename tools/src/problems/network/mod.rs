@@ -47,7 +47,7 @@ impl Component {
     /// The name of `state`, or else its number in the file.
     pub fn state_text(&self, state: State) -> String {
         let number = self.numbering.in_file(state);
-        self.state_names.get(&number).cloned().unwrap_or_else(|| number.to_string())
+        name_or_number(self.state_names.get(&number), number)
     }
 
     pub fn replace(&mut self, lts: Arc<Lts>) {
@@ -66,6 +66,11 @@ impl Component {
         }
         self.replace(Arc::new(builder.finish(self.lts.labels().clone())));
     }
+}
+
+/// How a state is shown.
+pub fn name_or_number(name: Option<&String>, number: u64) -> String {
+    name.map_or_else(|| number.to_string(), String::clone)
 }
 
 /// The part that one component takes in a rule.
