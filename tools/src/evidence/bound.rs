@@ -18,7 +18,7 @@ use crate::runtime::{self, progress};
 
 /// Empty, marked, and overfull.
 const STATES_OF_A_SAFE_PLACE: usize = 3;
-const OPENINGS_FOR_A_SAFE_NET: usize = 6;
+const OPENINGS_FOR_A_SAFE_NET: usize = 10;
 
 /// Reads the model at `path`, whatever its language. The bound of a net is proved first.
 pub fn load_model(path: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {

@@ -8,7 +8,7 @@ use pmc_formats::graph::names::StateNames;
 use serde::{Deserialize, Serialize};
 
 use super::{Fate, Ledger, Scope};
-use crate::problems::network::Move;
+use crate::problems::network::{Move, name_or_number};
 
 /// The text lists so many states or transitions of one component.
 const MAX_LISTED: usize = 20;
@@ -121,7 +121,7 @@ impl Leaf {
     }
 
     fn state_text(&self, state: u64) -> String {
-        self.state_names.get(&state).cloned().unwrap_or_else(|| state.to_string())
+        name_or_number(self.state_names.get(&state), state)
     }
 
     fn transition_text(&self, Transition { from, label, to }: &Transition) -> String {

@@ -13,6 +13,7 @@ use crate::problems::network::{Local, Move, Offers};
 use crate::runtime::work::{self, cost};
 
 const BITS: usize = u64::BITS as usize;
+const MAX_COMPARED_SOURCES: usize = 8;
 
 /// A symmetric matrix of bits. A local goes with itself if it may occur at all, and with no other of its component.
 pub(super) struct Pairs {
@@ -142,6 +143,12 @@ impl Closure<'_> {
             return false;
         }
         tried_at[rule as usize] = self.time;
+        // Most rules that wait have two moves with one source each that do not go together, which takes no row to see.
+        let is_plain = edge_count == moves.len() && edge_count <= MAX_COMPARED_SOURCES;
+        let is_refused = |one| sources().any(|other| !self.pairs.go_together(one, other));
+        if is_plain && !self.pairs.may_fire(rule) && sources().any(is_refused) {
+            return false;
+        }
         work::spend(cost::WORD * (3 * edge_count * (8 + self.pairs.width)));
         self.apply(rule)
     }

@@ -19,13 +19,13 @@ pub struct Opening {
     pub size: (usize, usize),
 }
 
-/// The verdict, if it is found within `factor` times the usual budget. That is about what it takes to write the problem
-/// to files and to read it again.
+/// The verdict, if it is found within about the time that it takes to write the problem to files and to read it again.
+/// The refutation may go on until `factor` times that is spent.
 pub fn open(problem: &Problem, factor: usize) -> Result<Option<Opening>> {
     let budget = opening_budget(&problem.network);
     let found = |verdict, method, size| Opening { decision: Decision { verdict, method, stage: None }, size };
     let by_walks = || {
-        let outcome = walk::decide(problem, Manner::Restarting)?;
+        let outcome = work::within(budget, || walk::decide(problem, Manner::Restarting)).unwrap_or(Ok(None))?;
         Ok(outcome.map(|outcome| found(outcome.verdict, Method::Walk, (outcome.positions, outcome.moves))))
     };
     let by_invariants = || {
@@ -36,9 +36,8 @@ pub fn open(problem: &Problem, factor: usize) -> Result<Option<Opening>> {
         let attempts: [Attempt<Opening>; 2] = [Box::new(by_walks), Box::new(by_invariants)];
         race::first_found(attempts.map(|attempt| (Entry::default(), attempt)).into())
     };
-    let opening = match Situation::of(&problem.network).is_dominated() {
-        true => work::within(budget * factor, by_walks),
-        false => work::within(budget * factor, side_by_side),
-    };
-    opening.unwrap_or(Ok(None))
+    if Situation::of(&problem.network).is_dominated() {
+        return by_walks();
+    }
+    work::within(budget * factor, side_by_side).unwrap_or(Ok(None))
 }
