@@ -36,7 +36,7 @@ pub(super) enum Verdict {
                   Example:\n  pmc network.exp property.mcl --diag trace.seq"
 )]
 pub(super) struct Args {
-    /// An EXP network, an FSP file, or one LTS
+    /// An EXP network, an FSP file, a Petri net, or one LTS
     #[arg(required_unless_present = "campaign_mk")]
     model: Option<PathBuf>,
     /// A property in MCL, or in LTL if its name ends in .ltl

@@ -16,7 +16,7 @@ use crate::runtime::{self, Step};
 
 #[derive(clap::Args)]
 pub(super) struct TranslationOptions {
-    /// The model: an EXP network, or one LTS
+    /// The model: an EXP network, an FSP file, a Petri net, or one LTS
     #[arg(long, value_name = "MODEL", required_unless_present = "expand")]
     network: Option<PathBuf>,
     /// Also write the model as it was read, as exp-flatten does. If components are assumed to be fair, its labels tell

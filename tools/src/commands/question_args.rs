@@ -18,7 +18,7 @@ use crate::runtime;
 
 #[derive(clap::Args)]
 pub(super) struct Question {
-    /// An EXP network, or one LTS
+    /// An EXP network, an FSP file, a Petri net, or one LTS
     model: PathBuf,
     /// A property in MCL or LTL, or a formula graph
     property: PathBuf,

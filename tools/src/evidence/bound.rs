@@ -14,7 +14,7 @@ use crate::problems::formula::{Connective, FormulaGraph, GraphBuilder};
 use crate::problems::network::Network;
 use crate::problems::network::load::{self, Options};
 use crate::problems::petri::{self, Bound, Overflows};
-use crate::runtime::{self, progress};
+use crate::runtime::{self, Step, progress};
 
 /// Empty, marked, and overfull.
 const STATES_OF_A_SAFE_PLACE: usize = 3;
@@ -33,7 +33,7 @@ pub fn load_net(path: &Path, bound: Bound, warnings: &mut Warnings) -> Result<Ne
 fn proved(path: &Path, (network, overflows): (Network, Option<Overflows>)) -> Result<Network> {
     if let Some(overflows) = overflows {
         let step = progress::step();
-        runtime::set_step("prove the bound of the net (--trust-bound skips this)");
+        runtime::set_step(Step::Bound);
         prove(overflows).map_err(|error| error.at(path.display()))?;
         runtime::set_step(step);
     }

@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 pub enum Step {
     Read,
+    /// The proof that a Petri net keeps within its bound.
+    Bound,
     Translate,
     /// All methods at once. Each has steps of its own within this one.
     SideBySide,
@@ -83,6 +85,7 @@ impl fmt::Display for Step {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (kind, subject) = match self {
             Self::Read => ("read the model", ""),
+            Self::Bound => ("prove the bound of the net", ""),
             Self::Translate => ("translate the property", ""),
             Self::SideBySide => ("methods side by side", ""),
             Self::Reduce => ("reduce the network", ""),

@@ -111,3 +111,32 @@ fn a_conjunction_is_decided_by_its_operands() {
         assert_eq!(scratch.ok("exp-divide network.exp graph.aut"), verdict);
     }
 }
+
+#[test]
+fn walks_and_a_dive_find_a_deep_deadlock_with_a_trace_that_replays() {
+    let scratch = with_model(&table(40, false), DEADLOCK_FREE);
+    assert_eq!(scratch.ok("exp-evaluate --walk network.exp property.mcl --diag walk.seq"), "FALSE");
+    assert!(replays(&scratch, "walk.seq", "[ true ] false"));
+    let scratch = with_model(&table(8, false), DEADLOCK_FREE);
+    assert_eq!(scratch.ok("exp-evaluate --dive network.exp property.mcl --diag dive.seq"), "FALSE");
+    assert!(replays(&scratch, "dive.seq", "[ true ] false"));
+}
+
+#[test]
+fn a_deadlock_of_a_long_pipeline_is_refuted_and_leaves_a_constant_graph() {
+    let scratch = with_model(&pipeline(100), DEADLOCK_FREE);
+    scratch.ok("mcl2fg property.mcl --network network.exp -o graph.aut");
+    assert_eq!(scratch.ok("exp-refute network.exp graph.aut -o simpler.aut && fg-solve simpler.aut"), "TRUE\nTRUE");
+    assert_eq!(
+        scratch.ok("exp-refute network.exp graph.aut --budget 1 -o same.aut && fg-solve same.aut"),
+        "UNKNOWN\nUNKNOWN"
+    );
+}
+
+#[test]
+fn a_verdict_of_the_first_walks_needs_no_files() {
+    let scratch = with_model(&table(3, false), DEADLOCK_FREE);
+    assert_eq!(scratch.ok("pmc-begin network.exp property.mcl --into work && ls work"), "FALSE -1 walk");
+    scratch.ok("pmc-begin network.exp property.mcl --into work --keep");
+    assert_eq!(scratch.ok("exp-evaluate work/input-network.exp work/input-formula.blts"), "FALSE");
+}

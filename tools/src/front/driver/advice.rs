@@ -74,6 +74,10 @@ impl Account {
             Step::Read => remedies.push(
                 "convert large components to .blts with lts-convert, and minimise them with fg-minimize".to_owned(),
             ),
+            Step::Bound => remedies.push(
+                "if the bound is known to hold, give --trust-bound; or prove it once for all runs, with pnml2exp"
+                    .to_owned(),
+            ),
             Step::Translate => remedies.push(
                 "narrow the ranges and counters of the property: each value makes a copy of its formula".to_owned(),
             ),

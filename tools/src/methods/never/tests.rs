@@ -8,10 +8,12 @@ use itertools::Itertools;
 
 use super::flow::{Demand, Flow};
 use super::pairs::Pairs;
-use super::{Progress, Reason, decide, find_dead_rules, simplify};
+use super::{decide, find_dead_rules, simplify};
 use crate::problems::Problem;
+use crate::problems::formula::Compact;
 use crate::problems::network::{Local, Network, Offers};
-use crate::random_tests::oracle::{case, nested_case, seeds};
+use crate::random_tests::oracle::systems::{Model, System};
+use crate::random_tests::oracle::{Case, case, nested_case, seeds};
 use crate::random_tests::{on_the_fly, problem};
 use crate::runtime::work::{Work, within};
 
@@ -140,26 +142,61 @@ fn a_rule_that_is_found_dead_is_never_enabled() {
     assert!(dead > 50, "{dead}");
 }
 
+/// Tokens that move between places of one token each. No pair of places tells how many there are, but their sum does.
+fn conserving_network(random: &mut Rng) -> Network {
+    let (places, tokens) = (random.usize(4..=6), random.usize(2..=3));
+    let place = |number: usize| {
+        let (empty, full) = if number < tokens { (1, 0) } else { (0, 1) };
+        let edges = [(empty, "put", full), (full, "take", empty), (full, "full", full), (empty, "empty", empty)];
+        System { size: 2, edges: edges.map(|(source, label, target)| (source, label.to_owned(), target)).into() }
+    };
+    let mut vector = |labels: &[&str]| {
+        let mut entries = vec![None; places];
+        labels.iter().zip(&mut entries).for_each(|(&label, entry)| *entry = Some(label.to_owned()));
+        random.shuffle(&mut entries);
+        (entries, "A".to_owned())
+    };
+    let mut vectors = (0..12).map(|_| vector(&["take", "put"])).collect_vec();
+    vectors.extend([vector(&["full"; 3]), vector(&["full"; 4]), vector(&["empty"; 3])]);
+    let model = Model { components: (0..places).map(place).collect(), vectors };
+    problem(&Case { model, ..case(0) }).network
+}
+
+#[test]
+fn the_flow_finds_dead_rules_that_the_pairs_do_not() {
+    let mut by_flow = 0;
+    for seed in seeds(100) {
+        let network = conserving_network(&mut Rng::with_seed(seed));
+        let (states, rules) = (reachable(&network), (0..network.rules.len() as u32).collect_vec());
+        let pairs = Pairs::of(&Offers::new(&network, |_| true), &rules);
+        let check = |rule| {
+            assert!(!states.iter().any(|state| is_enabled(&network, rule, state)), "seed {seed}");
+            by_flow += usize::from(pairs.may_fire(rule as u32));
+        };
+        find_dead_rules(&network, &(0..rules.len()).collect_vec(), check).unwrap();
+    }
+    println!("the flow has found {by_flow} dead rules");
+    assert!(by_flow > 30, "{by_flow}");
+}
+
 #[test]
 fn the_simplified_formula_has_the_verdict() {
-    let (mut simplified, mut by_flow, mut decided) = (0, 0, 0);
+    let (mut simplified, mut decided) = (0, 0);
     for seed in seeds(1500) {
         let case = if seed % 3 == 0 { nested_case(seed).0 } else { case(seed) };
-        let (verdict, problem) = (case.verdict, problem(&case));
-        let mut reasons = Vec::new();
-        let check = |Progress { compact, reason, .. }| {
+        let (problem, mut is_simplified) = (problem(&case), false);
+        let check = |compact: Compact, _| {
             let simpler = Problem { graph: compact.expanded(&problem.network), network: problem.network.clone() };
-            assert_eq!(on_the_fly(&simpler, seed), verdict, "seed {seed}");
-            reasons.push(reason);
+            assert_eq!(on_the_fly(&simpler, seed), case.verdict, "seed {seed}");
+            is_simplified = true;
             Ok(ControlFlow::<()>::Continue(()))
         };
         simplify(&problem, check).unwrap();
-        simplified += usize::from(!reasons.is_empty());
-        by_flow += usize::from(reasons.contains(&Reason::Flow));
+        simplified += usize::from(is_simplified);
         let found = within(Work::milliseconds(20), || decide(&problem, &mut None).unwrap()).flatten();
-        assert_ne!(found, Some(!verdict), "seed {seed}");
+        assert_ne!(found, Some(!case.verdict), "seed {seed}");
         decided += usize::from(found.is_some());
     }
-    println!("simplified {simplified}, by the flow {by_flow}, decided {decided}");
+    println!("simplified {simplified}, decided {decided}");
     assert!(simplified > 200 && decided > 150, "{simplified}, {decided}");
 }

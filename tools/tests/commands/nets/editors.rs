@@ -148,3 +148,13 @@ fn a_network_or_a_graph_may_still_have_the_name_of_a_net() {
     assert!(scratch.ok("lts-info g.xml").starts_with("states: 2\n"));
     assert!(scratch.ok("exp-generate n.pnml").starts_with("des (0, 4, 4)"));
 }
+
+#[test]
+fn a_campaign_takes_nets_and_their_bound() {
+    let scratch = Scratch::new();
+    scratch.ok("cp \"$TESTDATA\"/nets/* . && gzip buffer.pnml");
+    let variables = "MODELS = buffer.pnml.gz crossing.nupn\nPROPERTIES = deadlock_free.mcl\nPMC_FLAGS = --bound 3\n";
+    scratch.write("Makefile", format!("{variables}include $(shell pmc --campaign-mk)\n"));
+    let outcome = scratch.sh("XDG_CACHE_HOME=$PWD/cache make");
+    assert!(outcome.stdout.contains("2 pairs: 1 TRUE, 1 FALSE") && !outcome.stdout.contains("--bound"), "{outcome:?}");
+}
