@@ -32,7 +32,8 @@ fn merged(machine: Machine, class_of: &[State], count: usize) -> Machine {
     Machine::new(machine.actions, classes, class_of[0])
 }
 
-/// With the same visible traces. A trace that may lead to an error does.
+/// With the same visible traces. A trace that may lead to an error does. As in LTSA, a trace has ended only if `END` is
+/// the one state that it leads to.
 pub fn deterministic(machine: Machine, spend: Meter) -> Result<Machine> {
     if machine.nondeterminism().is_none() {
         return Ok(machine);

@@ -71,6 +71,8 @@ fn an_end_is_no_deadlock_if_it_covers_all_who_wait() {
     checks("A = (a -> END). ||C = {x,y}:A. S = C;S. ||M = S.", "deadlock_free=TRUE progress=TRUE");
     checks("A = (a -> END). B = (b -> STOP). ||C = (A || B). ||D = C/{a/b}.", "deadlock_free=FALSE");
     checks("minimal P = (a -> END | b -> STOP).", "deadlock_free=FALSE");
+    checks("minimal P = (a -> b -> END) \\ {b}.", "deadlock_free=TRUE");
+    checks("deterministic P = (a -> b -> END) \\ {b}.", "deadlock_free=FALSE");
     checks("minimal P = (a -> L), L = (b -> L) \\ {b}.", "deadlock_free=FALSE");
 }
 
