@@ -14,12 +14,29 @@ use super::data::Scope;
 use super::formula::{Assert, Fluents, Formula, dotted};
 use super::{ERROR, label_of};
 
-pub struct Check {
+/// What the checks of a model ask. Their text is made only when they are written.
+pub struct Checks {
+    /// The visible actions of the process.
+    pub alphabet: Vec<String>,
+    pub can_go_wrong: bool,
+    pub progress: Vec<Progress>,
+    pub fluents: Fluents,
+    pub asserts: Vec<Assert>,
+}
+
+/// Its actions are visible ones.
+pub struct Progress {
+    name: String,
+    actions: Vec<String>,
+    condition: Option<Vec<String>>,
+}
+
+pub struct CheckFile {
     pub file_name: String,
     pub text: String,
 }
 
-impl Check {
+impl CheckFile {
     fn new(file_name: String, comment: &str, formula: &str) -> Self {
         Self { file_name, text: format!("(* {comment} *)\n{formula}\n") }
     }
@@ -47,83 +64,95 @@ fn one_of<T: AsRef<str>>(actions: impl IntoIterator<Item = T>) -> String {
     joined(&actions.into_iter().map(|action| quoted(action.as_ref())).collect_vec(), " or ", "false")
 }
 
-/// `alphabet` has the visible actions of the process.
-pub(super) fn all(
-    compiler: &Compiler,
-    alphabet: &[&str],
-    can_go_wrong: bool,
-    fluents: &Fluents,
-    asserts: &[Assert],
-) -> Result<Vec<Check>> {
-    let safe = format!("[ true* . \"{ERROR}\" ] false");
-    // No action follows an error, so progress fails if one can be reached.
-    let everywhere = |formula: &str| match can_go_wrong {
-        true => format!("{safe} and\n[ true* ] {formula}"),
-        false => format!("[ true* ] {formula}"),
-    };
-    let reachable = |actions: &str| format!("< true* . {actions} > true");
-    let each_action = alphabet.iter().map(|action| reachable(&quoted(action))).collect_vec();
-    let mut checks = vec![
-        Check::new(
-            "deadlock_free.mcl".into(),
-            "Some step is always possible, or the process has ended.",
-            "[ true* ] < true > true",
-        ),
-        Check::new(
-            "safe.mcl".into(),
-            "No property is violated, no index leaves its range, and no process reaches ERROR.",
-            &safe,
-        ),
-        Check::new(
-            "progress.mcl".into(),
-            "Every action always stays within reach.",
-            &everywhere(&joined(&each_action, " and\n  ", "true")),
-        ),
-    ];
+fn reachable(actions: &str) -> String {
+    format!("< true* . {actions} > true")
+}
 
-    let (evaluator, mut names) = (&compiler.evaluator, BTreeSet::new());
-    for progress in &compiler.progress {
-        for (indices, scope) in evaluator.bound_actions(&progress.indices, &Scope::default())? {
-            let name = dotted(&progress.name.text, &indices);
+fn safety() -> String {
+    format!("[ true* . \"{ERROR}\" ] false")
+}
+
+/// One for each index of each `progress` of the file.
+pub fn progress(compiler: &Compiler) -> Result<Vec<Progress>> {
+    let (evaluator, mut names, mut all) = (&compiler.evaluator, BTreeSet::new(), Vec::new());
+    for definition in &compiler.progress {
+        for (indices, scope) in evaluator.bound_actions(&definition.indices, &Scope::default())? {
+            let name = dotted(&definition.name.text, &indices);
             if !names.insert(name.clone()) {
-                return Err(evaluator
-                    .source
-                    .error(progress.name.place, format_args!("progress {name} is defined already")));
+                let cause = format_args!("progress {name} is defined already");
+                return Err(evaluator.source.error(definition.name.place, cause));
             }
             let visible = |label| -> Result<Vec<String>> {
-                Ok(evaluator
-                    .actions(label, &scope)?
-                    .into_iter()
-                    .filter(|one| !compiler.unhidden.contains(one))
-                    .collect())
+                let mut actions = evaluator.actions(label, &scope)?;
+                actions.retain(|action| !compiler.unhidden.contains(action));
+                Ok(actions)
             };
-            let mut wanted = visible(&progress.actions)?;
-            let (comment, formula) = match &progress.condition {
-                None => ("one of its actions always stays within reach", everywhere(&reachable(&one_of(wanted)))),
-                Some(condition) => {
-                    wanted.extend(can_go_wrong.then(|| ERROR.to_owned()));
-                    let (wanted, condition) = (reachable(&one_of(wanted)), one_of(visible(condition)?));
-                    let formula = format!("[ true* ] ({wanted} or < true* > [ true* . {condition} ] false)");
-                    ("where its condition can recur for ever, one of its actions stays within reach", formula)
-                }
-            };
-            checks.push(Check::new(format!("progress_{name}.mcl"), &format!("Progress {name}: {comment}."), &formula));
+            let actions = visible(&definition.actions)?;
+            let condition = definition.condition.as_ref().map(visible).transpose()?;
+            all.push(Progress { name, actions, condition });
+        }
+    }
+    Ok(all)
+}
+
+impl Checks {
+    pub fn files(&self) -> Vec<CheckFile> {
+        let each_action = self.alphabet.iter().map(|action| reachable(&quoted(action))).collect_vec();
+        let mut files = vec![
+            CheckFile::new(
+                "deadlock_free.mcl".into(),
+                "Some step is always possible, or the process has ended.",
+                "[ true* ] < true > true",
+            ),
+            CheckFile::new(
+                "safe.mcl".into(),
+                "No property is violated, no index leaves its range, and no process reaches ERROR.",
+                &safety(),
+            ),
+            CheckFile::new(
+                "progress.mcl".into(),
+                "Every action always stays within reach.",
+                &self.everywhere(&joined(&each_action, " and\n  ", "true")),
+            ),
+        ];
+        files.extend(self.progress.iter().map(|progress| self.progress_file(progress)));
+        files.extend(self.asserts.iter().map(|assert| self.assert_file(assert)));
+        files
+    }
+
+    /// No action follows an error, so progress fails if one can be reached.
+    fn everywhere(&self, formula: &str) -> String {
+        match self.can_go_wrong {
+            true => format!("{} and\n[ true* ] {formula}", safety()),
+            false => format!("[ true* ] {formula}"),
         }
     }
 
-    for (name, formula) in asserts {
-        let guard = if can_go_wrong { format!("G ! \"{ERROR}\" &\n") } else { String::new() };
+    fn progress_file(&self, Progress { name, actions, condition }: &Progress) -> CheckFile {
+        let (comment, formula) = match condition {
+            None => ("one of its actions always stays within reach", self.everywhere(&reachable(&one_of(actions)))),
+            Some(condition) => {
+                let wanted = actions.iter().map(String::as_str).chain(self.can_go_wrong.then_some(ERROR));
+                let (wanted, condition) = (reachable(&one_of(wanted)), one_of(condition));
+                let formula = format!("[ true* ] ({wanted} or < true* > [ true* . {condition} ] false)");
+                ("where its condition can recur for ever, one of its actions stays within reach", formula)
+            }
+        };
+        CheckFile::new(format!("progress_{name}.mcl"), &format!("Progress {name}: {comment}."), &formula)
+    }
+
+    fn assert_file(&self, (name, formula): &Assert) -> CheckFile {
+        let guard = if self.can_go_wrong { format!("G ! \"{ERROR}\" &\n") } else { String::new() };
         let spellings = spellings(formula.fluent_names());
         let declarations = spellings.iter().map(|(&name, spelling)| {
-            let fluent = &fluents[name];
+            let fluent = &self.fluents[name];
             let (initiating, terminating) = (one_of(&fluent.initiating), one_of(&fluent.terminating));
             let initially = if fluent.initially { " initially true" } else { "" };
             format!("fluent {spelling} = < {initiating}, {terminating} >{initially};\n")
         });
         let text = format!("{}{guard}{}", declarations.format(""), in_ltl(formula, &spellings));
-        checks.push(Check::new(format!("assert_{name}.ltl"), &format!("Assert {name}, without fair choice."), &text));
+        CheckFile::new(format!("assert_{name}.ltl"), &format!("Assert {name}, without fair choice."), &text)
     }
-    Ok(checks)
 }
 
 /// For each fluent, an identifier of its own that is no operator of LTL.

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use pmc_formats::fsp::syntax::{Body, Call, Definition, Fluent, Name, Process, Progress};
+use pmc_formats::fsp::syntax::{Body, Call, Definition, Name, Process, Progress};
 use pmc_formats::fsp::{MAX_DEPTH, Specification};
 use pmc_formats::graph::{self, ReadOptions};
 use pmc_formats::{Error, HIDDEN, Result, Warnings};
@@ -15,6 +15,7 @@ use super::actions::{Relabelling, Selection};
 use super::assembly::Assembly;
 use super::choices::{Choices, chosen, defaults};
 use super::data::{Evaluator, Global, Scope, Value};
+use super::formula::{self, Fluents};
 use super::machine::{Machine, Node, Role};
 use super::product::{Ranking, product};
 use super::{imported_file, primitive, reductions};
@@ -22,10 +23,12 @@ use crate::graphs::hints::MAX_WARNINGS;
 
 pub struct Compiler<'a> {
     pub evaluator: Evaluator<'a>,
-    /// In the order of the file, like the next two.
+    /// In the order of the file, like the next.
     pub processes: Vec<&'a Process>,
     pub progress: Vec<&'a Progress>,
-    pub fluents: Vec<&'a Fluent>,
+    pub fluents: Fluents,
+    /// The names of the fluents, without their indices.
+    pub fluent_families: FxHashSet<&'a str>,
     by_name: FxHashMap<&'a str, &'a Process>,
     target: &'a Process,
     /// Values from the command line, by the names of a process and of its parameter.
@@ -81,11 +84,14 @@ impl<'a> Compiler<'a> {
         let in_file = |error: Error| error.at(source.path().display());
         let target = chosen(&processes, choices.process.as_deref()).map_err(in_file)?;
         let defaults = defaults(&evaluator, &processes, target, choices).map_err(in_file)?;
+        let fluent_families = fluents.iter().map(|fluent| fluent.name.text.as_str()).collect();
+        let fluents = formula::fluents(&fluents, &evaluator)?;
         Ok(Self {
             evaluator,
             processes,
             progress,
             fluents,
+            fluent_families,
             by_name,
             target,
             defaults,

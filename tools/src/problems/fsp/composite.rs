@@ -58,9 +58,9 @@ impl<'a> Compiler<'a> {
         for (prefix, scope) in self.evaluator.bound_actions(label, scope)? {
             let operands = self.operands(operand, &scope, label.place)?;
             let is_one_of_several = operands.len() > 1;
+            let spend = |steps| self.evaluator.spend(label.place, steps);
             for one in operands {
-                copies
-                    .push(one.labelled(&prefix, is_one_of_several, &|steps| self.evaluator.spend(label.place, steps))?);
+                copies.push(one.labelled(&prefix, is_one_of_several, &spend)?);
             }
         }
         Ok(copies)

@@ -6,7 +6,7 @@ use pmc_formats::Result;
 use pmc_formats::fsp::syntax::{self, Body, Call, Infix, Label, Prefix};
 
 use super::compiler::{Compiler, parameter_scope};
-use super::data::{Global, Scope};
+use super::data::{Evaluator, Global, Scope};
 
 /// A subformula takes the memory of so many steps.
 const STEPS_PER_SUBFORMULA: usize = 30;
@@ -63,56 +63,48 @@ pub fn dotted(name: &str, indices: &str) -> String {
     if indices.is_empty() { name.to_owned() } else { format!("{name}.{indices}") }
 }
 
-impl<'a> Compiler<'a> {
-    pub(super) fn all_fluents(&self) -> Result<Fluents> {
-        let (evaluator, mut fluents) = (&self.evaluator, Fluents::new());
-        for definition in &self.fluents {
-            let fault = |cause: String| Err(evaluator.source.error(definition.name.place, cause));
-            for (indices, scope) in evaluator.bound_actions(&definition.indices, &Scope::default())? {
-                let name = dotted(&definition.name.text, &indices);
-                let fluent = Fluent {
-                    initiating: evaluator.actions(&definition.initiating, &scope)?.into_iter().collect(),
-                    terminating: evaluator.actions(&definition.terminating, &scope)?.into_iter().collect(),
-                    initially: definition
-                        .initially
-                        .as_ref()
-                        .map_or(Ok(false), |value| evaluator.holds(value, &scope))?,
-                };
-                if let Some(action) = fluent.initiating.intersection(&fluent.terminating).next() {
-                    return fault(format!("{action} would both begin and end the fluent {name}"));
-                }
-                if fluents.insert(name.clone(), fluent).is_some() {
-                    return fault(format!("the fluent {name} is defined already"));
-                }
+/// A fluent for each index of each of the `definitions`.
+pub fn fluents<'a>(definitions: &[&'a syntax::Fluent], evaluator: &Evaluator<'a>) -> Result<Fluents> {
+    let mut fluents = Fluents::new();
+    for definition in definitions {
+        let fault = |cause: String| Err(evaluator.source.error(definition.name.place, cause));
+        for (indices, scope) in evaluator.bound_actions(&definition.indices, &Scope::default())? {
+            let name = dotted(&definition.name.text, &indices);
+            let fluent = Fluent {
+                initiating: evaluator.actions(&definition.initiating, &scope)?.into_iter().collect(),
+                terminating: evaluator.actions(&definition.terminating, &scope)?.into_iter().collect(),
+                initially: definition.initially.as_ref().map_or(Ok(false), |value| evaluator.holds(value, &scope))?,
+            };
+            if let Some(action) = fluent.initiating.intersection(&fluent.terminating).next() {
+                return fault(format!("{action} would both begin and end the fluent {name}"));
+            }
+            if fluents.insert(name.clone(), fluent).is_some() {
+                return fault(format!("the fluent {name} is defined already"));
             }
         }
-        Ok(fluents)
     }
+    Ok(fluents)
+}
 
+impl<'a> Compiler<'a> {
     /// Each with the defaults of its parameters.
-    pub(super) fn asserts(&mut self) -> Result<(Fluents, Vec<Assert>)> {
-        let (fluents, mut asserts) = (self.all_fluents()?, Vec::new());
+    pub(super) fn asserts(&mut self) -> Result<Vec<Assert>> {
+        let mut asserts = Vec::new();
         for process in self.processes.clone() {
             if let Body::Assert(formula) = &process.body {
                 let scope = parameter_scope(process, &self.default_arguments(process)?);
-                asserts.push((process.name.text.clone(), self.formula(formula, &fluents, &scope, process.name.place)?));
+                asserts.push((process.name.text.clone(), self.formula(formula, &scope, process.name.place)?));
             }
         }
-        Ok((fluents, asserts))
+        Ok(asserts)
     }
 
     /// `place` is that of the definition that `formula` is part of.
-    pub(super) fn formula(
-        &mut self,
-        formula: &'a syntax::Formula,
-        fluents: &Fluents,
-        scope: &Scope<'a>,
-        place: usize,
-    ) -> Result<Formula> {
+    pub(super) fn formula(&mut self, formula: &'a syntax::Formula, scope: &Scope<'a>, place: usize) -> Result<Formula> {
         use syntax::Formula as Written;
         self.evaluator.spend(place, STEPS_PER_SUBFORMULA)?;
         self.depth += 1;
-        let mut part = |part: &'a Written| self.formula(part, fluents, scope, place);
+        let mut part = |part: &'a Written| self.formula(part, scope, place);
         let spelt_out = match formula {
             Written::Prefix(operator, operand) => Formula::Prefix(*operator, Box::new(part(operand)?)),
             Written::Infix(operator, left, right) => {
@@ -123,10 +115,10 @@ impl<'a> Compiler<'a> {
             Written::Actions(label) => Formula::Actions(self.evaluator.actions(label, scope)?.into_iter().collect()),
             Written::Rigid(condition) if self.evaluator.holds(condition, scope)? => Formula::All(Vec::new()),
             Written::Rigid(_) => Formula::Any(Vec::new()),
-            Written::Named { call, indices } => self.named(call, indices, fluents, scope)?,
+            Written::Named { call, indices } => self.named(call, indices, scope)?,
             Written::ForAll(ranges, operand) | Written::Exists(ranges, operand) => {
                 let instances = self.evaluator.instances(ranges, scope)?;
-                let operands = instances.iter().map(|instance| self.formula(operand, fluents, &instance.scope, place));
+                let operands = instances.iter().map(|instance| self.formula(operand, &instance.scope, place));
                 let join = if matches!(formula, Written::ForAll(..)) { Formula::All } else { Formula::Any };
                 join(operands.collect::<Result<_>>()?)
             }
@@ -135,13 +127,13 @@ impl<'a> Compiler<'a> {
         Ok(spelt_out)
     }
 
-    fn named(&mut self, call: &'a Call, indices: &'a Label, fluents: &Fluents, scope: &Scope<'a>) -> Result<Formula> {
+    fn named(&mut self, call: &'a Call, indices: &'a Label, scope: &Scope<'a>) -> Result<Formula> {
         let (name, place) = (call.name.text.as_str(), call.name.place);
         let suffixes = self.evaluator.actions(indices, scope)?;
         let fault = |cause: String| self.evaluator.source.error(place, cause);
-        if self.fluents.iter().any(|fluent| fluent.name.text == name) && call.arguments.is_empty() {
+        if self.fluent_families.contains(name) && call.arguments.is_empty() {
             let fluent = |suffix: &String| match dotted(name, suffix) {
-                name if fluents.contains_key(&name) => Ok(Formula::Fluent(name)),
+                name if self.fluents.contains_key(&name) => Ok(Formula::Fluent(name)),
                 name => Err(fault(format!("the fluent {name} is not defined; see to its indices"))),
             };
             return suffixes.iter().map(fluent).collect::<Result<_>>().map(Formula::Any);
@@ -150,7 +142,7 @@ impl<'a> Compiler<'a> {
             && let Body::Assert(formula) | Body::Constraint(formula) = &process.body
         {
             let scope = parameter_scope(process, &self.arguments(process, call, scope)?);
-            return self.formula(formula, fluents, &scope, place);
+            return self.formula(formula, &scope, place);
         }
         let Some(Global::Set(members)) = self.evaluator.globals.get(name) else {
             return Err(fault(format!("{name} is no fluent, assert or set")));

@@ -15,6 +15,12 @@ pub enum Role {
     Error(Rc<str>),
 }
 
+impl Role {
+    pub fn violation_of(property: &str) -> Self {
+        Self::Error(format!("property {property} is violated").into())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     /// Empty if it has none.
@@ -172,11 +178,5 @@ impl Machine {
             transitions.extend(node.edges.iter().copied().chain(mark).map(|edge| (state, edge)));
         }
         Lts::from_transitions(labels, self.nodes.len(), &transitions)
-    }
-}
-
-impl Role {
-    pub fn violation_of(property: &str) -> Self {
-        Self::Error(format!("property {property} is violated").into())
     }
 }

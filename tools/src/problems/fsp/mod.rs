@@ -22,7 +22,6 @@ mod product;
 mod reductions;
 mod write;
 
-pub use checks::Check;
 pub use choices::Choices;
 pub use write::write;
 
@@ -34,6 +33,7 @@ use pmc_formats::fsp::syntax::{Body, Definition};
 use pmc_formats::{Result, Warnings};
 
 use super::network::Network;
+use checks::Checks;
 use compiler::Compiler;
 
 /// No action begins with a capital, so these labels are free.
@@ -44,18 +44,26 @@ const ACTION_I: &str = "I";
 
 pub struct Model {
     pub network: Network,
-    pub checks: Vec<Check>,
+    checks: Checks,
 }
 
 pub fn compile(specification: &Specification, choices: &Choices, warnings: &mut Warnings) -> Result<Model> {
     let mut compiler = Compiler::new(specification, choices)?;
-    let (fluents, asserts) = compiler.asserts()?;
-    let watched: BTreeSet<String> = asserts.iter().flat_map(|(_, formula)| formula.actions(&fluents)).collect();
+    let asserts = compiler.asserts()?;
+    let watched: BTreeSet<String> =
+        asserts.iter().flat_map(|(_, formula)| formula.actions(&compiler.fluents)).collect();
     let target = compiler.target(&watched)?;
     let network = target.network();
-    let alphabet: Vec<&str> = target.alphabet().filter(|action| !compiler.unhidden.contains(*action)).collect();
-    let checks = checks::all(&compiler, &alphabet, network.labels.find(ERROR).is_some(), &fluents, &asserts)?;
-    compiler.warnings.iter().for_each(|warning| warnings.push(warning));
+    let checks = Checks {
+        alphabet: target.actions.into_keys().filter(|action| !compiler.unhidden.contains(action)).collect(),
+        can_go_wrong: network.labels.find(ERROR).is_some(),
+        progress: checks::progress(&compiler)?,
+        fluents: compiler.fluents,
+        asserts,
+    };
+    for warning in &compiler.warnings {
+        warnings.push(warning);
+    }
     if network.labels.find(ACTION_I).is_some() {
         warnings.push(format_args!("the action i has the label \"{ACTION_I}\" here, since \"i\" is the hidden label"));
     }

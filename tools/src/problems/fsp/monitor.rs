@@ -14,7 +14,7 @@ use super::ERROR;
 use super::assembly::Meter;
 use super::compiler::Compiler;
 use super::data::Scope;
-use super::formula::{Fluents, Formula};
+use super::formula::Formula;
 use super::machine::{Machine, Node, Role};
 
 /// A formula without negations above its atoms, and without any promise that something will happen.
@@ -125,15 +125,17 @@ impl<'a> Compiler<'a> {
         written: &'a syntax::Formula,
         scope: &Scope<'a>,
     ) -> Result<Machine> {
-        let (name, place, fluents): (_, _, Fluents) = (&process.name.text, process.name.place, self.all_fluents()?);
-        let formula = self.formula(written, &fluents, scope, place)?;
-        let mut alphabet = formula.actions(&fluents);
+        let (name, place) = (&process.name.text, process.name.place);
+        let formula = self.formula(written, scope, place)?;
+        let fluents = &self.fluents;
+        let mut alphabet = formula.actions(fluents);
         if let Some(extension) = &process.extension {
             alphabet.extend(self.evaluator.actions_in(extension, scope)?);
         }
         let spend = |steps| self.evaluator.spend(place, steps);
         let mut duties = Duties { list: Vec::new(), spend: &spend };
         let Some(whole) = duties.add(&formula, true) else {
+            // If the limit was the cause, this reports it.
             spend(0)?;
             let cause = format_args!("{name} demands that something happen in the end, so it cannot be a process");
             return Err(self.evaluator.source.error(place, cause));

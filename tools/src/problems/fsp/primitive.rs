@@ -104,11 +104,8 @@ impl<'a> Builder<'a, '_> {
                 let name = indexed_name(text, &instance.values);
                 let state = self.add(*place, Node::new(name.clone(), Role::Plain))?;
                 if [STOP, END, ERROR].contains(&name.as_str()) || self.locals.insert(name.clone(), state).is_some() {
-                    return Err(self
-                        .compiler
-                        .evaluator
-                        .source
-                        .error(*place, format_args!("{name} is defined already")));
+                    let cause = format_args!("{name} is defined already");
+                    return Err(self.compiler.evaluator.source.error(*place, cause));
                 }
                 declared.push((state, definition, instance.scope));
             }

@@ -12,6 +12,7 @@ use crate::problems::network::export::Export;
 const SIGNATURE: &str = "(* Written by fsp2exp, which replaces or removes this file when it runs again. *)\n";
 
 pub fn write(Model { network, checks }: Model, folder: &Path) -> Result<()> {
+    let checks = checks.files();
     let export = Export::begin(folder)?;
     checks.iter().try_for_each(|check| check_writable(&folder.join(&check.file_name)))?;
     remove_checks(folder)?;

@@ -45,6 +45,20 @@ fn faults_are_named() {
 }
 
 #[test]
+fn a_faulty_check_is_reported_when_the_model_is_only_loaded() {
+    for (check, wanted) in [
+        ("progress G = {a[n]}", "the variable n is not defined"),
+        ("progress G = if {a[1/0]} then {a}", "division by zero"),
+        ("progress G = {a} progress G = {a}", "progress G is defined already"),
+        ("assert A = []B", "B is no fluent, assert or set"),
+    ] {
+        let scratch = Scratch::new();
+        let message = scratch.write("m.lts", format!("P = (a -> P). {check}")).fails("exp-generate m.lts", 1);
+        assert!(message.contains(wanted), "{message}");
+    }
+}
+
+#[test]
 fn an_expansion_without_bounds_is_refused() {
     refused("P = (a[0..2147483647] -> P).", 3, "more than 1000000 labels");
     refused("||C(N=0) = (C(N+1)).", 3, "does C use itself without end");
