@@ -192,7 +192,10 @@ impl Narrator<'_> {
             Kind::Fluent(number) => {
                 let fluent = &specification.fluents[number];
                 let set = if value { fluent.initiating } else { fluent.terminating };
-                let has_set_it = |&earlier: &usize| matches!(self.trace.position(earlier).step, Step::Taken(taken) if specification.has(set, taken));
+                let has_set_it = |&earlier: &usize| match self.trace.position(earlier).step {
+                    Step::Taken(taken) => specification.has(set, taken),
+                    Step::Idle | Step::Unknown => false,
+                };
                 match (0..=steps).rfind(has_set_it) {
                     Some(earlier) if earlier == steps => "the next step makes it so".to_owned(),
                     Some(earlier) => format!("step {} has made it so", earlier + 1),

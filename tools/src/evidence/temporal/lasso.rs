@@ -10,6 +10,7 @@ use pmc_formats::{Label, State};
 use super::region::{Move, Region};
 use crate::evidence::subgraph::Run;
 use crate::graphs::scc::Components;
+use crate::problems::temporal::automaton::Goal;
 use crate::problems::temporal::{Demand, Duty};
 
 pub(super) struct Lasso {
@@ -77,12 +78,10 @@ impl<'a> Fairness<'a> {
         let (region, inside) = (self.region, self.fair_part()?);
         let mut path = region.path(0, |_| true, |one| inside[one.target as usize])?;
         let (moves_before_cycle, entry) = (path.len(), path[path.len() - 1].target);
-        let goals = &region.violations.automaton.states[region.automaton_state(entry)].goals;
+        let goals = &region.automaton_state(entry).goals;
         loop {
             let (cycle, here) = (&path[moves_before_cycle..], path[path.len() - 1].target);
-            let is_met =
-                |&goal: &_| cycle.iter().any(|one| one.step.is_some_and(|(_, transition)| transition.meets(goal)));
-            let open_goals = goals.iter().copied().filter(|goal| !is_met(goal)).collect_vec();
+            let open_goals = goals.iter().copied().filter(|&goal| !is_met(goal, cycle)).collect_vec();
             let open_duties = self.broken(&self.tally(steps(cycle)));
             let is_fair = open_goals.is_empty() && open_duties.is_empty();
             if is_fair && here == entry {
@@ -106,7 +105,7 @@ impl<'a> Fairness<'a> {
     /// The positions of a strongly connected part that meets everything, as near to the start as can be.
     fn fair_part(&self) -> Option<Vec<bool>> {
         let (region, graph) = (self.region, &self.region.graph);
-        let goals = |position| &region.violations.automaton.states[region.automaton_state(position)].goals;
+        let goals = |position| &region.automaton_state(position).goals;
         let mut is_left: Vec<bool> =
             graph.states().map(|position| position > 0 && !goals(position).is_empty()).collect();
         while is_left.contains(&true) {
@@ -117,12 +116,11 @@ impl<'a> Fairness<'a> {
                 let edges = group.iter().flat_map(|&position| graph.successors(position));
                 let moves = edges.map(|edge| region.moves[edge.label as usize]);
                 let inner = moves.filter(|one| parts.together(one.source, one.target)).collect_vec();
-                let is_met =
-                    |&goal: &_| inner.iter().any(|one| one.step.is_some_and(|(_, transition)| transition.meets(goal)));
                 let broken = self.broken(&self.tally(steps(&inner)));
                 let can_be_avoided =
                     |&duty: &usize| matches!(self.duties[duty].demand, Demand::Strong | Demand::Barred);
-                let has_hope = goals(group[0]).iter().all(is_met) && broken.iter().all(can_be_avoided);
+                let meets_goals = goals(group[0]).iter().all(|&goal| is_met(goal, &inner));
+                let has_hope = meets_goals && broken.iter().all(can_be_avoided);
                 if has_hope && broken.is_empty() {
                     return Some(graph.states().map(|position| parts.together(position, group[0])).collect());
                 }
@@ -134,6 +132,10 @@ impl<'a> Fairness<'a> {
         }
         None
     }
+}
+
+fn is_met(goal: Goal, moves: &[Move]) -> bool {
+    moves.iter().any(|one| one.meets(goal))
 }
 
 fn steps<'m>(moves: &'m [Move]) -> impl Iterator<Item = (State, Label)> + 'm {

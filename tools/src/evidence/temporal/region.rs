@@ -1,6 +1,8 @@
 //! A small part of the product, paired with the automaton. Evidence for a formula graph covers the runs that a
 //! violation needs, but also the steps that tests of `enabled` look at. The violation itself is found in here.
 
+use std::collections::VecDeque;
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use pmc_formats::{Edge, Label, LabelTable, Lts, Result, State};
@@ -10,13 +12,13 @@ use crate::evidence::subgraph::Run;
 use crate::graphs::explore::{StateTable, Successors};
 use crate::problems::network::Stepper;
 use crate::problems::temporal::Violations;
-use crate::problems::temporal::automaton::Transition;
+use crate::problems::temporal::automaton::{AutomatonState, Goal, Transition};
 use crate::problems::temporal::formulas::{Formula, Mode, Node};
 use crate::runtime::work::{self, cost};
 
 /// A *position* is a state of the product and one of the automaton. Position 0 only leads to the initial ones.
 pub(super) struct Region<'a> {
-    pub violations: &'a Violations,
+    violations: &'a Violations,
     stepper: &'a Stepper<'a>,
     states: StateTable,
     /// For each state that is within the region, its steps. Those may lead out of it.
@@ -33,6 +35,12 @@ pub(super) struct Move<'a> {
     pub target: State,
     /// The result and the transition. `None` from position 0.
     pub step: Option<(Label, &'a Transition)>,
+}
+
+impl Move<'_> {
+    pub fn meets(&self, goal: Goal) -> bool {
+        self.step.is_some_and(|(_, transition)| transition.meets(goal))
+    }
 }
 
 impl<'a> Region<'a> {
@@ -101,18 +109,18 @@ impl<'a> Region<'a> {
         }
     }
 
-    pub fn automaton_state(&self, position: State) -> usize {
-        self.positions[position as usize].1
+    pub fn automaton_state(&self, position: State) -> &'a AutomatonState {
+        &self.violations.automaton.states[self.positions[position as usize].1]
     }
 
     /// The steps of the network at `position`, whatever the automaton makes of them.
-    pub fn steps_at(&self, position: State) -> &[Edge] {
+    fn steps_at(&self, position: State) -> &[Edge] {
         &self.steps[self.positions[position as usize].0 as usize]
     }
 
     /// A shortest path to a bad prefix, or else to a deadlock that is accepted.
     pub fn finite_run(&self) -> Option<Run> {
-        let own = |position: State| &self.violations.automaton.states[self.automaton_state(position)];
+        let own = |position: State| self.automaton_state(position);
         let is_bad_prefix = |&position: &State| self.holds(own(position).accepts_if, self.steps_at(position));
         let is_deadlock = |&position: &State| own(position).accepts_deadlock && self.steps_at(position).is_empty();
         // The positions are numbered breadth first.
@@ -129,8 +137,7 @@ impl<'a> Region<'a> {
         may_take: impl Fn(&Move) -> bool,
         is_last: impl Fn(&Move) -> bool,
     ) -> Option<Vec<Move<'a>>> {
-        let (mut arrivals, mut queue) =
-            (FxHashMap::<State, Move>::default(), std::collections::VecDeque::from([start]));
+        let (mut arrivals, mut queue) = (FxHashMap::<State, Move>::default(), VecDeque::from([start]));
         while let Some(position) = queue.pop_front() {
             let edges = self.graph.successors(position);
             work::spend(cost::LABEL * (1 + edges.len()));
@@ -159,7 +166,7 @@ impl<'a> Region<'a> {
         }
     }
 
-    /// For each position, the `duties` of which a step is possible. `by_result` has those that each result serves.
+    /// For each position, the duties of which a step is possible. `by_result` has those that each result serves.
     pub fn possible_duties(&self, by_result: &[FixedBitSet]) -> Vec<FixedBitSet> {
         let possible = |position: State| {
             let mut duties = FixedBitSet::with_capacity(by_result[0].len());

@@ -68,8 +68,7 @@ impl<'a> Trace<'a> {
             stepper.successors(&stepper.pack(vector), &mut steps);
             steps.labels.iter().map(|&result| violations.label(result)).sorted().dedup().collect_vec()
         };
-        let mut fluents = FixedBitSet::with_capacity(specification.fluents.len());
-        fluents.extend(specification.fluents.iter().positions(|fluent| fluent.initially));
+        let mut fluents = specification.initial_fluents();
         // The fluents are the same in every round of the cycle but the first.
         let round = run.cycle_start.map_or(0, |start| run.labels.len() - start);
         let unrolled = run.stretch(0, run.labels.len() + round);

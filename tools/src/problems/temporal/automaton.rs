@@ -163,12 +163,11 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn build(specification: &Specification) -> Result<Automaton> {
-        let (letters, fluents) = (Letters::of(specification), &specification.fluents);
-        let mut formulas = Formulas::new(&letters, fluents.len());
+        let letters = Letters::of(specification);
+        let mut formulas = Formulas::new(&letters, specification.fluents.len());
         let violation = formulas.violation(specification, &letters)?;
         let alternatives = alternatives(&mut formulas, violation);
-        let mut holding = FixedBitSet::with_capacity(fluents.len());
-        holding.extend(fluents.iter().positions(|fluent| fluent.initially));
+        let holding = specification.initial_fluents();
 
         let (remainders, by_obligations, by_moves, keys, numbers) = Default::default();
         let (tableau, effects) = (Tableau::new(formulas, &letters), effects(specification, &letters));

@@ -1,5 +1,7 @@
 //! A property in LTL on the labels of one network, without data. A work folder stores it, so it is made of plain lists.
 
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use pmc_formats::mcl::ltl::Operator;
 use serde::{Deserialize, Serialize};
 
@@ -89,6 +91,13 @@ impl Specification {
 
     pub fn has(&self, set: usize, label: usize) -> bool {
         self.label_sets[set].binary_search(&label).is_ok()
+    }
+
+    /// The fluents that hold before the first step.
+    pub fn initial_fluents(&self) -> FixedBitSet {
+        let mut holding = FixedBitSet::with_capacity(self.fluents.len());
+        holding.extend(self.fluents.iter().positions(|fluent| fluent.initially));
+        holding
     }
 
     /// Whether every index points at something, as it must in what has been read from a file.

@@ -50,7 +50,7 @@ impl Specification {
                 own[case].sites.push(premise);
                 visit.parent = Some(number);
             }
-            pending.extend(self.operands_of(&visit).into_iter().rev());
+            pending.extend(self.visits_within(&visit).into_iter().rev());
         }
         triggers
     }
@@ -80,8 +80,8 @@ impl Specification {
         premises.into_iter().filter(is_open).collect()
     }
 
-    /// Those of which the property wants one value only.
-    fn operands_of<'a>(&'a self, visit: &Visit<'a>) -> Vec<Visit<'a>> {
+    /// The operands of which the property wants one value only.
+    fn visits_within<'a>(&'a self, visit: &Visit<'a>) -> Vec<Visit<'a>> {
         let Kind::Apply(operator, operands) = &self.parts[visit.part].kind else { return Vec::new() };
         if matches!(operator, Operator::Xor | Operator::Equivalent) {
             return Vec::new();
@@ -92,10 +92,10 @@ impl Specification {
             for (name, value) in &self.parts[part].variables {
                 let is_universal = (*operator == Operator::And) == visit.wanted;
                 if is_universal {
-                    variables.insert(name, value)
+                    variables.insert(name, value);
                 } else {
-                    variables.remove(name.as_str())
-                };
+                    variables.remove(name.as_str());
+                }
             }
             Visit { part, wanted: visit.wanted != is_negated, parent: visit.parent, variables }
         };
