@@ -76,8 +76,8 @@ struct Checker<'a> {
     fixpoints: Vec<Enclosing<'a>>,
     /// Whether an odd number of negations lies above the current formula.
     negated: bool,
-    /// How many of the fixpoints are out of reach, and what stands in the way.
-    barrier: (usize, &'static str),
+    /// In a formula that is used at both polarities: how many of the fixpoints are out of reach, and what is in the way.
+    barrier: Option<(usize, &'static str)>,
     /// The outermost of the fixpoints whose variables have been met, since [`Checker::closed`] last looked.
     outermost_used: usize,
     triggers: Vec<TriggerSource>,
@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
             declared: Vec::new(),
             fixpoints: Vec::new(),
             negated: false,
-            barrier: (0, ""),
+            barrier: None,
             outermost_used: usize::MAX,
             triggers: Vec::new(),
             last_trigger: None,
@@ -216,7 +216,7 @@ impl<'a> Checker<'a> {
 
     /// Checks a formula that is used at both polarities, and so may not have a free fixpoint variable.
     fn behind_barrier<T>(&mut self, what: &'static str, check: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let earlier = std::mem::replace(&mut self.barrier, (self.fixpoints.len(), what));
+        let earlier = self.barrier.replace((self.fixpoints.len(), what));
         let checked = check(self);
         self.barrier = earlier;
         checked

@@ -142,7 +142,7 @@ impl<'a> Checker<'a> {
     fn recursion(&mut self, span: Span, name: &str, level: usize, arguments: &[Term]) -> Result<PointId> {
         let Enclosing { point, ref parameters, negated, .. } = self.fixpoints[level];
         let obstacle = match self.barrier {
-            (closed, what) if level < closed => Some(what),
+            Some((closed, what)) if level < closed => Some(what),
             _ => (negated != self.negated).then_some("an odd number of negations (`not`, the left side of `implies`)"),
         };
         if let Some(obstacle) = obstacle {

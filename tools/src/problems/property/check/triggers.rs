@@ -20,12 +20,12 @@ pub(super) struct Element<'a> {
 impl<'a> Checker<'a> {
     /// Whether making the formula in hand harder to satisfy makes the property so.
     pub(super) fn is_demanded(&self) -> bool {
-        !self.negated && self.barrier.1.is_empty()
+        !self.negated && self.barrier.is_none()
     }
 
     /// `None` unless `modality` has a trigger.
     pub(super) fn elements(&self, modality: &'a Modality) -> Option<Vec<Element<'a>>> {
-        let forbids_runs = self.negated != modality.necessity && self.barrier.1.is_empty();
+        let forbids_runs = self.negated != modality.necessity && self.barrier.is_none();
         let operand = modality.operand.as_ref().filter(|_| forbids_runs)?;
         let mut parts = Vec::new();
         flatten(&modality.path, &mut parts);
