@@ -5,7 +5,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::{Format, blts, is_named_network, seq};
+use super::{Format, blts, is_named_exp, seq};
 
 const HEAD_BYTES: u64 = 4 << 10;
 /// So many leading blanks are looked past.
@@ -65,7 +65,7 @@ impl<'a> Content<'a> {
     }
 
     /// The first few characters that are not blank, in whichever encoding.
-    fn opening(&self) -> String {
+    pub fn opening(&self) -> String {
         let visible = self.head.iter().filter(|&&byte| byte != 0 && byte.is_ascii() && !byte.is_ascii_whitespace());
         visible.take(16).copied().map(char::from).collect()
     }
@@ -77,7 +77,7 @@ impl<'a> Content<'a> {
             _ if self.head.starts_with(blts::MAGIC) => Some(Format::Blts),
             _ if opening.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("des(")) => Some(Format::Aut),
             [1, 0..=2, ..] if Format::of_path(path) != Some(Format::Seq) => Some(Format::Bcg),
-            _ if is_fc2(&opening) && !is_named_network(path) => Some(Format::Fc2),
+            _ if is_fc2(&opening) && !is_named_exp(path) => Some(Format::Fc2),
             _ => None,
         }
     }
@@ -86,7 +86,7 @@ impl<'a> Content<'a> {
     pub fn likely_format(&self, path: &Path) -> Option<Format> {
         self.proven_format(path).or_else(|| match Format::of_path(path) {
             named @ Some(Format::Seq | Format::Fc2) => named,
-            _ if is_named_network(path) => None,
+            _ if is_named_exp(path) => None,
             _ if seq::begins(&self.opening()) => Some(Format::Seq),
             _ => None,
         })

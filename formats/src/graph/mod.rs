@@ -110,13 +110,17 @@ pub(crate) fn unpacked_bytes(path: &Path) -> Result<Vec<u8>> {
     read().map_err(|cause| Error::io(path, &cause))
 }
 
-/// Whether `path` is a regular file that begins as only a graph does.
-pub(crate) fn is_proven_graph(path: &Path) -> bool {
-    path.is_file()
-        && File::open(path).and_then(Content::open).is_ok_and(|content| content.proven_format(path).is_some())
+/// The first characters that are not blank in the file at `path`, once it is unpacked. `None` if it begins as a graph
+/// does, or cannot be looked into: a pipe can be read only once.
+pub(crate) fn opening_unless_graph(path: &Path) -> Option<String> {
+    if !path.is_file() {
+        return None;
+    }
+    let content = File::open(path).and_then(Content::open).ok()?;
+    content.likely_format(path).is_none().then(|| content.opening())
 }
 
-fn is_named_network(path: &Path) -> bool {
+fn is_named_exp(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "exp")
 }
 
@@ -195,7 +199,7 @@ fn read_stream(
         Some(Format::Fc2) => fc2::read(&decode(path, content)?),
         None if content.is_blank() => refuse("expected a graph, but the input is empty"),
         None if content.is_binary() => refuse("expected a graph, but this is binary data of an unknown format"),
-        None if is_named_network(path) => {
+        None if is_named_exp(path) => {
             refuse("expected one graph, but this is a network; exp-generate builds its product")
         }
         None if Format::of_path(path) == Some(Format::Blts) => refuse("this does not begin as a .blts file does"),
@@ -225,7 +229,7 @@ pub fn is_graph(path: &Path) -> Result<bool> {
     let failed = |cause| Error::io(path, &cause);
     let kind = path.metadata().map_err(failed)?.file_type();
     if !kind.is_file() && !kind.is_dir() {
-        return Ok(!is_named_network(path));
+        return Ok(!is_named_exp(path));
     }
     let content = File::open(path).and_then(Content::open).map_err(failed)?;
     Ok(content.proven_format(path).is_some() || content.is_packed || Format::of_path(path).is_some())

@@ -4,8 +4,6 @@ mod nupn;
 mod pnml;
 mod xml;
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use crate::{Result, Source, Warnings, graph};
@@ -61,16 +59,12 @@ pub fn is_named_net(path: &Path) -> bool {
     EXTENSIONS.iter().any(|extension| is_named(path, extension))
 }
 
-/// A graph may have any name, so its content counts for more.
+/// Whether `path` is a regular file that is named as a net, and is empty or begins as one. A graph or a network may have
+/// any name, so the name alone does not tell.
 pub fn is_net(path: &Path) -> bool {
-    is_named_net(path) && !graph::is_proven_graph(path)
-}
-
-/// Whether the file at `path` can be nothing but a net. A pipe counts, since it can be read only once.
-pub fn begins_as_net(path: &Path) -> bool {
-    let mut first = [0];
-    let mut read = || File::open(path)?.read_exact(&mut first);
-    !path.is_file() || read().is_ok() && matches!(&first, b"<" | b"!")
+    let begins_as_net =
+        |opening: String| opening.is_empty() || opening.starts_with(['<', '!']) || opening.starts_with("places#");
+    is_named_net(path) && graph::opening_unless_graph(path).is_some_and(begins_as_net)
 }
 
 fn is_named(path: &Path, extension: &str) -> bool {

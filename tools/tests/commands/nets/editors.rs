@@ -147,6 +147,21 @@ fn a_network_or_a_graph_may_still_have_the_name_of_a_net() {
     scratch.write("g.xml", "des (0, 1, 2)\n(0, a, 1)\n").write("n.pnml", "\"g.xml\" ||| \"g.xml\"");
     assert!(scratch.ok("lts-info g.xml").starts_with("states: 2\n"));
     assert!(scratch.ok("exp-generate n.pnml").starts_with("des (0, 4, 4)"));
+    for trace in ["\"a\"\n", "<deadlock>\n"] {
+        assert!(scratch.write("t.xml", trace).ok("lts-convert t.xml").starts_with("des (0, "), "{trace}");
+    }
+    assert!(scratch.ok("echo '\"a\"' | gzip > t.xml.gz && exp-generate t.xml.gz").starts_with("des (0, 1, 2)"));
+    assert!(scratch.write("other.pnml", "{}").fails("exp-generate other.pnml", 1).contains("PNML or NUPN"));
+    assert!(scratch.write("empty.pnml", "").fails("exp-generate empty.pnml", 1).contains("expected <pnml>"));
+}
+
+#[test]
+fn a_pipe_with_the_name_of_a_net_holds_a_graph() {
+    let scratch = Scratch::new();
+    scratch.write("g.aut", "des (0, 1, 2)\n(0, a, 1)\n").write("p.mcl", "< \"a\" > true").ok("mkfifo x.xml x.pnml");
+    assert!(scratch.ok("cat g.aut > x.xml & lts-info x.xml").starts_with("states: 2\n"));
+    assert_eq!(scratch.ok("cat g.aut > x.pnml & pmc x.pnml p.mcl"), "TRUE");
+    scratch.write("m.pnml", simple("", "", "")).ok("cat m.pnml > x.pnml & pnml2exp x.pnml -o out");
 }
 
 #[test]

@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use pmc_formats::exp::{Composition, Language, Operator, Rules};
 use pmc_formats::fsp::{Specification, is_named_fsp};
-use pmc_formats::petri::{begins_as_net, is_named_net, is_net};
+use pmc_formats::petri::{is_named_net, is_net};
 use pmc_formats::{Error, HIDDEN, Result, Source, Warnings, graph};
 
 use super::Network;
@@ -114,9 +114,9 @@ pub fn is_named_network(path: &Path) -> bool {
     is_named_exp(path) || is_named_fsp(path) || is_named_net(path)
 }
 
-/// Whether `path` is named as a network, and is no graph all the same.
+/// Whether a command that takes graphs is to read `path` as a model in one of the languages.
 pub fn is_network(path: &Path) -> bool {
-    is_net(path) || is_named_network(path) && !graph::is_graph(path).unwrap_or(true)
+    is_net(path) || (is_named_exp(path) || is_named_fsp(path)) && !graph::is_graph(path).unwrap_or(true)
 }
 
 fn is_named_exp(path: &Path) -> bool {
@@ -164,18 +164,21 @@ enum Parsed {
 }
 
 fn parse(path: &Path) -> Result<Parsed> {
-    // A network may have any name.
-    let as_exp = || Ok(Parsed::Exp(Box::new(Composition::parse(Source::read(path)?)?)));
     if is_net(path) {
-        return if begins_as_net(path) { Ok(Parsed::Net) } else { as_exp().or(Ok(Parsed::Net)) };
+        return Ok(Parsed::Net);
     }
     if !is_named_exp(path) && graph::is_graph(path)? {
         return Ok(Parsed::Lts);
     }
-    if !is_named_fsp(path) {
-        return as_exp();
+    // A network may have any name.
+    let as_exp = || Composition::parse(Source::read(path)?).map(|composition| Parsed::Exp(Box::new(composition)));
+    if is_named_fsp(path) {
+        Specification::read(path).map(Parsed::Fsp).or_else(|fault| as_exp().map_err(|_| fault))
+    } else if is_named_net(path) {
+        as_exp().map_err(|fault| fault.note("this was read as EXP, since it does not begin as PNML or NUPN does"))
+    } else {
+        as_exp()
     }
-    Specification::read(path).map(Parsed::Fsp).or_else(|fault| as_exp().map_err(|_: Error| fault))
 }
 
 fn language(composition: &Composition, options: &Options, warnings: &mut Warnings) -> Option<Language> {
