@@ -7,12 +7,11 @@ use clap::Parser;
 use pmc_formats::{Error, Result, graph};
 
 use super::network_args::ModelInput;
-use super::translation::{Assume, Translation};
+use super::translation::{Assume, Translation, defer_fairness, read_inputs, write_input_network};
 use crate::front::driver::Answer;
-use crate::methods::schedule::{self, Decision, Method, Situation};
+use crate::methods::schedule::{self, Decision, Method};
 use crate::problems::Problem;
-use crate::problems::network::write::write_snapshot;
-use crate::problems::property::{Language, Property};
+use crate::problems::property::Language;
 use crate::runtime::folder::{Folder, Note};
 use crate::runtime::{self, Step, journal};
 
@@ -47,11 +46,9 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     std::fs::create_dir_all(&args.into).map_err(|cause| Error::io(&args.into, &cause))?;
     let folder = Folder::new(&args.into);
-    let note = |note| folder.add(note, "").map_err(|cause| Error::io(folder.path(), &cause));
 
     runtime::set_step(Step::Read);
-    let read = || runtime::with_warnings(|warnings| Property::read(&args.property, Language::Mcl, warnings));
-    let (property, mut network) = args.input.options.load_beside(&args.input.model, &args.property, read)?;
+    let (property, mut network) = read_inputs(&args.input.model, &args.input.options, &args.property, Language::Mcl)?;
     let translation = Translation::begin(&property, &mut network)?;
     journal::record(0, 0);
 
@@ -68,19 +65,17 @@ fn run(args: &Args) -> Result<()> {
         None => false,
     };
     if args.legend && !args.keep && !notes.has_triggers() {
-        note(Note::VacuitySettled)?;
+        folder.add(Note::VacuitySettled, "").map_err(|cause| Error::io(folder.path(), &cause))?;
     }
     if args.keep || !is_final {
         runtime::set_step("write the problem");
-        write_snapshot(&mut problem.network, &folder.input_network())?;
-        Situation::of(&problem.network).note();
+        write_input_network(&mut problem.network, &folder.input_network())?;
         graph::write(problem.graph.lts(), Some(&folder.input_formula()))?;
-        // Without an explanation to come, only triggers and assumptions call for it.
-        if is_deferring || args.legend && (args.keep || notes.has_triggers()) {
-            notes.into_legend(&problem.graph, &problem.network).write(&folder.note_file(Note::Legend))?;
-        }
+        // Without an explanation to come, only assumptions and triggers call for a legend.
         if is_deferring {
-            note(Note::Deferred)?;
+            defer_fairness(&notes.into_legend(&problem.graph, &problem.network), &folder)?;
+        } else if args.legend && (args.keep || notes.has_triggers()) {
+            notes.into_legend(&problem.graph, &problem.network).write(&folder.note_file(Note::Legend))?;
         }
         journal::record(0, 0);
     }

@@ -7,11 +7,9 @@ use pmc_formats::{Error, Result};
 
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use super::translation::{Assume, Translation};
-use crate::methods::schedule::Situation;
-use crate::problems::network::write::write_snapshot;
-use crate::problems::property::{self, Language, Property};
-use crate::runtime::folder::{Folder, Note};
+use super::translation::{Assume, Translation, defer_fairness, read_inputs, write_input_network};
+use crate::problems::property::{self, Language};
+use crate::runtime::folder::Folder;
 use crate::runtime::{self, Step};
 
 #[derive(clap::Args)]
@@ -46,12 +44,10 @@ impl TranslationOptions {
     fn translate(&self, path: &Path, usual: Language, model: &Path) -> Result<()> {
         runtime::check_outputs(self.flat.iter().chain(&self.legend).chain(&self.output.output))?;
         runtime::set_step(if self.flat.is_some() { Step::Read } else { Step::Translate });
-        let read = || runtime::with_warnings(|warnings| Property::read(path, usual, warnings));
-        let (property, mut network) = self.options.load_beside(model, path, read)?;
+        let (property, mut network) = read_inputs(model, &self.options, path, usual)?;
         let translation = Translation::begin(&property, &mut network)?;
         if let Some(path) = &self.flat {
-            write_snapshot(&mut network, path)?;
-            Situation::of(&network).note();
+            write_input_network(&mut network, path)?;
             runtime::journal::record(0, 0);
             runtime::set_step(Step::Translate);
         } else if translation.has_renamed_labels() {
@@ -69,8 +65,7 @@ impl TranslationOptions {
             legend.write(path)?;
         }
         if let Some((legend, folder)) = legend.zip(deferring) {
-            legend.write(&folder.note_file(Note::Legend))?;
-            folder.add(Note::Deferred, "").map_err(|cause| Error::io(folder.path(), &cause))?;
+            defer_fairness(&legend, &folder)?;
         }
         self.output.write_step(graph.lts())
     }

@@ -1,14 +1,44 @@
 //! From a property in either language to its formula graph and its legend, for the commands that translate one.
 
-use pmc_formats::Result;
+use std::path::Path;
 
+use pmc_formats::{Error, Result};
+
+use super::network_args::NetworkOptions;
 use crate::evidence::explain::{Legend, Temporal, Triggers};
+use crate::methods::schedule::Situation;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::Network;
-use crate::problems::property::Property;
+use crate::problems::network::write::write_snapshot;
 use crate::problems::property::outline::Outline;
+use crate::problems::property::{Language, Property};
 use crate::problems::temporal::{Runs, Violations};
 use crate::runtime;
+use crate::runtime::folder::{Folder, Note};
+
+/// Reads a property and a model, and shows the warnings. `usual` is the language of a property whose file tells none.
+pub(super) fn read_inputs(
+    model: &Path,
+    options: &NetworkOptions,
+    property: &Path,
+    usual: Language,
+) -> Result<(Property, Network)> {
+    let read = || runtime::with_warnings(|warnings| Property::read(property, usual, warnings));
+    options.load_beside(model, property, read)
+}
+
+/// Writes the network that the later steps of a run read in place of the user's files, and tells the schedule of it.
+pub(super) fn write_input_network(network: &mut Network, path: &Path) -> Result<()> {
+    write_snapshot(network, path)?;
+    Situation::of(network).note();
+    Ok(())
+}
+
+/// Leaves to `pmc-assume` the assumptions of fairness, which are in the `legend` and not in its graph.
+pub(super) fn defer_fairness(legend: &Legend, folder: &Folder) -> Result<()> {
+    legend.write(&folder.note_file(Note::Legend))?;
+    folder.add(Note::Deferred, "").map_err(|cause| Error::io(folder.path(), &cause))
+}
 
 pub(super) enum Translation<'a> {
     Mcl(&'a Property),
