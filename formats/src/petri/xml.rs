@@ -76,24 +76,35 @@ impl<'a> Xml<'a> {
     }
 
     /// The text of `element` itself, or else of its child `<text>` or `<value>`, or else its attribute `value`.
+    /// If there is none, a child that might hold it in another form is an error.
     pub fn value(&mut self, element: &Element) -> Result<String> {
         let mut text = String::new();
         // The depth of the element whose text counts.
         let mut holder = element.depth;
+        let mut stranger = None;
         while element.depth.is_some_and(|depth| self.depth >= depth) {
             let (offset, counts) = (self.offset(), Some(self.depth) == holder);
             match self.next_item()? {
                 Some(Item::Element(child)) if counts && matches!(child.name(), "text" | "value") => {
                     holder = child.depth
                 }
+                Some(Item::Element(child)) if counts && !matches!(child.name(), "graphics" | "toolspecific") => {
+                    stranger.get_or_insert(child);
+                }
                 Some(Item::Text(part)) if counts => text.push_str(&part),
                 Some(Item::Reference(reference)) if counts => text.push_str(&self.resolve(&reference, offset)?),
                 _ => holder = holder.filter(|&depth| depth <= self.depth),
             }
         }
-        match text.trim() {
-            "" => Ok(self.attribute(element, "value")?.unwrap_or_default().trim().to_owned()),
-            trimmed => Ok(trimmed.to_owned()),
+        let value = match text.trim() {
+            "" => self.attribute(element, "value")?.unwrap_or_default().trim().to_owned(),
+            trimmed => trimmed.to_owned(),
+        };
+        match stranger.filter(|_| value.is_empty()) {
+            Some(child) => {
+                Err(self.error(&child, format_args!("expected <text> or <value>, found <{:.60}>", child.name())))
+            }
+            None => Ok(value),
         }
     }
 

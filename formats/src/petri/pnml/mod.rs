@@ -22,9 +22,15 @@ struct Parser<'a> {
     links: Links,
     /// The names of the unknown elements that have drawn a warning.
     ignored: BTreeSet<String>,
-    /// The priority and the timing of the first transition that has them. They only matter where they differ.
-    priority: Option<String>,
-    timing: Option<String>,
+    /// That of the first transition. It only matters where another differs.
+    precedence: Option<Precedence>,
+}
+
+/// What decides which of two enabled transitions goes first. Editors differ on the priority of one that names none.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Precedence {
+    priority: String,
+    is_timed: bool,
 }
 
 pub(super) fn parse(source: &Source, warnings: &mut Warnings) -> Result<Net> {
@@ -34,8 +40,7 @@ pub(super) fn parse(source: &Source, warnings: &mut Warnings) -> Result<Net> {
         net: Net::default(),
         links: Links::default(),
         ignored: BTreeSet::new(),
-        priority: None,
-        timing: None,
+        precedence: None,
     };
     parser.document()?;
     parser.links.resolve(parser.net, source)
@@ -122,19 +127,17 @@ impl Parser<'_> {
         if guard.is_some_and(|guard| !matches!(guard.trim(), "" | "true")) {
             return Err(self.refuse(transition, "a transition with a guard on data"));
         }
+        let mut precedence = Precedence::default();
         while let Some(child) = self.xml.child_of(transition)? {
             match child.name() {
-                "priority" | "timed" => {
-                    let value = self.xml.value(&child)?;
-                    let first = if child.name() == "timed" { &mut self.timing } else { &mut self.priority };
-                    if *first.get_or_insert_with(|| value.clone()) != value {
-                        let cause = "a net with priorities, or with both timed and immediate transitions";
-                        return Err(self.refuse(&child, cause));
-                    }
-                }
+                "priority" => precedence.priority = self.xml.value(&child)?,
+                "timed" => precedence.is_timed = !matches!(self.xml.value(&child)?.as_str(), "false" | "0"),
                 "type" => self.require_ordinary(&child, "transition")?,
                 _ => self.skip(&child)?,
             }
+        }
+        if *self.precedence.get_or_insert_with(|| precedence.clone()) != precedence {
+            return Err(self.refuse(transition, "a net with priorities, or with both timed and immediate transitions"));
         }
         let id = self.define(transition, id, Node::Transition(self.net.transitions.len() as u32))?;
         self.net.transitions.push(Transition { name: Name::Id(id), arcs: Vec::new() });
@@ -240,14 +243,15 @@ impl Parser<'_> {
 
     fn require_ordinary(&mut self, kind: &Element, holder: &str) -> Result<()> {
         let value = self.xml.value(kind)?;
-        match holder {
-            "place" if !annotations::is_ordinary(&value) => {
-                Err(self.refuse(kind, &format!("{COLOURED}, or a special place")))
-            }
-            _ if annotations::is_ordinary(&value) => Ok(()),
-            "arc" => Err(self.refuse(kind, &format!("an arc of type \"{value:.60}\""))),
-            _ => Err(self.refuse(kind, &format!("a {holder} of type \"{value:.60}\""))),
+        if annotations::is_ordinary(&value) {
+            return Ok(());
         }
+        let what = match holder {
+            "place" => format!("{COLOURED}, or a special place"),
+            "arc" => format!("an arc of type \"{value:.60}\""),
+            _ => format!("a {holder} of type \"{value:.60}\""),
+        };
+        Err(self.refuse(kind, &what))
     }
 
     /// For an element that is no part of a plain net.
