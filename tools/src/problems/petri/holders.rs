@@ -133,7 +133,7 @@ impl<'a> Holder<'a> {
 
     /// The contents in which `part` finds its tokens, each with the content that it leaves unless that is too much.
     ///
-    /// A safe unit is empty wherever a transition can fire that only puts a token there.
+    /// A safe unit is empty wherever a transition can fire that only puts one token there.
     fn firings(&self, part: &Part) -> impl Iterator<Item = (u32, Option<u32>)> + use<> {
         let Part { taken, put, from, to } = *part;
         match self.kind {
@@ -141,9 +141,15 @@ impl<'a> Holder<'a> {
                 let left = tokens - taken + put;
                 (tokens as u32, (left <= bound.into()).then_some(left as u32))
             })),
-            Kind::Unit { .. } => {
-                let content = |tokens, rank: u32| (tokens <= 1).then_some(tokens as u32 * (rank + 1));
-                Either::Right(content(taken, from).map(|before| (before, content(put, to))).into_iter())
+            Kind::Unit { unit, .. } => {
+                let contents = match (taken, put) {
+                    (0, 0 | 1) => 0..1,
+                    (0, _) => 0..unit.places.len() as u32 + 1,
+                    (1, _) => from + 1..from + 2,
+                    _ => 0..0,
+                };
+                let left = (put <= 1).then(|| put as u32 * (to + 1));
+                Either::Right(contents.map(move |content| (content, left)))
             }
         }
     }

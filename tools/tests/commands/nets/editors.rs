@@ -91,6 +91,7 @@ fn faults_are_named() {
         )
     };
     let marked = |id| format!("<place id='{id}'><initialMarking><text>1</text></initialMarking></place>");
+    let source = "<transition id='t'/><arc source='t' target='p' weight='2'/>";
     let fork = "<place id='q'/><transition id='t'/><arc source='p' target='t'/><arc source='t' target='p'/><arc source='t' target='q'/>";
     for (text, wanted) in [
         (String::new(), "expected <pnml>"),
@@ -106,6 +107,7 @@ fn faults_are_named() {
         (format!("<!DOCTYPE pnml [<!ENTITY e SYSTEM 'more.xml'>]>{}", pnml("&e;")), "the entity &e; is not expanded"),
         (pnml(&(marked("p") + &marked("q") + &unit("p"))), "the place \"q\" is in no unit"),
         (pnml(&(marked("p") + &marked("q") + &unit("p q"))), "declared safe, but begins with 2 tokens"),
+        (pnml(&(marked("p") + source + &unit("p"))), "two tokens in the unit \"u\""),
         (
             pnml(&(marked("p") + fork + &unit("p q"))),
             "two tokens in the unit \"u\", which the file declares safe\n     1. \"t\"",
