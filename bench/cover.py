@@ -2,7 +2,7 @@
 import json
 
 from inputs import Inputs
-from measure import heading, row, run_once
+from measure import QUIETLY, heading, row, run_once
 
 SECONDS = 20
 
@@ -14,8 +14,7 @@ def section(inputs: Inputs) -> None:
     heading("Coverage", "network", "labels", "dead", "undecided", "s", "MB")
     settled = 0
     for name, network in networks.items():
-        quietly = ["sh", "-c", '"$@" 2>/dev/null', "sh"]
-        run = run_once([*quietly, "exp-cover", "--json", "--memory", "2G", "--timeout", str(SECONDS), network], None, 2 * SECONDS)
+        run = run_once([*QUIETLY, "exp-cover", "--json", "--memory", "2G", "--timeout", str(SECONDS), network], None, 2 * SECONDS)
         report = json.loads(run.output)
         settled += not report["undecided_labels"]
         row(name, report["labels"], len(report["dead_labels"]), len(report["undecided_labels"]), run.seconds, run.megabytes)

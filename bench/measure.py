@@ -20,6 +20,8 @@ SHORT_SECONDS, SHORT_RUNS = 0.5, 3
 HAS_GNU_TIME = bool(shutil.which("time")) and subprocess.run(["time", "-qf", "", "true"], capture_output=True).returncode == 0
 
 Word = str | Path
+# Goes before a command whose messages are not wanted.
+QUIETLY: list[Word] = ["sh", "-c", '"$@" 2>/dev/null', "sh"]
 
 
 @dataclass
@@ -89,7 +91,7 @@ def must_run(command: Sequence[Word], folder: Path | None = None) -> Run:
 
 
 def check(network: Path, formula: Path, *options: str, program: Word = "pmc", repeats: bool = True) -> Check:
-    command = ["sh", "-c", '"$@" 2>/dev/null', "sh", program, "--json", *options, network, formula]
+    command = [*QUIETLY, program, "--json", *options, network, formula]
     result = run(command) if repeats else run_once(command, None, LONGEST_SECONDS)
     if result.status not in (0, 3):
         sys.exit(f"bench: {program} {' '.join(options)} {network} {formula} failed with status {result.status}")

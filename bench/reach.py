@@ -15,7 +15,7 @@ from pathlib import Path
 import measure
 from contest import NETS, Case, Contest, listed_nets
 from inputs import Inputs, add_options
-from measure import Check, Word, check, expect, figure, heading, row, run_once
+from measure import QUIETLY, Check, Word, check, expect, figure, heading, row, run_once
 
 SECONDS = 10
 MEMORY_KB = 2 << 20
@@ -113,7 +113,7 @@ def count_states(contest: Contest, nets: list[str], options: list[str]) -> None:
             continue
         contest.unpack(net)
         limits = ["--memory", "2G", "--timeout", str(COUNTING_SECONDS)]
-        command: list[Word] = ["sh", "-c", '"$@" 2>/dev/null', "sh", "lts-info", "--json", *limits, *options, contest.model(net)]
+        command = [*QUIETLY, "lts-info", "--json", *limits, *options, contest.model(net)]
         done = run_once(command, None, 2 * COUNTING_SECONDS)
         expect(done.status in (0, 3), f"{net}: lts-info ends with status {done.status}")
         if done.status == 0:

@@ -1,6 +1,5 @@
 """The schedule: plain pmc against the best of its single methods, and the time that a unit of work takes in each."""
 import argparse
-import fnmatch
 import json
 import statistics
 import subprocess
@@ -12,7 +11,7 @@ from pathlib import Path
 import measure
 import reach
 from inputs import Inputs, add_options
-from measure import Check, check, expect, figure, heading, row, run_once
+from measure import QUIETLY, Check, check, expect, figure, heading, row, run_once
 
 METHODS = ("symbolic", "partial", "fly")
 # The ratio counts where the best method takes longer than this.
@@ -92,12 +91,11 @@ def nanoseconds_per_unit(case: Case, method: str) -> float | None:
     """On one thread, and without the time for reading, which is no work of a method."""
     command = ["pmc", "--json", "--quiet", "--threads", "1", "--method", method, "--memory", case.memory,
                "--timeout", str(MOST_WORK_SECONDS)]
-    quietly = ["sh", "-c", '"$@" 2>/dev/null', "sh"]
-    report = json.loads(run_once([*quietly, *command, case.network, case.formula], None, LONG_SECONDS).output)
-    seconds = sum(step["seconds"] for step in report["steps"] if step["step"] == "read the model")
+    report = json.loads(run_once([*QUIETLY, *command, case.network, case.formula], None, LONG_SECONDS).output)
+    reading = sum(step["seconds"] for step in report["steps"] if step["step"] == "read the model")
     if not report["verdict"] or report["work"] < LEAST_WORK_SECONDS * 1e9:
         return None
-    return float((report["seconds"] - seconds) * 1e9 / report["work"])
+    return float((report["seconds"] - reading) * 1e9 / report["work"])
 
 
 def unit(selected: list[Case]) -> None:
@@ -117,7 +115,7 @@ def main() -> None:
     args = parser.parse_args()
     inputs = Inputs.set_up(args, large=True)
     patterns = [f"{pattern}*" for pattern in args.only or [""]]
-    selected = [case for case in cases(inputs) if any(fnmatch.fnmatch(case.name, pattern) for pattern in patterns)]
+    selected = [case for case in cases(inputs) if reach.matches(case.name, patterns)]
     if args.unit:
         unit(selected[::args.unit])
     else:

@@ -1,4 +1,4 @@
-//! Networks that several test programs use.
+//! Networks that several files of tests use.
 
 use crate::common::Scratch;
 use crate::oracle::systems::{Model, System};
