@@ -260,6 +260,14 @@ fn dot_keeps_labels_as_text() {
 }
 
 #[test]
+fn a_trace_of_any_name_may_begin_with_a_banner() {
+    for banner in ["FALSE", "<initial state>", "(consult diagnostic in file ``x.seq'')"] {
+        let lts = read(format!("{banner}\n\"a\"\n<goal state>\n")).unwrap();
+        assert_eq!(listing(&lts), listed(2, &[(0, "a", 1)]), "{banner}");
+    }
+}
+
+#[test]
 fn graphs_are_told_from_networks() {
     let folder = TempDir::new().unwrap();
     let lts = read(SAMPLE).unwrap();

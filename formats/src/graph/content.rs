@@ -10,6 +10,8 @@ use super::{Format, blts, is_named_exp, seq};
 const HEAD_BYTES: u64 = 4 << 10;
 /// So many leading blanks are looked past.
 const LONGEST_HEAD: usize = 1 << 20;
+/// Enough for the longest banner of a SEQ trace.
+const OPENING_CHARACTERS: usize = 32;
 const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -67,7 +69,7 @@ impl<'a> Content<'a> {
     /// The first few characters that are not blank, in whichever encoding.
     pub fn opening(&self) -> String {
         let visible = self.head.iter().filter(|&&byte| byte != 0 && byte.is_ascii() && !byte.is_ascii_whitespace());
-        visible.take(16).copied().map(char::from).collect()
+        visible.take(OPENING_CHARACTERS).copied().map(char::from).collect()
     }
 
     /// The format that the content proves. A SEQ trace proves nothing, as a network may begin like one.

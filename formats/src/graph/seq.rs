@@ -13,9 +13,10 @@ const SIGNIFICANT: [char; 5] = ['[', '(', '<', '"', '~'];
 /// What CADP's tools print around a trace.
 const BANNERS: [&str; 6] = ["TRUE", "FALSE", "***", "(consult diagnostic in file", "<initial state>", "<goal state>"];
 
-/// Whether text of unknown format begins as SEQ does.
-pub(super) fn begins(text: &str) -> bool {
-    text.starts_with(['"', COMMENT_START]) || text.starts_with(DEADLOCK) || is_banner(text)
+/// Whether text of unknown format begins as SEQ does, given its `opening` without blanks.
+pub(super) fn begins(opening: &str) -> bool {
+    let has_banner = BANNERS.iter().any(|banner| opening.starts_with(&banner.replace(' ', "")));
+    opening.starts_with(['"', COMMENT_START]) || opening.starts_with(DEADLOCK) || has_banner
 }
 
 fn is_banner(line: &str) -> bool {
