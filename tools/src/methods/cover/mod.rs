@@ -13,11 +13,10 @@ pub use report::Report;
 
 use itertools::Itertools;
 use pmc_formats::{Result, State};
-use rustc_hash::FxHashMap;
 
 use super::{never, symbolic};
 use crate::graphs::diagrams::{Survey, Wish};
-use crate::problems::network::{Move, Rule};
+use crate::problems::network::{Liveness, Move, Rule};
 use crate::runtime::tuning::work_threshold;
 use crate::runtime::work::race::{self, Attempt, Entry, Share};
 use crate::runtime::work::{self, Work, cost};
@@ -49,6 +48,7 @@ pub fn settle(ledger: &Ledger, scope: Scope) -> Result<()> {
     if let Some(settled) = work::within(FIRST_BUDGET, || walk_beside_diagram(ledger, scope)) {
         return settled;
     }
+    // The refutation does not run beside the diagram, since the reason given for a rule would depend on which is first.
     let suspects = (0..ledger.network.rules.len()).filter(|&rule| ledger.rule(rule) == Fate::Undecided).collect_vec();
     let refute = || never::find_dead_rules(&ledger.network, &suspects, |rule| _ = ledger.settle_rule(rule, Fate::Dead));
     work::within(FIRST_BUDGET, refute).transpose()?;
@@ -69,54 +69,15 @@ fn walk_beside_diagram(ledger: &Ledger, scope: Scope) -> Result<()> {
     race::first_found(attempts).map(drop)
 }
 
-/// Lets a rule fire as soon as each of its movers has offered its part at some time. What even that never reaches is dead.
+/// Settles what is dead even if a rule may fire as soon as each of its movers has offered its part at some time.
 fn rule_out_locally(ledger: &Ledger) {
-    let network = &ledger.network;
-    let mut rules_of = FxHashMap::<Move, Vec<usize>>::default();
-    for (number, rule) in network.rules.iter().enumerate() {
-        for &step in &rule.moves {
-            rules_of.entry(step).or_default().push(number);
-        }
-    }
-    let mut moves_missing = network.rules.iter().map(|rule| rule.moves.len()).collect_vec();
-    let mut is_reached = network.components.iter().map(|one| vec![false; one.lts.state_count()]).collect_vec();
-    let per_label = || network.components.iter().map(|one| vec![false; one.lts.labels().texts().len()]).collect_vec();
-    let (mut is_offered, mut is_allowed) = (per_label(), per_label());
-    let mut pending: Vec<(usize, State)> = (0..network.components.len()).map(|component| (component, 0)).collect();
-    while let Some((component, state)) = pending.pop() {
-        if std::mem::replace(&mut is_reached[component][state as usize], true) {
-            continue;
-        }
-        for edge in network.components[component].lts.successors(state) {
-            if is_allowed[component][edge.label as usize] {
-                pending.push((component, edge.target));
-            }
-            if std::mem::replace(&mut is_offered[component][edge.label as usize], true) {
-                continue;
-            }
-            for &rule in rules_of.get(&Move { component: component as u32, label: edge.label }).into_iter().flatten() {
-                moves_missing[rule] -= 1;
-                for &step in network.rules[rule].moves.iter().filter(|_| moves_missing[rule] == 0) {
-                    let mover = step.component as usize;
-                    if !std::mem::replace(&mut is_allowed[mover][step.label as usize], true) {
-                        let sources =
-                            ledger.offering(step).iter().filter(|&&source| is_reached[mover][source as usize]);
-                        let edges = sources.flat_map(|&source| network.components[mover].lts.successors(source));
-                        pending.extend(edges.filter(|edge| edge.label == step.label).map(|edge| (mover, edge.target)));
-                    }
-                }
-            }
-        }
-    }
-    for rule in moves_missing.iter().positions(|&missing| missing > 0) {
+    let liveness = Liveness::of(&ledger.network);
+    for rule in (0..ledger.network.rules.len()).filter(|&rule| !liveness.may_fire(rule)) {
         ledger.settle_rule(rule, Fate::Dead);
     }
     for step in ledger.moves() {
-        let component = step.component as usize;
-        for &state in ledger.offering(step) {
-            if !is_allowed[component][step.label as usize] || !is_reached[component][state as usize] {
-                ledger.settle_offer(step, state, Fate::Dead);
-            }
+        for &state in ledger.offering(step).iter().filter(|&&state| !liveness.may_take(step, state)) {
+            ledger.settle_offer(step, state, Fate::Dead);
         }
     }
 }

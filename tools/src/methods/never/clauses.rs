@@ -61,7 +61,7 @@ impl<'a> Clauses<'a> {
         let mut clauses = Self {
             offers,
             pairs,
-            sources: Lists::grouped(offers.count(), offers.edges().map(|(source, offer, _)| (offer as usize, source))),
+            sources: offers.sources_by_offer(),
             solver,
             locals,
             offered: vec![None; offers.count()],

@@ -59,13 +59,8 @@ impl<'a> Flow<'a> {
             return None;
         }
         work::spend(cost::INDEXED_MOVE * (offers.edge_count() + offers.network.move_count()));
-        let live =
-            offers.edges().filter(|&(source, _, target)| may_occur[source as usize] && may_occur[target as usize]);
-        let edges =
-            Lists::grouped(offers.count(), live.map(|(source, offer, target)| (offer as usize, (source, target))));
-        let offering =
-            offers.edges().map(|(source, offer, _)| (offer as usize, source)).sorted_unstable().dedup().collect_vec();
-        let sources = Lists::grouped(offers.count(), offering.iter().copied());
+        let edges = offers.edges_by_offer(|local| may_occur[local as usize]);
+        let sources = offers.sources_by_offer();
         let may_fire = |&rule: &u32| offers.moves(rule).iter().all(|&step| !edges[offers.of(step)].is_empty());
         let rules = rules.iter().copied().filter(may_fire).collect();
         let mut invariants = Problem::new(OptimizationDirection::Minimize);

@@ -20,7 +20,6 @@ use pmc_formats::Result;
 use super::walk::{self, Manner, Terrain};
 use crate::graphs::lists::Lists;
 use crate::problems::formula::Compact;
-use crate::problems::formula::shape::Shape;
 use crate::problems::network::{Network, Offers};
 use crate::problems::{Problem, solve};
 use crate::runtime::tuning::work_threshold;
@@ -34,11 +33,24 @@ const MAX_EDGES: usize = 1 << 20;
 const WALK_FOR_A_MOVE: Work = work_threshold(Work::nanoseconds(400), Work::ZERO);
 
 /// The verdict if the simplified formula is constant, or if walks decide it. Leaves the latest such formula in `simplest`.
-pub fn decide(problem: &Problem, simplest: &mut Option<Compact>) -> Result<Option<bool>> {
-    simplify(problem, |compact, budget| {
+pub fn decide(Problem { graph, network }: &Problem, simplest: &mut Option<Compact>) -> Result<Option<bool>> {
+    if !is_small_enough(network) {
+        return Ok(None);
+    }
+    let Some(compact) = walk::compact(graph, network)? else { return Ok(None) };
+    decide_on(&Terrain::new(&compact, network)?, simplest)
+}
+
+/// As [`decide`], for a caller that has the terrain of the problem.
+pub fn decide_on(terrain: &Terrain, simplest: &mut Option<Compact>) -> Result<Option<bool>> {
+    let network = terrain.offers.network;
+    if !is_small_enough(network) {
+        return Ok(None);
+    }
+    simplify(terrain, |compact, budget| {
         let compact = &*simplest.insert(compact);
         let walk = || {
-            let terrain = Terrain::new(compact, &problem.network)?;
+            let terrain = Terrain::new(compact, network)?;
             Ok(terrain.walk(Manner::Restarting)?.map(|walked| walked.outcome.verdict))
         };
         let verdict = match solve::verdict(&compact.graph)? {
@@ -51,13 +63,9 @@ pub fn decide(problem: &Problem, simplest: &mut Option<Compact>) -> Result<Optio
 
 /// Passes to `report` a simpler formula with the same verdict, after each round once there is one, until that breaks or
 /// no claim is left. With it comes the budget of the round, which is endless for the last.
-fn simplify<T>(
-    Problem { graph, network }: &Problem,
-    mut report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>,
-) -> Result<Option<T>> {
-    let Some(compact) = walk::compact(graph, network)?.filter(|_| is_small_enough(network)) else { return Ok(None) };
-    let (shape, terrain) = (Shape::of(&compact)?, Terrain::new(&compact, network)?);
-    let claims = Claims { compact: &compact, shape: &shape };
+fn simplify<T>(terrain: &Terrain, mut report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>) -> Result<Option<T>> {
+    let Terrain { compact, shape, offers, .. } = terrain;
+    let (network, claims) = (offers.network, Claims { compact, shape });
     let mut open = claims.all();
     terrain.sample(WALK_FOR_A_MOVE * network.move_count(), |enabled| {
         claims.drop_disproved(&mut open, enabled);
@@ -68,9 +76,8 @@ fn simplify<T>(
     }
     let class = |rule: usize| compact.class_of[network.rules[rule].result as usize];
     let classed = (0..network.rules.len()).filter_map(|rule| Some((class(rule)? as usize, rule as u32)));
-    let (offers, rules) =
-        (Offers::new(network, |rule| class(rule).is_some()), classed.clone().map(|(_, rule)| rule).collect_vec());
-    let mut refuter = Refuter::new(&offers, &rules);
+    let rules = classed.clone().map(|(_, rule)| rule).collect_vec();
+    let mut refuter = Refuter::new(offers, &rules);
     let conditions = claims.counterexamples(&open, &Lists::grouped(compact.class_count, classed), &mut refuter.clauses);
     let mut proved = Vec::new();
     refuter.in_rounds(&conditions, |refuted, budget| {

@@ -49,10 +49,9 @@ impl Pairs {
     pub fn of(offers: &Offers, rules: &[u32]) -> Self {
         let width = offers.local_count().div_ceil(BITS);
         work::spend(cost::WORD * 4 * (BITS * width * width) + cost::PASS * offers.edge_count());
-        let edges = offers.edges().map(|(source, offer, target)| (offer as usize, (source, target)));
         let mut closure = Closure {
             offers,
-            edges: Lists::grouped(offers.count(), edges),
+            edges: offers.edges_by_offer(|_| true),
             pairs: Self {
                 width,
                 words: vec![0; BITS * width * width],

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::flow::{Demand, Flow};
 use super::pairs::Pairs;
 use super::{decide, find_dead_rules, simplify};
+use crate::methods::walk::Terrain;
 use crate::problems::Problem;
 use crate::problems::formula::Compact;
 use crate::problems::network::{Local, Network, Offers};
@@ -191,7 +192,8 @@ fn the_simplified_formula_has_the_verdict() {
             is_simplified = true;
             Ok(ControlFlow::<()>::Continue(()))
         };
-        simplify(&problem, check).unwrap();
+        let compact = Compact::new(&problem.graph, &problem.network).unwrap();
+        simplify(&Terrain::new(&compact, &problem.network).unwrap(), check).unwrap();
         simplified += usize::from(is_simplified);
         let found = within(Work::milliseconds(20), || decide(&problem, &mut None).unwrap()).flatten();
         assert_ne!(found, Some(!case.verdict), "seed {seed}");

@@ -1,9 +1,9 @@
 //! The methods side by side in one process. The verdict that counts is the first by the clocks of the race, so the
 //! route is the same on any number of cores.
 //!
-//! A search and walks begin, and then the partial method, the dive and the refutation join them on the input. The problems that the partial method reports
-//! on its way go to the others: each to a new search, the reduced one to the smaller questions, and the one with the
-//! first subsystems to the probes and the diagrams.
+//! A search and walks begin, and then the partial method, the dive and the refutation join them on the input. The
+//! problems that the partial method reports on its way go to the others: each to a new search, the reduced one to the
+//! smaller questions, and the one with the first subsystems to the probes and the diagrams.
 
 use std::sync::Arc;
 

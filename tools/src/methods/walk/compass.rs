@@ -201,10 +201,9 @@ impl<'a> Compass<'a> {
         let map = self.map.take().unwrap_or_else(|| {
             cursor.touched += TOUCHES * offers.edge_count();
             let leaving = offers.edges().map(|(source, offer, target)| (source as usize, (offer, target)));
-            let carrying = offers.edges().map(|(source, offer, target)| (offer as usize, (source, target)));
             Map {
                 leaving: Lists::grouped(offers.local_count(), leaving),
-                carrying: Lists::grouped(offers.count(), carrying),
+                carrying: offers.edges_by_offer(|_| true),
                 move_counts: offers.network.rules.iter().map(|rule| rule.moves.len() as u32).collect(),
             }
         });

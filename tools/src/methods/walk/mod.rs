@@ -42,9 +42,10 @@ pub enum Manner {
 
 /// A problem, as the walks see it.
 pub struct Terrain<'a> {
-    compact: &'a Compact,
-    shape: Shape,
-    offers: Offers<'a>,
+    pub compact: &'a Compact,
+    pub shape: Shape,
+    /// Their users are the rules that any play takes.
+    pub offers: Offers<'a>,
     /// That of each rule that any play takes.
     classes: Vec<Class>,
 }

@@ -3,12 +3,14 @@
 pub mod draw;
 pub mod export;
 pub mod load;
+mod liveness;
 mod offers;
 pub mod order;
 mod stepper;
 mod wiring;
 pub mod write;
 
+pub use liveness::Liveness;
 pub use offers::{Local, Offer, Offers};
 pub use stepper::{Stepper, product};
 pub use wiring::{RuleId, Wiring};
@@ -169,6 +171,11 @@ impl Network {
     /// The moves of all rules, which is the size of the network apart from its components.
     pub fn move_count(&self) -> usize {
         self.rules.iter().map(|rule| rule.moves.len()).sum()
+    }
+
+    /// Those of all components.
+    pub fn transition_count(&self) -> usize {
+        self.components.iter().map(|component| component.lts.transition_count()).sum()
     }
 
     /// The network that comes of writing this one and reading it again. Heuristics go by the numbers of rules and labels,

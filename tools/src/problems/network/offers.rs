@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
 use pmc_formats::State;
 
 use super::{Move, Network};
@@ -17,6 +18,7 @@ pub struct Offers<'a> {
     /// For each component and one more.
     first_offers: Vec<Offer>,
     first_locals: Vec<Local>,
+    edge_count: usize,
     /// For each offer, the rules that need it.
     pub users: Lists<u32>,
 }
@@ -30,7 +32,8 @@ impl<'a> Offers<'a> {
             first_offers.push(first_offers[number] + component.lts.labels().texts().len() as Offer);
             first_locals.push(first_locals[number] + component.lts.state_count() as Local);
         }
-        let mut offers = Self { network, first_offers, first_locals, users: Lists::default() };
+        let edge_count = network.transition_count();
+        let mut offers = Self { network, first_offers, first_locals, edge_count, users: Lists::default() };
         let rules = network.rules.iter().enumerate().filter(move |&(number, _)| counts(number));
         let of = &offers;
         let uses =
@@ -79,6 +82,18 @@ impl<'a> Offers<'a> {
     }
 
     pub fn edge_count(&self) -> usize {
-        self.network.components.iter().map(|component| component.lts.transition_count()).sum()
+        self.edge_count
+    }
+
+    /// For each offer, the source and the target of its edges, as far as both ends are locals that `count`.
+    pub fn edges_by_offer(&self, counts: impl Fn(Local) -> bool + Copy) -> Lists<(Local, Local)> {
+        let edges = self.edges().filter(move |&(source, _, target)| counts(source) && counts(target));
+        Lists::grouped(self.count(), edges.map(|(source, offer, target)| (offer as usize, (source, target))))
+    }
+
+    /// For each offer, the locals that make it, each once.
+    pub fn sources_by_offer(&self) -> Lists<Local> {
+        let pairs = self.edges().map(|(source, offer, _)| (offer as usize, source));
+        Lists::grouped(self.count(), pairs.sorted_unstable().dedup())
     }
 }
