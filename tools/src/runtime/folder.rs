@@ -8,137 +8,99 @@ use std::sync::LazyLock;
 /// Names the work folder to the commands of a run.
 pub const VARIABLE: &str = "PMC_RUN";
 
+const INPUT_NETWORK: &str = "input-network.exp";
+const INPUT_FORMULA: &str = "input-formula.blts";
+/// The extension of the folder beside a network that has its components.
+const LEAVES: &str = "leaves";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Folder(PathBuf);
 
-/// The files that belong to one problem on the way to the verdict. Problem 0 is the reduced input, and each quotient
-/// makes the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StageFile {
-    /// The network.
-    Rest,
-    /// The formula graph.
-    Graph,
-    /// The network with subsystems, and the record of how they were made.
-    Composed,
-    Merges,
-    /// The component that was taken, and the quotient before it was simplified.
-    Part,
-    Quotient,
-    /// The paper's simplification leaves these two on the way.
-    Simplified,
-    Expanded,
+/// Declares an enum of files, each with its name. `ALL` comes from the same list, so that none is left behind when a
+/// folder is cleared.
+macro_rules! named_files {
+    ($(#[$about:meta])* pub enum $kind:ident { $($(#[$remark:meta])* $file:ident = $name:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $kind {
+            $($(#[$remark])* $file,)*
+        }
+
+        impl $kind {
+            const ALL: &[Self] = &[$(Self::$file),*];
+
+            fn file_name(self) -> &'static str {
+                match self {
+                    $(Self::$file => $name,)*
+                }
+            }
+        }
+    };
 }
 
-impl StageFile {
-    const ALL: [Self; 8] = {
-        use StageFile::*;
-        [Rest, Graph, Composed, Merges, Part, Quotient, Simplified, Expanded]
-    };
-
-    fn stem_and_extension(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Rest => ("rest", "exp"),
-            Self::Graph => ("graph", "blts"),
-            Self::Composed => ("composed", "exp"),
-            Self::Merges => ("merges", "tsv"),
-            Self::Part => ("part", "exp"),
-            Self::Quotient => ("quotient", "blts"),
-            Self::Simplified => ("simplified", "blts"),
-            Self::Expanded => ("expanded", "blts"),
-        }
+named_files! {
+    /// The files that belong to one problem on the way to the verdict. Problem 0 is the reduced input, and each quotient
+    /// makes the next. Its number and a dash stand before these names.
+    pub enum StageFile {
+        /// The network.
+        Rest = "rest.exp",
+        /// The formula graph.
+        Graph = "graph.blts",
+        /// The network with subsystems, and the record of how they were made.
+        Composed = "composed.exp",
+        Merges = "merges.tsv",
+        /// The component that was taken, and the quotient before it was simplified.
+        Part = "part.exp",
+        Quotient = "quotient.blts",
+        /// The paper's simplification leaves these two on the way.
+        Simplified = "simplified.blts",
+        Expanded = "expanded.blts",
     }
 }
 
-/// The files `run.*`. Each only grows, by whole lines.
-#[derive(Clone, Copy, Debug)]
-pub enum Note {
-    /// Written first. The time limit counts from it.
-    Started,
-    /// The seconds that the whole run has taken.
-    Ended,
-    /// The folder is to be removed with the run.
-    Temporary,
-    /// What the schedule needs to know of the input, as JSON.
-    Situation,
-    /// The steps that have begun.
-    Begun,
-    /// The figures of the steps that have ended.
-    Steps,
-    /// The work that each command has counted.
-    Work,
-    /// How far each method had come when it was stopped.
-    Progress,
-    /// The message of a limit that has not been shown.
-    Limit,
-    /// A command has run out of time or memory, and not into a bound of its own.
-    Exhausted,
-    /// No other method is worth trying.
-    OutOfTime,
-    /// The script's standard output.
-    Verdict,
-    /// What was said of the diagnostic.
-    Explanation,
-    /// The same for programs, as JSON.
-    Story,
-    /// What an explanation needs to know of the sources, as JSON.
-    Legend,
-    /// Assumptions of fairness are missing from the input formula, so FALSE would not be the verdict of the property.
-    Deferred,
-    /// The triggers that have been found vacuous, as JSON.
-    Vacuous,
-    /// There are no others.
-    VacuitySettled,
+named_files! {
+    /// The files `run.*`. Each only grows, by whole lines.
+    pub enum Note {
+        /// Written first. The time limit counts from it.
+        Started = "run.started",
+        /// The seconds that the whole run has taken.
+        Ended = "run.ended",
+        /// The folder is to be removed with the run.
+        Temporary = "run.temporary",
+        /// What the schedule needs to know of the input, as JSON.
+        Situation = "run.situation",
+        /// The steps that have begun.
+        Begun = "run.begun",
+        /// The figures of the steps that have ended.
+        Steps = "run.steps.tsv",
+        /// The work that each command has counted.
+        Work = "run.work",
+        /// How far each method had come when it was stopped.
+        Progress = "run.progress",
+        /// The message of a limit that has not been shown.
+        Limit = "run.limit",
+        /// A command has run out of time or memory, and not into a bound of its own.
+        Exhausted = "run.exhausted",
+        /// No other method is worth trying.
+        OutOfTime = "run.out-of-time",
+        /// The script's standard output.
+        Verdict = "run.verdict",
+        /// What was said of the diagnostic.
+        Explanation = "run.explanation",
+        /// The same for programs, as JSON.
+        Story = "run.story",
+        /// What an explanation needs to know of the sources, as JSON.
+        Legend = "run.legend",
+        /// Assumptions of fairness are missing from the input formula, so FALSE would not be the verdict of the property.
+        Deferred = "run.deferred",
+        /// The triggers that have been found vacuous, as JSON.
+        Vacuous = "run.vacuous",
+        /// There are no others.
+        VacuitySettled = "run.vacuity-settled",
+    }
 }
 
 impl Note {
-    const ALL: [Self; 18] = {
-        use Note::*;
-        [
-            Started,
-            Ended,
-            Temporary,
-            Situation,
-            Begun,
-            Steps,
-            Work,
-            Progress,
-            Limit,
-            Exhausted,
-            OutOfTime,
-            Verdict,
-            Explanation,
-            Story,
-            Legend,
-            Deferred,
-            Vacuous,
-            VacuitySettled,
-        ]
-    };
-
-    fn file_name(self) -> &'static str {
-        match self {
-            Self::Started => "run.started",
-            Self::Ended => "run.ended",
-            Self::Temporary => "run.temporary",
-            Self::Situation => "run.situation",
-            Self::Begun => "run.begun",
-            Self::Steps => "run.steps.tsv",
-            Self::Work => "run.work",
-            Self::Progress => "run.progress",
-            Self::Limit => "run.limit",
-            Self::Exhausted => "run.exhausted",
-            Self::OutOfTime => "run.out-of-time",
-            Self::Verdict => "run.verdict",
-            Self::Explanation => "run.explanation",
-            Self::Story => "run.story",
-            Self::Legend => "run.legend",
-            Self::Deferred => "run.deferred",
-            Self::Vacuous => "run.vacuous",
-            Self::VacuitySettled => "run.vacuity-settled",
-        }
-    }
-
     /// Adds a line in the folder of this command's run, and tells whether it could. A note is not worth failing a
     /// step for; a full disk will stop the step's own output.
     pub fn add(self, line: &str) -> bool {
@@ -169,16 +131,15 @@ impl Folder {
     }
 
     pub fn input_network(&self) -> PathBuf {
-        self.0.join("input-network.exp")
+        self.0.join(INPUT_NETWORK)
     }
 
     pub fn input_formula(&self) -> PathBuf {
-        self.0.join("input-formula.blts")
+        self.0.join(INPUT_FORMULA)
     }
 
     pub fn stage_file(&self, stage: usize, file: StageFile) -> PathBuf {
-        let (stem, extension) = file.stem_and_extension();
-        self.0.join(format!("{stage}-{stem}.{extension}"))
+        self.0.join(format!("{stage}-{}", file.file_name()))
     }
 
     /// It is not removed with the notes, since a run holds it while it does that.
@@ -218,7 +179,7 @@ impl Folder {
 
     /// Removes all that a run has left, and nothing else.
     pub fn clear(&self) -> io::Result<()> {
-        let notes = Note::ALL.map(|note| self.note_file(note)).into_iter().filter(|file| file.exists());
+        let notes = Note::ALL.iter().map(|&note| self.note_file(note)).filter(|file| file.exists());
         remove(self.step_files()?.into_iter().chain(notes))
     }
 
@@ -240,20 +201,16 @@ impl Folder {
     }
 }
 
-/// The extension of the folder beside a network that has its components.
-const LEAVES: &str = "leaves";
-
 fn owner(file: &Path) -> Option<Owner> {
-    let (prefix, stem) = file.file_stem()?.to_str()?.split_once('-')?;
-    let extension = file.extension()?.to_str()?;
-    let is_named = |(own_stem, own_extension): (&str, &str)| {
-        stem == own_stem && (extension == own_extension || own_extension == "exp" && extension == LEAVES)
-    };
-    if prefix == "input" {
-        return [("network", "exp"), ("formula", "blts")].into_iter().any(is_named).then_some(Owner::Input);
+    // A folder of leaves goes with its network.
+    let file = if file.extension()? == LEAVES { file.with_extension("exp") } else { file.to_owned() };
+    let name = file.file_name()?.to_str()?;
+    if [INPUT_NETWORK, INPUT_FORMULA].contains(&name) {
+        return Some(Owner::Input);
     }
-    let stage = prefix.parse().ok()?;
-    StageFile::ALL.into_iter().any(|file| is_named(file.stem_and_extension())).then_some(Owner::Stage(stage))
+    let (number, rest) = name.split_once('-')?;
+    let stage = number.parse().ok()?;
+    StageFile::ALL.iter().any(|file| file.file_name() == rest).then_some(Owner::Stage(stage))
 }
 
 fn remove(files: impl IntoIterator<Item = PathBuf>) -> io::Result<()> {
