@@ -7,7 +7,7 @@ use itertools::Itertools;
 use pmc_formats::Result;
 use serde::{Deserialize, Serialize};
 
-use super::explain::{Legend, Temporal};
+use super::explain::{Legend, Temporal, with_values};
 use super::unless_too_large;
 use crate::methods::schedule::Series;
 use crate::problems::Problem;
@@ -137,8 +137,7 @@ impl Examiner<'_> {
 
 impl fmt::Display for Vacuity {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let values = self.variables.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
-        let with = if values.is_empty() { values } else { format!(" with {values}") };
+        let with = with_values(&self.variables);
         write!(
             out,
             "{}: {} never fires{with}, so what should follow it is never put to the test",

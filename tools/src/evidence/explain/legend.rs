@@ -12,6 +12,7 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, Result, State};
 use serde::{Deserialize, Serialize};
 
+use super::story::StateInFile;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::{Component, Network};
 use crate::problems::property::outline::Outline;
@@ -54,6 +55,10 @@ impl Names {
             names.table_of.insert(name.clone(), table);
         }
         names
+    }
+
+    fn get(&self, component: &str, number: u64) -> Option<&String> {
+        self.tables.get(*self.table_of.get(component)?)?.get(&number)
     }
 
     fn is_empty(&self) -> bool {
@@ -119,13 +124,10 @@ impl Legend {
     }
 
     /// What the `state` of `component` is called in its file.
-    pub fn in_file(&self, component: &Component, state: State) -> u64 {
-        self.numberings.get(&component.name).map_or(state.into(), |Runs(numbering)| numbering.in_file(state))
-    }
-
-    pub fn name_of(&self, component: &Component, state: State) -> Option<String> {
-        let table = self.names.tables.get(*self.names.table_of.get(&component.name)?)?;
-        table.get(&self.in_file(component, state)).cloned()
+    pub fn in_file(&self, component: &Component, state: State) -> StateInFile {
+        let number =
+            self.numberings.get(&component.name).map_or(state.into(), |Runs(numbering)| numbering.in_file(state));
+        StateInFile { number, name: self.names.get(&component.name, number).cloned() }
     }
 }
 

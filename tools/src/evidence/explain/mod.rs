@@ -23,7 +23,7 @@ mod ways;
 
 pub use legend::{Legend, Temporal, Triggers};
 pub use story::{Finding, Step, Story};
-pub(super) use text::DEADLOCK;
+pub(super) use text::{DEADLOCK, with_values};
 
 use pmc_formats::{Result, State};
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Legend;
 use super::starvation::{Starved, starved};
 use crate::evidence::subgraph::Run;
-use crate::problems::network::{Move, Network, name_or_number};
+use crate::problems::network::{Move, Network};
 use crate::problems::temporal::Disguise;
 
 /// A broadcast among a thousand components would else name a million.
@@ -45,9 +45,8 @@ pub struct Mover {
     /// The component's own.
     pub label: String,
     /// Where the step takes it.
-    pub state: u64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub state_name: Option<String>,
+    #[serde(flatten)]
+    pub state: StateInFile,
 }
 
 /// The value of a subformula in one state of the run.
@@ -65,9 +64,8 @@ pub struct Finding {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Standing {
     pub component: String,
-    pub state: u64,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub state_name: Option<String>,
+    #[serde(flatten)]
+    pub state: StateInFile,
     /// Empty but in a deadlock.
     pub waits_for: Vec<Wait>,
 }
@@ -80,16 +78,13 @@ pub struct Wait {
     pub partners: Vec<String>,
 }
 
-impl Mover {
-    pub fn state_text(&self) -> String {
-        name_or_number(self.state_name.as_ref(), self.state)
-    }
-}
-
-impl Standing {
-    pub fn state_text(&self) -> String {
-        name_or_number(self.state_name.as_ref(), self.state)
-    }
+/// A state of a component, as the user's file knows it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StateInFile {
+    #[serde(rename = "state")]
+    pub number: u64,
+    #[serde(rename = "state_name", default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
 impl Story {
@@ -102,7 +97,6 @@ impl Story {
         let standing = |(number, &state): (usize, &State)| Standing {
             component: network.components[number].name.clone(),
             state: legend.in_file(&network.components[number], state),
-            state_name: legend.name_of(&network.components[number], state),
             waits_for: if deadlock { waits(network, number, &rules[number], end) } else { Vec::new() },
         };
         Self {
@@ -135,12 +129,10 @@ impl Story {
 fn step(network: &Network, legend: &Legend, label: Label, before: &[State], after: &[State]) -> Step {
     let mover = |step: &Move| {
         let component = &network.components[step.component as usize];
-        let target = after[step.component as usize];
         Mover {
             component: component.name.clone(),
             label: component.lts.labels().text(step.label).to_owned(),
-            state: legend.in_file(component, target),
-            state_name: legend.name_of(component, target),
+            state: legend.in_file(component, after[step.component as usize]),
         }
     };
     let movers = network.rule_taken(label, before, after).into_iter().flat_map(|rule| &rule.moves).map(mover).collect();

@@ -1,12 +1,14 @@
 //! A story as lines of text.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
 use itertools::Itertools;
 use pmc_formats::graph::names::UNREMARKABLE;
 
 use super::starvation::Starved;
-use super::story::{Finding, Mover, Standing, Step, Story, Wait};
+use super::story::{Finding, Mover, Standing, StateInFile, Step, Story, Wait};
+use crate::problems::network::name_or_number;
 
 /// A longer label does not push the other lines' components to the right.
 const MAX_LABEL_COLUMN: usize = 40;
@@ -46,7 +48,7 @@ impl Display for Story {
                 });
             }
         }
-        let end = self.end.iter().filter(|standing| standing.state_name.as_deref() != Some(UNREMARKABLE)).collect_vec();
+        let end = self.end.iter().filter(|standing| standing.state.name.as_deref() != Some(UNREMARKABLE)).collect_vec();
         if self.deadlock {
             lines.push(format!("deadlock: {DEADLOCK}"));
             lines.extend(end.iter().map(|standing| format!("  {standing}")));
@@ -68,14 +70,25 @@ impl Finding {
 
     /// What follows the formula in a sentence.
     pub fn statement(&self, with_reason: bool) -> String {
-        let variables = self.variables.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
-        let with = if variables.is_empty() { variables } else { format!(" with {variables}") };
+        let with = with_values(&self.variables);
         match self.reason.as_ref().filter(|_| with_reason) {
             Some(reason) => format!("is {}{with}: {reason}", self.value),
             None if with.is_empty() => format!("is {} here", self.value),
             None => format!("is {}{with}", self.value),
         }
     }
+}
+
+/// Such as ` with m = 1, n = 2`, to follow a word. Empty if there are no variables.
+pub(in crate::evidence) fn with_values(variables: &BTreeMap<String, String>) -> String {
+    let values = variables.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
+    if values.is_empty() { values } else { format!(" with {values}") }
+}
+
+/// The first `most` of `items`, and then the number of the others.
+fn first_few(items: impl ExactSizeIterator<Item = String>, most: usize) -> impl Iterator<Item = String> {
+    let others = items.len().saturating_sub(most);
+    items.take(most).chain((others > 0).then(|| format!("{others} more")))
 }
 
 impl Step {
@@ -96,8 +109,7 @@ fn starvation(starved: &[Starved]) -> Vec<String> {
     if victims.is_empty() {
         return Vec::new();
     }
-    let more = victims.len().checked_sub(MAX_STARVED).filter(|&more| more > 0).map(|more| format!("{more} more"));
-    let names = victims.iter().take(MAX_STARVED).map(|one| one.component.clone()).chain(more).join(", ");
+    let names = first_few(victims.iter().map(|one| one.component.clone()), MAX_STARVED).join(", ");
     let (when, strength) = if is_weak_enough { ("all the time", "weakly") } else { ("again and again", "strongly") };
     vec![
         format!("the cycle starves {names}, which could move {when}"),
@@ -107,8 +119,7 @@ fn starvation(starved: &[Starved]) -> Vec<String> {
 
 fn states(end: &[&Standing]) -> Vec<String> {
     let mut lines = vec!["states:".to_owned()];
-    for (place, standing) in end.iter().enumerate() {
-        let (component, state) = (&standing.component, standing.state_text());
+    for (place, Standing { component, state, .. }) in end.iter().enumerate() {
         let entry = format!(" {component} = {state}{}", if place + 1 < end.len() { "," } else { "" });
         match lines.last_mut().filter(|line| place == 0 || line.len() + entry.len() <= LINE_WIDTH) {
             Some(line) => line.push_str(&entry),
@@ -118,10 +129,16 @@ fn states(end: &[&Standing]) -> Vec<String> {
     lines
 }
 
+impl Display for StateInFile {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&name_or_number(self.name.as_ref(), self.number))
+    }
+}
+
 /// In a deadlock.
 impl Display for Standing {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self { component, waits_for, .. }, state) = (self, self.state_text());
+        let Self { component, state, waits_for } = self;
         if waits_for.is_empty() {
             return write!(out, "{component}, in state {state}, has no transition");
         }
@@ -129,8 +146,7 @@ impl Display for Standing {
             true => format!("\"{label}\", which the network never allows"),
             false => format!("\"{label}\" with {}", partners.join(", ")),
         };
-        let more = waits_for.len().checked_sub(MAX_WAITS).filter(|&more| more > 0).map(|more| format!("{more} more"));
-        let waits = waits_for.iter().take(MAX_WAITS).map(wait).chain(more).join("; or ");
+        let waits = first_few(waits_for.iter().map(wait), MAX_WAITS).join("; or ");
         write!(out, "{component}, in state {state}, waits for {waits}")
     }
 }

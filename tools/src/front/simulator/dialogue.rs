@@ -142,7 +142,7 @@ impl Simulator<'_> {
 
     fn states(&self) -> String {
         let standings = self.story(&self.run.stretch(self.taken, 0)).end;
-        standings.iter().map(|standing| format!("{} = {}", standing.component, standing.state_text())).join("\n")
+        standings.iter().map(|standing| format!("{} = {}", standing.component, standing.state)).join("\n")
     }
 
     fn list(&self) -> String {

@@ -98,7 +98,7 @@ fn step_row(number: usize, step: &Step, y: usize, labels_end: usize, columns: &F
     for mover in &step.movers {
         let (x, title) = (
             columns[mover.component.as_str()],
-            format!("{}: {}, to state {}", mover.component, mover.label, mover.state_text()),
+            format!("{}: {}, to state {}", mover.component, mover.label, mover.state),
         );
         let _ = write!(row, r#"<circle cx="{x}" cy="{y}" r="4.5"><title>{}</title></circle>"#, markup(&title));
     }
