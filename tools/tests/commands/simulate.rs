@@ -47,6 +47,12 @@ fn a_command_that_fails_ends_a_pipe_with_its_line_and_its_cause() {
 }
 
 #[test]
+fn a_trace_may_follow_the_command_that_replays_it_in_a_pipe() {
+    let run = forked().sh_with_input("exp-simulate n.exp --timeout 60", "replay -\n\"A\"\n\"B\"\n");
+    assert!(run.status == 0 && run.stdout.contains("after step 3:"), "{run:?}");
+}
+
+#[test]
 fn a_replay_finds_its_way_or_says_why_there_is_none() {
     for (file, trace, status, message) in [
         ("t.seq", "\"A\"\n\"i\"\n\"B\"\n", 0, "3. \"B\""),

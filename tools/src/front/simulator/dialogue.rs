@@ -38,15 +38,16 @@ enum Reply {
 pub fn converse(simulator: &mut Simulator) -> Result<()> {
     runtime::end_progress();
     show(&simulator.list())?;
-    if std::io::stdin().is_terminal() {
-        return on_terminal(simulator);
-    }
-    for (line, number) in std::io::stdin().lines().zip(1..) {
+    if std::io::stdin().is_terminal() { on_terminal(simulator) } else { from_pipe(simulator) }
+}
+
+fn from_pipe(simulator: &mut Simulator) -> Result<()> {
+    // Standard input is locked only while a line is read, since `replay -` reads the rest of it.
+    let lines = std::iter::from_fn(|| std::io::stdin().lines().next());
+    for (line, number) in lines.zip(1..) {
         let line = line.map_err(|cause| Error::io("standard input", &cause));
-        if !line
-            .and_then(|line| simulator.answer(&line))
-            .map_err(|error| error.at(format_args!("standard input:{number}")))?
-        {
+        let answered = line.and_then(|line| simulator.answer(&line));
+        if !answered.map_err(|error| error.at(format_args!("standard input:{number}")))? {
             break;
         }
     }
