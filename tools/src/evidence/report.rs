@@ -134,7 +134,8 @@ impl Request<'_> {
             }
             let evidence = find(Wanted::of_any_size(true))?;
             self.describe(&evidence);
-            return self.write_graph(&temporal::undisguised(evidence.lts.clone(), disguise)?, evidence.run());
+            let run = evidence.run();
+            return self.write_graph(&temporal::undisguised(evidence.lts, disguise)?, run);
         }
         let violations = Violations::restored(specification.clone(), network)?;
         let run = temporal::counterexample(&violations, network, &violations.existing(counted), find)?;
