@@ -54,17 +54,18 @@ impl Step {
         if let Some(subsystem) = name.strip_prefix("subsystem ") {
             return Self::Subsystem(subsystem.to_owned());
         }
-        match name {
-            "on the fly" => Self::Search,
-            "probe" => Self::Probes,
-            "walks" => Self::Walks,
-            "depth first" => Self::Dive,
-            "what can never be" => Self::Refute,
-            "decision diagrams" => Self::Diagrams,
-            "decision diagrams from the start" => Self::DiagramsFromStart,
-            "smaller questions" => Self::Questions,
-            _ => Self::Other(name.to_owned()),
-        }
+        // Whoever reads a stored name tells only these apart from the rest.
+        let methods = [
+            Self::Search,
+            Self::Probes,
+            Self::Walks,
+            Self::Dive,
+            Self::Refute,
+            Self::Diagrams,
+            Self::DiagramsFromStart,
+            Self::Questions,
+        ];
+        methods.into_iter().find(|step| step.to_string() == name).unwrap_or_else(|| name.into())
     }
 }
 

@@ -14,6 +14,7 @@ use super::stamp::Stamp;
 use crate::evidence::explain::Story;
 use crate::evidence::vacuity::Vacuity;
 use crate::front::driver::stats::Stop;
+use crate::runtime;
 
 const JOB: &str = "job.json";
 pub(super) const OUTCOME: &str = "result.json";
@@ -121,6 +122,12 @@ pub(super) struct Step {
     pub transitions: u64,
     pub seconds: f64,
     pub memory_bytes: u64,
+}
+
+impl Step {
+    pub fn kind(&self) -> runtime::Step {
+        runtime::Step::from_stored_name(&self.step)
+    }
 }
 
 impl Job {

@@ -21,11 +21,7 @@ const MAX_GRID_LINES: u32 = 5;
 
 /// `None` if the run made no formula graph.
 pub(super) fn render(run: &Run) -> Option<String> {
-    let steps = run
-        .steps
-        .iter()
-        .filter(|step| step.states > 0 && runtime::Step::from_stored_name(&step.step).makes_formula_graph())
-        .collect_vec();
+    let steps = run.steps.iter().filter(|step| step.states > 0 && step.kind().makes_formula_graph()).collect_vec();
     let largest = steps.iter().map(|step| step.transitions).max()?;
     let decades = largest.max(1).ilog10() + 1;
     let level = |exponent: f64| BOTTOM - (BOTTOM - TOP) * exponent / f64::from(decades);
@@ -50,7 +46,7 @@ pub(super) fn render(run: &Run) -> Option<String> {
 }
 
 fn bar(step: &Step, left: f64, pitch: f64, top: f64) -> String {
-    let class = if step.step.starts_with("quotient by ") { "quotient" } else { "reduced" };
+    let class = if matches!(step.kind(), runtime::Step::Quotient(_)) { "quotient" } else { "reduced" };
     let (x, width, height) = (left + pitch * 0.1, pitch * 0.8, BOTTOM - top);
     let (name, states, transitions) = (markup(&step.step), grouped(step.states), grouped(step.transitions));
     let place = format!(r#"x="{x:.1}" y="{top:.1}" width="{width:.1}" height="{height:.1}""#);
