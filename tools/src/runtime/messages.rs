@@ -37,7 +37,7 @@ pub fn say(message: impl Display) {
     say_bare(format_args!("{name}: {message}"));
 }
 
-/// A line on standard error, without the name.
+/// A line on standard error, without the name. It goes in one piece, so the lines of several processes do not mingle.
 pub fn say_bare(line: impl Display) {
     status_line::clear();
     // With standard error gone there is nobody left to tell.

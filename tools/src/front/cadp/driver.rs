@@ -8,9 +8,7 @@ use pmc_formats::{Error, Result};
 use tempfile::TempDir;
 
 use super::executable;
-use crate::runtime::Limits;
-
-const EXIT_LIMIT: i32 = 3;
+use crate::runtime::{Limits, Status};
 
 /// A signal or a limit ends this process without unwinding, so another one clears up. It is told the number of the
 /// running child, and acts when its input closes, which it does however we end.
@@ -50,12 +48,9 @@ impl<'a> Driver<'a> {
 
     /// The `pmc` that lies beside this program, within our own limits.
     pub fn command(&self, is_quiet: bool) -> Command {
-        let Limits { memory, timeout, threads, quiet } = *self.limits;
+        let limits = Limits { quiet: self.limits.quiet || is_quiet, ..*self.limits };
         let mut command = Command::new(&self.program);
-        command.args(memory.map(|bytes| format!("--memory={bytes}")));
-        command.args(timeout.map(|time| format!("--timeout={}", time.as_secs_f64())));
-        command.args(threads.map(|count| format!("--threads={count}")));
-        command.args((quiet || is_quiet).then_some("--quiet"));
+        command.envs(limits.variables());
         command
     }
 
@@ -77,10 +72,10 @@ impl<'a> Driver<'a> {
     pub fn finish(&self, mut run: Run) -> Result<()> {
         let status = run.child.wait().map_err(|cause| Error::io(&self.program, &cause))?;
         self.tell_janitor("");
-        match status.code() {
-            Some(0) => Ok(()),
-            Some(EXIT_LIMIT) => Err(Error::limit("the evaluation stopped at a limit")),
-            Some(1) => Err(Error::input("the evaluation failed")),
+        match status.code().and_then(Status::with_code) {
+            Some(Status::Done) => Ok(()),
+            Some(Status::Limit) => Err(Error::limit("the evaluation stopped at a limit")),
+            Some(Status::BadInput) => Err(Error::input("the evaluation failed")),
             _ => Err(Error::input(format_args!("{} ended abnormally ({status})", self.program.display()))),
         }
     }

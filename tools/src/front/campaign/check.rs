@@ -1,6 +1,5 @@
 //! Runs the driver on one pair, and stores what came of it.
 
-use std::io;
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::SystemTime;
@@ -33,10 +32,8 @@ pub fn run(folder: &Path) -> Result<()> {
     let outcome = decide(job, &diagnostic)?;
     outcome.write(&folder)?;
     let Question { model, property, .. } = &outcome.job.question;
-    let line = printable(&format!("{:5} {model} {property}", outcome.status));
     if !runtime::is_quiet() {
-        // In one piece, or the lines of pairs that end together would mingle.
-        let _ = io::Write::write_all(&mut io::stderr(), format!("{line}\n").as_bytes());
+        runtime::say_bare(printable(&format!("{:5} {model} {property}", outcome.status)));
     }
     match outcome.job.cover.as_ref().zip(folder.parent()).filter(|_| outcome.status != Status::Error) {
         Some((cover, pairs_folder)) => cover.run(&outcome.job, pairs_folder),

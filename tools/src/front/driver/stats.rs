@@ -57,7 +57,7 @@ impl Run {
     /// Writes the table to standard error, and the JSON object to standard output.
     pub fn show(&self, table: bool, json: bool) -> Result<()> {
         if table {
-            let _ = std::io::Write::write_all(&mut std::io::stderr(), self.table().as_bytes());
+            runtime::say_bare(self.table().trim_end());
         }
         if json { runtime::print_line(self.json()) } else { Ok(()) }
     }
