@@ -16,6 +16,13 @@ use crate::methods::cover::Report;
 /// The page can do without them, so they get no more time than this.
 const MOST_TIME: Duration = Duration::from_secs(10);
 
+/// What a campaign knows of the dead labels of one model.
+pub(super) struct Coverage {
+    pub job: CoverJob,
+    /// The result of `job`, if there is one.
+    pub report: Option<Report>,
+}
+
 /// All that the dead labels depend on.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct CoverJob {

@@ -26,9 +26,8 @@ use pmc_formats::{Error, Result, Warnings};
 use rustc_hash::FxHashMap;
 use siphasher::sip::SipHasher13;
 
-use crate::methods::cover::Report;
 use crate::problems::property::{Language, Property};
-use coverage::CoverJob;
+use coverage::{CoverJob, Coverage};
 use expect::Expectations;
 use job::{Job, Outcome, Question, Status};
 use stamp::Stamp;
@@ -55,8 +54,8 @@ pub struct Settings<'a> {
 pub struct Campaign {
     models: Vec<String>,
     properties: Vec<String>,
-    /// For each model, what its dead labels depend on, and those if they are known.
-    coverage: Vec<(CoverJob, Option<Report>)>,
+    /// One for each model.
+    coverage: Vec<Coverage>,
     /// Model by model.
     pairs: Vec<Pair>,
     results: PathBuf,
@@ -87,6 +86,8 @@ impl Campaign {
         let distinct_files = model_inputs.iter().chain(&property_inputs).flatten().unique();
         let stamps: FxHashMap<&String, Stamp> =
             distinct_files.filter_map(|file| Some((file, Stamp::take(&directory, file)?))).collect();
+        let stamps_of = |files: &[String]| files.iter().filter_map(|file| stamps.get(file)).cloned().collect_vec();
+        let pairs_folder = settings.results.join(PAIRS_FOLDER);
         let pairs = iproduct!(models.iter().zip(&model_inputs), properties.iter().zip(&property_inputs));
         let pairs = pairs.map(|((model, leaves), (property, libraries))| {
             let question = Question {
@@ -95,12 +96,11 @@ impl Campaign {
                 property: property.clone(),
                 options: settings.options.clone(),
                 diagnose: settings.diagnose,
-                inputs: leaves.iter().chain(libraries).filter_map(|file| stamps.get(file)).cloned().collect(),
+                inputs: [stamps_of(leaves), stamps_of(libraries)].concat(),
             };
             let job = Job { question, limits: settings.limits, directory: directory.clone(), cover: None };
             let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest(&[model, property]));
-            let outcome = Outcome::read(&settings.results.join(PAIRS_FOLDER).join(&name));
-            let outcome = outcome.filter(|outcome| outcome.answers(&job));
+            let outcome = Outcome::read(&pairs_folder.join(&name)).filter(|outcome| outcome.answers(&job));
             Pair {
                 name,
                 job,
@@ -114,10 +114,9 @@ impl Campaign {
             let job = CoverJob {
                 file: format!("{}-{}.cover.json", plain_stem(model), digest(&[model])),
                 reading: settings.reading.clone(),
-                inputs: leaves.iter().filter_map(|file| stamps.get(file)).cloned().collect(),
+                inputs: stamps_of(leaves),
             };
-            let stored = job.stored(&settings.results.join(PAIRS_FOLDER));
-            (job, stored)
+            Coverage { report: job.stored(&pairs_folder), job }
         });
         let coverage = coverage.collect();
         Ok(Self { models, properties, coverage, pairs, results: settings.results.to_owned() })

@@ -56,8 +56,10 @@ impl<'a> Plan<'a> {
     pub fn write(&self) -> Result<()> {
         create_folder(&self.root)?;
         let models = self.campaign.models.iter().zip(&self.campaign.coverage);
-        let mut uncovered: FxHashMap<_, _> =
-            models.filter(|(_, (_, stored))| stored.is_none()).map(|(model, (job, _))| (model, job)).collect();
+        let mut uncovered: FxHashMap<_, _> = models
+            .filter(|(_, coverage)| coverage.report.is_none())
+            .map(|(model, coverage)| (model, &coverage.job))
+            .collect();
         for (pair, _) in &self.commands {
             let folder = self.root.join(&pair.name);
             create_folder(&folder)?;

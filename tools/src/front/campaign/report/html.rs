@@ -8,6 +8,7 @@ use itertools::Itertools;
 use pmc_formats::Source;
 
 use super::{abridged, chart, grouped, markup, megabytes, sequence, tally};
+use crate::front::campaign::coverage::Coverage;
 use crate::front::campaign::job::{DIAGNOSTIC, Run};
 use crate::front::campaign::{Campaign, PAIRS_FOLDER, Pair};
 use crate::methods::cover::Report;
@@ -66,8 +67,8 @@ fn last_check(campaign: &Campaign) -> Option<String> {
 }
 
 fn dead_labels(campaign: &Campaign) -> String {
-    let entry = |(model, (_, report)): (&String, &(_, Option<Report>))| {
-        let Report { labels, reasons, undecided_labels, .. } = report.as_ref()?;
+    let entry = |(model, coverage): (&String, &Coverage)| {
+        let Report { labels, reasons, undecided_labels, .. } = coverage.report.as_ref()?;
         let count = if reasons.is_empty() { "none".to_owned() } else { reasons.len().to_string() };
         let undecided = (!undecided_labels.is_empty()).then(|| format!(", and {} undecided", undecided_labels.len()));
         let summary = format!("{}: {count} of {labels}{}", file_name(model), undecided.unwrap_or_default());
