@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::content::Content;
-use super::{Format, Numbering, Trust, aut};
+use super::{Annotated, Format, Numbering, Trust, aut};
 use crate::output::{TemporaryFolder, write_atomically};
 use crate::{Error, ErrorKind, Lts, Result, Warnings};
 
@@ -62,12 +62,7 @@ pub fn is_real_bcg(path: &Path) -> bool {
 
 /// Reads real BCG content through the converter, or else the AUT file of the same name. `is_in_place` says that the
 /// file at `path` holds just the bytes of `input`.
-pub(super) fn read(
-    path: &Path,
-    input: &mut dyn Read,
-    is_in_place: bool,
-    warnings: &mut Warnings,
-) -> Result<(Lts, Numbering)> {
+pub(super) fn read(path: &Path, input: &mut dyn Read, is_in_place: bool, warnings: &mut Warnings) -> Result<Annotated> {
     if let Some(program) = converter() {
         let conversion = Conversion::new(&program)?;
         let binary = conversion.folder.path().join(BINARY_IN);
@@ -75,10 +70,11 @@ pub(super) fn read(
             write_atomically(Some(&binary), |out| io::copy(input, out).map(drop))?;
         }
         let name = PathBuf::from(format!("{} (converted to AUT)", path.display()));
-        return conversion.stream_out(&name, warnings).unwrap_or_else(|| {
+        let read = conversion.stream_out(&name, warnings).unwrap_or_else(|| {
             let mut text = conversion.between_files(BINARY_IN, "out.aut").map_err(|error| error.at(path.display()))?;
             aut::read(&name, &mut text, Trust::Header, warnings)
         });
+        return read.map(Annotated::from);
     }
     let Some(twin) = text_twin(path) else {
         let (binary, text) = (path.display(), path.with_extension("aut"));

@@ -50,6 +50,28 @@ pub enum Trust {
     Transitions,
 }
 
+/// An LTS, and what its file says besides.
+#[doc(hidden)]
+pub struct Annotated {
+    pub lts: Lts,
+    /// What the states are called there.
+    pub numbering: Numbering,
+    /// The states that SEQ marks with `<deadlock>`.
+    pub deadlocks: Vec<State>,
+}
+
+impl From<(Lts, Numbering)> for Annotated {
+    fn from((lts, numbering): (Lts, Numbering)) -> Self {
+        Self { lts, numbering, deadlocks: Vec::new() }
+    }
+}
+
+impl From<Lts> for Annotated {
+    fn from(lts: Lts) -> Self {
+        (lts, Numbering::default()).into()
+    }
+}
+
 /// A file format for one LTS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -145,26 +167,37 @@ pub fn read_numbered(
     trust: Trust,
     warnings: &mut Warnings,
 ) -> Result<(Lts, Numbering)> {
-    let (lts, numbering) = match path.filter(|path| !is_standard_stream(path)) {
+    read_annotated(path, options, trust, warnings).map(|read| (read.lts, read.numbering))
+}
+
+/// Like [`read`], with all that the file says.
+#[doc(hidden)]
+pub fn read_annotated(
+    path: Option<&Path>,
+    options: &ReadOptions,
+    trust: Trust,
+    warnings: &mut Warnings,
+) -> Result<Annotated> {
+    let read = match path.filter(|path| !is_standard_stream(path)) {
         Some(path) => read_file(path, trust, warnings)?,
         None => read_stream(Path::new("standard input"), io::stdin().lock(), None, trust, warnings)?,
     };
     if !options.normalise && options.hidden.is_none() {
-        return Ok((lts, numbering));
+        return Ok(read);
     }
-    let texts = lts.labels().texts().iter().map(String::as_str);
+    let texts = read.lts.labels().texts().iter().map(String::as_str);
     if let Some(warning) = options.normalise.then(|| label::rounding_warning(texts)).flatten() {
         warnings.push(format_args!("{}: {warning}", path.unwrap_or(Path::new("standard input")).display()));
     }
-    let relabelled = lts.relabel(|written| {
+    let relabelled = read.lts.relabel(|written| {
         let text = if options.normalise { label::normalise(written).into() } else { Cow::from(written) };
         let is_hidden = options.hidden.as_ref().is_some_and(|hidden| *hidden == written || *hidden == text);
         Ok(Some(if is_hidden { HIDDEN_TEXT.into() } else { text }))
     });
-    Ok((relabelled?, numbering))
+    Ok(Annotated { lts: relabelled?, ..read })
 }
 
-fn read_file(path: &Path, trust: Trust, warnings: &mut Warnings) -> Result<(Lts, Numbering)> {
+fn read_file(path: &Path, trust: Trust, warnings: &mut Warnings) -> Result<Annotated> {
     match File::open(path) {
         Ok(file) => read_stream(path, &file, Some(&file), trust, warnings),
         Err(cause) => {
@@ -182,7 +215,7 @@ fn read_stream(
     file: Option<&File>,
     trust: Trust,
     warnings: &mut Warnings,
-) -> Result<(Lts, Numbering)> {
+) -> Result<Annotated> {
     let content = Content::open(input).map_err(|cause| Error::io(path, &cause))?;
     let refuse = |cause| Err(Error::input(cause).at(path.display()));
     let lts = match content.likely_format(path) {
@@ -195,7 +228,9 @@ fn read_stream(
             let is_in_place = !content.is_packed && file.is_some() && path.is_file();
             return bcg::read(path, &mut content.into_reader(), is_in_place, warnings);
         }
-        Some(Format::Seq) => seq::read(&decode(path, content)?, Format::of_path(path) == Some(Format::Seq), warnings),
+        Some(Format::Seq) => {
+            return seq::read(&decode(path, content)?, Format::of_path(path) == Some(Format::Seq), warnings);
+        }
         Some(Format::Fc2) => fc2::read(&decode(path, content)?),
         None if content.is_blank() => refuse("expected a graph, but the input is empty"),
         None if content.is_binary() => refuse("expected a graph, but this is binary data of an unknown format"),
@@ -206,11 +241,12 @@ fn read_stream(
         None if Format::of_path(path) == Some(Format::Dot) => refuse("DOT can be written, but not read"),
         // For text of no known format, the AUT reader shows the line where a header should be.
         _ if content.needs_decoding() => {
-            return aut::read(path, &mut decode(path, content)?.text().as_bytes(), trust, warnings);
+            return aut::read(path, &mut decode(path, content)?.text().as_bytes(), trust, warnings)
+                .map(Annotated::from);
         }
-        _ => return aut::read(path, &mut content.into_reader(), trust, warnings),
+        _ => return aut::read(path, &mut content.into_reader(), trust, warnings).map(Annotated::from),
     };
-    Ok((lts?, Numbering::default()))
+    lts.map(Annotated::from)
 }
 
 /// The whole text, with line feeds if its lines end in carriage returns alone.

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::Annotated;
 use crate::{Edge, Error, LabelTable, Lts, Result, Source, State, Warnings};
 
 const SEPARATOR: &str = "[]";
@@ -24,11 +25,11 @@ fn is_banner(line: &str) -> bool {
 }
 
 /// Nearly any text is SEQ with comments, so a file whose name does not say SEQ may have none but the usual banners.
-pub(super) fn read(source: &Source, is_named_seq: bool, warnings: &mut Warnings) -> Result<Lts> {
+pub(super) fn read(source: &Source, is_named_seq: bool, warnings: &mut Warnings) -> Result<Annotated> {
     let text = blank_comments(source)?;
     let (mut labels, mut transitions) = (LabelTable::default(), Vec::new());
     let (mut state, mut has_ended, mut offset) = (0, false, 0);
-    let mut first_pattern = None;
+    let (mut first_pattern, mut deadlocks) = (None, Vec::new());
     for whole_line in text.split_inclusive('\n') {
         let (line, start) = (whole_line.trim(), offset + whole_line.len() - whole_line.trim_start().len());
         offset += whole_line.len();
@@ -45,6 +46,7 @@ pub(super) fn read(source: &Source, is_named_seq: bool, warnings: &mut Warnings)
             (state, has_ended) = (0, false);
         } else if is_token(DEADLOCK) {
             has_ended = true;
+            deadlocks.push(state);
         } else if !(line.is_empty() || is_banner(line) || is_named_seq && !line.starts_with(SIGNIFICANT)) {
             return Err(source.error(start, "expected a line of a SEQ trace: a label in quotes, `[]` or `<deadlock>`"));
         }
@@ -56,7 +58,7 @@ pub(super) fn read(source: &Source, is_named_seq: bool, warnings: &mut Warnings)
         let remark = "this seems to be a search pattern, which is not supported; the line is read as one label";
         warnings.push(format_args!("{}: {remark}", source.position(start)));
     }
-    Ok(Lts::from_transitions(labels, transitions.len() + 1, &transitions))
+    Ok(Annotated { deadlocks, ..Lts::from_transitions(labels, transitions.len() + 1, &transitions).into() })
 }
 
 /// In a label, a quote opens an offer or an argument. In `"A" | "B"`, it ends the first label.

@@ -48,7 +48,7 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<bool> {
     runtime::set_step(Step::Read);
     let network = args.input.load()?;
-    let mut simulator = Simulator::new(&network, args.seed);
+    let mut simulator = Simulator::new(&network, args.input.options.hidden.as_deref(), args.seed);
     runtime::set_step("simulate");
     match (&args.replay, args.random) {
         (Some(path), _) => return replay(&mut simulator, path),

@@ -1,6 +1,7 @@
 //! Following a trace on a network. The trace becomes a formula, so any method can settle its nondeterminism.
 
 use pmc_formats::{Edge, Error, HIDDEN, Label, LabelTable, Lts, Result, State};
+use rustc_hash::FxHashSet;
 
 use super::subgraph::Run;
 use super::{Wanted, routes};
@@ -13,8 +14,8 @@ use crate::problems::network::Network;
 /// A graph whose every path the network must be able to follow.
 pub struct Trace {
     pub lts: Lts,
-    /// It is a path, at whose end no step may be possible.
-    pub ends_in_deadlock: bool,
+    /// The states in which no step may be possible.
+    pub deadlocks: Vec<State>,
 }
 
 pub enum Replay {
@@ -56,7 +57,7 @@ impl Trace {
         let mut table = LabelTable::default();
         let edge = |(label, source): (&&str, State)| (source, Edge { label: table.intern(label), target: source + 1 });
         let edges: Vec<_> = labels.iter().zip(0..).map(edge).collect();
-        Self { lts: Lts::from_transitions(table, labels.len() + 1, &edges), ends_in_deadlock: false }
+        Self { lts: Lts::from_transitions(table, labels.len() + 1, &edges), deadlocks: Vec::new() }
     }
 
     /// The formula that holds if the network can follow it. State N of the trace is state N of the graph.
@@ -73,25 +74,24 @@ impl Trace {
         for result in network.results() {
             builder.add_edge(any_step, Connective::diamond(result), truth);
         }
-        let wait = |builder: &mut GraphBuilder, state| {
-            if hidden == Hidden::Anywhere {
-                builder.add_edge(state, Connective::diamond(HIDDEN), state);
-            }
-        };
+        let deadlocks: FxHashSet<State> = self.deadlocks.iter().copied().collect();
         for state in self.lts.states() {
-            if self.lts.successors(state).is_empty() && self.ends_in_deadlock {
-                wait(&mut builder, state);
-                builder.add_edge(state, Connective::NOT, any_step);
-                continue;
-            }
             let some_step_fails = builder.add_state();
             builder.add_edge(state, Connective::NOT, some_step_fails);
-            for edge in self.lts.successors(state) {
+            let mut demand = |connective, target| {
                 let step = builder.add_state();
                 builder.add_edge(some_step_fails, Connective::NOT, step);
-                wait(&mut builder, step);
+                if hidden == Hidden::Anywhere {
+                    builder.add_edge(step, Connective::diamond(HIDDEN), step);
+                }
+                builder.add_edge(step, connective, target);
+            };
+            for edge in self.lts.successors(state) {
                 let operator = Operator::Diamond(labels[edge.label as usize]);
-                builder.add_edge(step, Connective { operator, binder: FOR_EVER }, edge.target);
+                demand(Connective { operator, binder: FOR_EVER }, edge.target);
+            }
+            if deadlocks.contains(&state) {
+                demand(Connective::NOT, any_step);
             }
         }
         builder.finish()

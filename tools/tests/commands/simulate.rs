@@ -76,6 +76,29 @@ fn a_replay_finds_its_way_or_says_why_there_is_none() {
 }
 
 #[test]
+fn a_deadlock_of_a_trace_is_checked_however_the_trace_comes() {
+    for (trace, status) in [("\"A\"\n\"B\"\n<deadlock>\n", 4), ("\"A\"\n\"B\"\n\"A\"\n<deadlock>\n", 0)] {
+        let scratch = forked();
+        scratch.write("t.seq", trace).write("remark.seq", format!("{trace}the end\n"));
+        scratch.write("two.seq", format!("{trace}[]\n\"A\"\n")).ok("gzip -c t.seq > t.seq.gz");
+        for source in ["- < t.seq", "t.seq.gz", "remark.seq", "two.seq"] {
+            assert_eq!(
+                scratch.sh(&format!("exp-simulate n.exp --replay {source}")).status,
+                status,
+                "{source}: {trace}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_trace_may_spell_the_hidden_label_as_the_model_does() {
+    let scratch = Scratch::new();
+    scratch.write("m.aut", "des (0, 2, 3)\n(0, tau, 1)\n(1, A, 2)\n").write("t.seq", "\"tau\"\n\"A\"\n");
+    assert!(scratch.ok("exp-simulate m.aut --hidden tau --replay t.seq").contains("2. \"A\""));
+}
+
+#[test]
 fn a_deadlock_and_a_random_walk_replay_among_very_many_states() {
     let scratch = with_model(&table(40, false), DEADLOCK_FREE);
     scratch.ok("pmc network.exp property.mcl --diag trace.seq");

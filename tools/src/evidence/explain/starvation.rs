@@ -29,9 +29,7 @@ pub(super) fn starved(run: &Run, network: &Network) -> Vec<Starved> {
         for (&label, ends) in run.labels.iter().zip(run.vectors.windows(2)).skip(start) {
             work::spend(cost::RULE_MOVE * network.rules.len());
             moves.extend(network.rule_taken(label, &ends[0], &ends[1]).into_iter().flat_map(movers));
-            let can_fire =
-                |rule: &&Rule| rule.moves.iter().all(|&step| network.targets(step, &ends[0]).next().is_some());
-            for component in network.rules.iter().filter(can_fire).flat_map(movers).unique() {
+            for component in network.enabled_rules(&ends[0]).flat_map(movers).unique() {
                 possible_times[component] += 1;
             }
         }

@@ -14,11 +14,6 @@ pub(super) struct Choice<'a> {
     pub target: Vec<State>,
 }
 
-fn possible_rules<'a>(network: &'a Network, vector: &[State]) -> Vec<&'a Rule> {
-    let is_possible = |rule: &&Rule| rule.moves.iter().all(|&step| network.targets(step, vector).next().is_some());
-    network.rules.iter().filter(is_possible).collect()
-}
-
 fn choice<'a>(rule: &'a Rule, vector: &[State], targets: impl IntoIterator<Item = State>) -> Choice<'a> {
     let mut target = vector.to_vec();
     for (step, state) in rule.moves.iter().zip(targets) {
@@ -30,7 +25,7 @@ fn choice<'a>(rule: &'a Rule, vector: &[State], targets: impl IntoIterator<Item 
 /// In the order of their labels, and whether some have been left out.
 pub(super) fn all<'a>(network: &'a Network, vector: &[State]) -> (Vec<Choice<'a>>, bool) {
     let (mut choices, mut is_cut_short) = (Vec::new(), false);
-    for rule in possible_rules(network, vector).into_iter().sorted_by_key(|rule| network.labels.text(rule.result)) {
+    for rule in network.enabled_rules(vector).sorted_by_key(|rule| network.labels.text(rule.result)) {
         let targets = rule.moves.iter().map(|&step| network.targets(step, vector).sorted().dedup().collect_vec());
         let mut outcomes = targets.multi_cartesian_product();
         choices.extend(outcomes.by_ref().take(MAX_CHOICES_OF_A_RULE).map(|targets| choice(rule, vector, targets)));
@@ -41,7 +36,7 @@ pub(super) fn all<'a>(network: &'a Network, vector: &[State]) -> (Vec<Choice<'a>
 
 /// Each possible rule has the same chance. `None` in a deadlock.
 pub(super) fn random<'a>(network: &'a Network, vector: &[State], random: &mut Rng) -> Option<Choice<'a>> {
-    let rule = random.choice(possible_rules(network, vector))?;
+    let rule = random.choice(network.enabled_rules(vector).collect_vec())?;
     let targets = rule.moves.iter().filter_map(|&step| random.choice(network.targets(step, vector).collect_vec()));
     Some(choice(rule, vector, targets))
 }

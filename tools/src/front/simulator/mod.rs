@@ -9,7 +9,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 use itertools::Itertools;
-use pmc_formats::graph::{self, Format, ReadOptions};
+use pmc_formats::graph::{self, Annotated, Format, ReadOptions, Trust};
 use pmc_formats::{Edge, Lts, Result, State};
 
 use crate::evidence::Run;
@@ -23,6 +23,8 @@ use choices::Choice;
 
 pub struct Simulator<'a> {
     network: &'a Network,
+    /// A second spelling of the hidden label, which traces may use as the model does.
+    hidden: Option<&'a str>,
     legend: Legend,
     random: Rng,
     /// A path. The steps behind the present state stay until another is chosen.
@@ -40,10 +42,11 @@ pub struct Replayed {
 }
 
 impl<'a> Simulator<'a> {
-    pub fn new(network: &'a Network, seed: u64) -> Self {
+    pub fn new(network: &'a Network, hidden: Option<&'a str>, seed: u64) -> Self {
         let legend = Legend::new(Outline::default(), &FormulaGraph::constant(false), network);
         Self {
             network,
+            hidden,
             legend,
             random: Rng::with_seed(seed),
             run: Run::without_steps(network.components.len()),
@@ -90,7 +93,7 @@ impl<'a> Simulator<'a> {
 
     /// Follows the trace in a file from the initial state, as far as can be, and stays at the end of what it has followed.
     pub fn replay(&mut self, path: &Path) -> Result<Replayed> {
-        let trace = read_trace(path)?;
+        let trace = self.read_trace(path)?;
         let (run, failure) = match trace.replay(self.network)? {
             Replay::Followed(Some(run)) => (run, None),
             Replay::Stuck(run, steps) => {
@@ -110,6 +113,13 @@ impl<'a> Simulator<'a> {
         Ok(Replayed { account, failure })
     }
 
+    fn read_trace(&self, path: &Path) -> Result<Trace> {
+        let options = ReadOptions { hidden: self.hidden.map(str::to_owned), ..ReadOptions::default() };
+        let Annotated { lts, deadlocks, .. } =
+            runtime::with_warnings(|warnings| graph::read_annotated(Some(path), &options, Trust::Header, warnings))?;
+        Ok(Trace { lts, deadlocks })
+    }
+
     /// `run` follows so many `steps` of `trace`, and no run follows more.
     fn why_stuck(&self, trace: &Trace, run: &Run, steps: usize) -> String {
         let labels = trace.steps().map(|(labels, _)| labels).unwrap_or_default();
@@ -123,12 +133,4 @@ impl<'a> Simulator<'a> {
 
 fn refusal(reason: &str) -> Replayed {
     Replayed { account: String::new(), failure: Some(reason.to_owned()) }
-}
-
-fn read_trace(path: &Path) -> Result<Trace> {
-    let lts = runtime::with_warnings(|warnings| graph::read(Some(path), &ReadOptions::default(), warnings))?;
-    // A graph has no place for this mark of SEQ.
-    let text = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
-    let ends_in_deadlock = text.trim_ascii_end().ends_with(b"<deadlock>") && lts.successors(0).len() <= 1;
-    Ok(Trace { lts, ends_in_deadlock })
 }

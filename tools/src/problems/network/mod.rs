@@ -2,8 +2,8 @@
 
 pub mod draw;
 pub mod export;
-pub mod load;
 mod liveness;
+pub mod load;
 mod offers;
 pub mod order;
 mod stepper;
@@ -50,6 +50,14 @@ impl Component {
     pub fn state_text(&self, state: State) -> String {
         let number = self.numbering.in_file(state);
         name_or_number(self.state_names.get(&number), number)
+    }
+
+    /// For each of its labels, whether some transition with it is no loop.
+    pub fn changing_labels(&self) -> Vec<bool> {
+        work::spend(cost::pass_over(&self.lts));
+        let mut changes = vec![false; self.lts.labels().texts().len()];
+        self.lts.transitions().for_each(|(source, edge)| changes[edge.label as usize] |= source != edge.target);
+        changes
     }
 
     pub fn replace(&mut self, lts: Arc<Lts>) {
@@ -156,8 +164,13 @@ impl Network {
         })
     }
 
+    /// Those that can fire while the components are in the states of `vector`.
+    pub fn enabled_rules(&self, vector: &[State]) -> impl Iterator<Item = &Rule> {
+        self.rules.iter().filter(|rule| rule.moves.iter().all(|&step| self.targets(step, vector).next().is_some()))
+    }
+
     pub fn is_deadlock(&self, vector: &[State]) -> bool {
-        !self.rules.iter().any(|rule| rule.moves.iter().all(|&step| self.targets(step, vector).next().is_some()))
+        self.enabled_rules(vector).next().is_none()
     }
 
     /// The labels that some rule gives, in increasing order: all that the product may perform.
