@@ -7,7 +7,7 @@ use pmc_formats::Result;
 
 use super::question_args::Question;
 use crate::evidence;
-use crate::methods::fly::{self, Arena};
+use crate::methods::fly::{self, Arena, Outcome};
 use crate::methods::schedule::Method;
 use crate::methods::walk::{self, Manner};
 use crate::problems::Problem;
@@ -47,25 +47,32 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     let loaded = args.question.load()?;
     let Problem { graph, network } = &loaded.problem;
-    let (step, manner) = match args {
-        Args { walk: true, .. } => (Step::Walks, Some(Manner::Restarting)),
-        Args { dive: true, .. } => (Step::Dive, Some(Manner::GoingOn)),
-        Args { probe: true, .. } => (Step::Probes, None),
-        _ => (Step::Search, None),
-    };
-    runtime::set_step(step);
-    let arena = Arena::new(graph, network).map_err(|error| args.question.in_property(error))?;
-    let search = || match manner {
-        Some(manner) => walk::decide(&loaded.problem, manner),
-        None if args.probe => Ok(Some(fly::probe(&arena)?.0)),
-        None => fly::evaluate(&arena).map(Some),
-    };
-    let outcome = work::within(Method::Search.budget_from_option(args.budget), search).transpose()?.flatten();
-    let (positions, moves) = outcome.map_or_else(progress::size, |outcome| (outcome.positions, outcome.moves));
-    runtime::journal::record(positions, moves);
-    args.question.answer(&loaded, outcome.map(|outcome| outcome.verdict), |wanted| match manner {
-        Some(manner) => evidence::by_walks(graph, manner, &arena, wanted),
-        None if args.probe => evidence::by_probes(&arena, wanted),
-        None => evidence::on_the_fly(&arena, wanted),
-    })
+    let in_property = |error| args.question.in_property(error);
+    if args.walk || args.dive {
+        let (step, manner) = if args.walk { (Step::Walks, Manner::Restarting) } else { (Step::Dive, Manner::GoingOn) };
+        runtime::set_step(step);
+        let verdict = args.verdict_within_budget(|| walk::decide(&loaded.problem, manner).map_err(in_property))?;
+        // Only the evidence needs an arena, which takes a pass over every component.
+        let find = |wanted| evidence::by_walks(graph, manner, &Arena::new(graph, network)?, wanted);
+        return args.question.answer(&loaded, verdict, find);
+    }
+    runtime::set_step(if args.probe { Step::Probes } else { Step::Search });
+    let arena = Arena::new(graph, network).map_err(in_property)?;
+    if args.probe {
+        let verdict = args.verdict_within_budget(|| Ok(Some(fly::probe(&arena)?.0)))?;
+        args.question.answer(&loaded, verdict, |wanted| evidence::by_probes(&arena, wanted))
+    } else {
+        let verdict = args.verdict_within_budget(|| fly::evaluate(&arena).map(Some))?;
+        args.question.answer(&loaded, verdict, |wanted| evidence::on_the_fly(&arena, wanted))
+    }
+}
+
+impl Args {
+    /// With its line in the journal.
+    fn verdict_within_budget(&self, search: impl FnOnce() -> Result<Option<Outcome>>) -> Result<Option<bool>> {
+        let outcome = work::within(Method::Search.budget_from_option(self.budget), search).transpose()?.flatten();
+        let (positions, moves) = outcome.map_or_else(progress::size, |outcome| (outcome.positions, outcome.moves));
+        runtime::journal::record(positions, moves);
+        Ok(outcome.map(|outcome| outcome.verdict))
+    }
 }

@@ -6,7 +6,7 @@ use pmc_formats::State;
 use crate::graphs::explore::{Field, Layout};
 use crate::graphs::lists::Lists;
 use crate::problems::formula::Class;
-use crate::problems::network::{Move, Offers};
+use crate::problems::network::{Local, Move, Offers};
 
 /// A transition of the product: a rule, and which of the components' edges it takes where they have several.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,6 +110,14 @@ impl<'a> Cursor<'a> {
     pub fn choices(&self, rule: u32) -> u32 {
         let counts = self.offers.moves(rule).iter().map(|&step| self.offered[self.offers.of(step) as usize].count);
         counts.fold(1, u32::saturating_mul)
+    }
+
+    /// For each mover of an enabled `rule`, one of the locals that it may come to.
+    #[inline]
+    pub fn arrivals(&self, rule: u32) -> impl Iterator<Item = Local> {
+        let arrival =
+            |&step: &Move| self.offers.local(step.component, self.offered[self.offers.of(step) as usize].target);
+        self.offers.moves(rule).iter().map(arrival)
     }
 
     /// Writes the state that `step` leads to into `position`.

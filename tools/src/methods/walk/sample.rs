@@ -16,7 +16,7 @@ impl Terrain<'_> {
     pub fn sample(&self, length: Work, mut look: impl FnMut(&FixedBitSet) -> bool) {
         let class_count = self.compact.class_count;
         let (mut cursor, _) = Cursor::new(&self.offers, &self.classes, class_count, 1);
-        let (mut random, mut taste) = (Rng::with_seed(0), Taste::new(self.classes.len()));
+        let (mut random, mut taste) = (Rng::with_seed(0), Taste::new(&self.offers));
         let (mut words, mut shown, mut spent) = (cursor.words().to_vec(), None, Work::ZERO);
         let (mut enabled, mut steps_left) = (FixedBitSet::with_capacity(class_count), 0);
         loop {

@@ -19,14 +19,16 @@ enum Bias {
     Oldest,
     /// The one that has been taken least.
     Rarest,
+    /// The one that takes a component to the state where it has been least. In large components, that says more.
+    Remotest,
     /// The same rules, or the rules of the same components, wherever they are enabled.
     FavouriteRules,
     FavouriteComponents,
 }
 
-const BIASES: [Bias; 8] = {
+const BIASES: [Bias; 10] = {
     use Bias::*;
-    [Even, Newest, Newest, Oldest, Rarest, Rarest, FavouriteRules, FavouriteComponents]
+    [Even, Newest, Newest, Oldest, Rarest, Rarest, Remotest, Remotest, FavouriteRules, FavouriteComponents]
 };
 
 pub(super) struct Taste {
@@ -35,11 +37,14 @@ pub(super) struct Taste {
     salt: u64,
     /// For each rule, in all attempts.
     times_taken: Vec<u32>,
+    /// For each local, the picks that have led there.
+    visits: Vec<u32>,
 }
 
 impl Taste {
-    pub fn new(rule_count: usize) -> Self {
-        Self { bias: Bias::Even, candidates: 1, salt: 0, times_taken: vec![0; rule_count] }
+    pub fn new(offers: &Offers) -> Self {
+        let (times_taken, visits) = (vec![0; offers.network.rules.len()], vec![0; offers.local_count()]);
+        Self { bias: Bias::Even, candidates: 1, salt: 0, times_taken, visits }
     }
 
     pub fn change(&mut self, random: &mut Rng) {
@@ -65,6 +70,12 @@ impl Taste {
         cursor.touched += 2 * count;
         let (_, _, rule) = best?;
         self.times_taken[rule as usize] = self.times_taken[rule as usize].saturating_add(1);
+        if self.bias == Bias::Remotest {
+            cursor.touched += (count + 1) * offers.moves(rule).len();
+            for local in cursor.arrivals(rule) {
+                self.visits[local as usize] = self.visits[local as usize].saturating_add(1);
+            }
+        }
         Some(rule)
     }
 
@@ -75,6 +86,7 @@ impl Taste {
             Bias::Newest => !cursor.age(rule),
             Bias::Oldest => cursor.age(rule),
             Bias::Rarest => !self.times_taken[rule as usize],
+            Bias::Remotest => cursor.arrivals(rule).map(|local| !self.visits[local as usize]).max().unwrap_or(0),
             Bias::FavouriteRules => scramble(rule, self.salt),
             Bias::FavouriteComponents => {
                 offers.moves(rule).iter().map(|step| scramble(step.component, self.salt)).min().unwrap_or(0)

@@ -107,7 +107,7 @@ impl<'a> Solver<'a> {
             formula,
             ledger: Ledger::new(width),
             random: Rng::with_seed(0),
-            taste: Taste::new(classes.len()),
+            taste: Taste::new(offers),
             compass: Compass::new(terrain),
             stack: Vec::new(),
             frames: Vec::new(),
