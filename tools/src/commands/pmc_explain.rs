@@ -65,6 +65,10 @@ impl Args {
         let verdict = verdict.ok_or_else(|| {
             Error::input("the run has left no verdict; if it had one, give it with --verdict").at(self.folder.display())
         })?;
+        if stored.is_some_and(|stored| stored.verdict != verdict) {
+            let told = runtime::verdict_text(Some(!verdict));
+            return Err(Error::input(format_args!("the verdict of this run is {told}")).at(self.folder.display()));
+        }
         let stage = self.step.or(stored.and_then(|stored| stored.stage));
         let method = match (&self.by, stored) {
             (Some(name), _) => Method::named(name),

@@ -70,6 +70,27 @@ fn a_reduction_that_is_not_needed_holds_up_no_verdict() {
 }
 
 #[test]
+fn beside_a_huge_component_the_methods_take_turns_and_their_verdicts_are_explained() {
+    const TICKS: usize = 60_000;
+    let ticks: String = (0..TICKS).map(|state| format!("({state}, TICK, {})\n", state + 1)).collect();
+    let scratch = Scratch::new();
+    scratch.write("timer.aut", format!("des (0, {}, {})\n{ticks}({TICKS}, RING, 0)\n", TICKS + 1, TICKS + 1));
+    scratch
+        .write("bell.aut", "des (0, 2, 3)\n(0, RING, 1)\n(1, STOP, 2)\n")
+        .write("network.exp", "timer |[RING]| bell");
+    for (property, verdict) in [(r#"[ true* . "STOP" . true* . "RING" ] false"#, "TRUE"), (DEADLOCK_FREE, "FALSE")] {
+        scratch.write("property.mcl", property);
+        let report = report(&scratch, "--keep work --explain");
+        assert_eq!(report["verdict"], verdict);
+        assert_eq!(report["explanation"].as_str().unwrap_or_default().contains("deadlock"), verdict == "FALSE");
+        // Side by side, a search would have begun before the reduction.
+        let steps: Vec<_> = report["steps"].as_array().unwrap().iter().map(|step| &step["step"]).collect();
+        assert_eq!(steps[3..5], ["write the problem", "reduce the network"], "{report}");
+        assert!(!steps.contains(&&"smaller questions".into()), "{report}");
+    }
+}
+
+#[test]
 fn the_filter_names_the_problem_and_the_method_that_have_given_the_verdict() {
     let scratch = with_model(&filter_lock(4), EXCLUSION);
     scratch.ok("mcl2fg property.mcl --network network.exp -o graph.aut");
@@ -93,6 +114,14 @@ fn a_kept_folder_tells_its_own_time_and_explains_itself() {
     let scratch = mutex();
     scratch.ok("pmc --keep work network.exp exclusion.mcl && rm work/run.verdict");
     assert!(scratch.fails("pmc-explain work", 1).contains("give it with --verdict"));
+}
+
+#[test]
+fn a_verdict_that_the_folder_contradicts_is_not_explained() {
+    let scratch = Scratch::new();
+    scratch.write("m.aut", "des (0, 1, 1)\n(0, A, 0)\n").write("p.ltl", r#"G not "A""#);
+    assert_eq!(scratch.ok("pmc --keep work m.aut p.ltl"), "FALSE");
+    assert!(scratch.fails("pmc-explain work --verdict TRUE", 1).contains("the verdict of this run is FALSE"));
 }
 
 #[test]

@@ -47,5 +47,6 @@ fn by_walks(terrain: &Terrain, budget: Work) -> Result<Option<Opening>> {
 fn by_refutation(terrain: &Terrain, delay: Work) -> Result<Option<Opening>> {
     work::spend(delay);
     let verdict = never::decide_on(terrain, &mut None)?;
-    Ok(verdict.map(|verdict| Opening { decision: Decision { verdict, method: Method::Refute, stage: None }, size: (0, 0) }))
+    Ok(verdict
+        .map(|verdict| Opening { decision: Decision { verdict, method: Method::Refute, stage: None }, size: (0, 0) }))
 }

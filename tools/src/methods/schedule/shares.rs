@@ -17,6 +17,9 @@ const MANY_COMPONENTS: usize = 256;
 /// Up to this many, the quotients may get through all of them however large the formula has grown, and a search
 /// through the whole product.
 const FEW_COMPONENTS: usize = 12;
+/// Among so few, the quotients have mostly won by this time. Until then they have most of the work, which keeps the
+/// memory of the others small.
+const QUOTIENTS_LEAD: Work = work_threshold(Work::milliseconds(120), Work::ZERO);
 /// Subsystems gain by the number of components, and get their whole budget from this many on.
 const ENOUGH_FOR_SUBSYSTEMS: usize = 24;
 /// A component with more transitions is a level at which a diagram shares next to nothing.
@@ -70,6 +73,12 @@ impl Situation {
         self.has_huge_component && self.has_few_components()
     }
 
+    /// In the product of a dominant component with others, the quotients win as a rule, and use all cores by themselves.
+    /// The methods beside them would gain no time, and take several times the memory.
+    pub(super) fn calls_for_turns(self) -> bool {
+        self.is_dominated() && self.components > 1
+    }
+
     /// The share of `method` at `time`, while the quotients have this many `components_left`.
     ///
     /// Searches, walks, refutations and smaller questions find most of their verdicts early, and so do quotients among many
@@ -78,9 +87,9 @@ impl Situation {
     pub(super) fn share(self, method: Method, time: Work, components_left: usize) -> Share {
         let fading = |percent, milliseconds| (Share::percent(percent), Work::milliseconds(milliseconds));
         let steady = |percent| (Share::percent(percent), Work::ENDLESS);
+        let quotients_lead = self.has_few_components() && time < QUOTIENTS_LEAD;
         let (share, fades_from) = match method {
             Method::Search if self.is_dominated() => fading(200, 700),
-            Method::Search if self.has_few_components() => fading(100, 150),
             Method::Search => fading(100, 20),
             Method::Walk if self.is_dominated() => fading(25, 30),
             Method::Walk if self.has_few_components() => fading(100, 30),
@@ -92,11 +101,12 @@ impl Situation {
             Method::Probe => fading(100, 60),
             Method::Questions => fading(55, 400),
             Method::Reduce | Method::Subsystems => steady(100),
-            Method::Quotients if self.is_dominated() => steady(300),
+            Method::Quotients if self.is_dominated() || quotients_lead => steady(300),
             Method::Quotients if self.has_few_components() => steady(130),
             Method::Quotients if components_left < FEW_COMPONENTS => steady(60),
             Method::Quotients => fading(100, 30),
             Method::Diagrams | Method::Restart if self.is_dominated() => fading(100, 100),
+            Method::Diagrams if quotients_lead => steady(25),
             // Two orders of levels share this.
             Method::Diagrams | Method::Restart => steady(300),
         };

@@ -237,7 +237,7 @@ impl Referee<'_, '_, '_> {
                 self.review_shares();
             }
             // The search has more to lose by beginning anew than to gain by a component or two.
-            News::Shrunk(_) if self.situation.has_few_components() => {}
+            News::Shrunk(_) if self.situation.is_dominated() => {}
             News::Shrunk(problem) => self.start(Method::Search, Some(problem))?,
         }
         Ok(())

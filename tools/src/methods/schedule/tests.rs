@@ -69,6 +69,7 @@ const SCRIPT: Script = Script {
     situation: Situation { components: 24, has_huge_component: false },
     has_large_graph: false,
 };
+const DOMINATED: Script = Script { situation: Situation { components: 5, has_huge_component: true }, ..SCRIPT };
 const DECIDERS: [Method; 3] = [Method::Search, Method::Quotients, Method::Diagrams];
 
 /// The first turns, if those that `fail` run out of memory and only a reduction makes the problem smaller.
@@ -133,8 +134,8 @@ fn a_method_that_runs_out_of_memory_gets_no_second_turn_on_the_same_problem() {
 
 #[test]
 fn the_method_that_is_left_alone_finishes_without_a_budget() {
-    for survivor in DECIDERS {
-        let turns = turns(SCRIPT, |method| ![survivor, Method::Reduce].contains(&method));
+    for (script, survivor) in [SCRIPT, DOMINATED].into_iter().cartesian_product(DECIDERS) {
+        let turns = turns(script, |method| ![survivor, Method::Reduce].contains(&method));
         assert_eq!(turns.last(), Some(&Turn::Of(survivor, Work::ENDLESS)));
     }
 }
@@ -153,11 +154,19 @@ fn a_single_method_ends_without_a_budget() {
 
 #[test]
 fn a_huge_component_among_few_is_soon_left_to_the_quotients() {
-    let dominated = Script { situation: Situation { has_huge_component: true, components: 5 }, ..SCRIPT };
-    let last = turns(Script { strategy: Strategy::Partial, ..dominated }, |_| false).split_off(3);
+    let last = turns(Script { strategy: Strategy::Partial, ..DOMINATED }, |_| false).split_off(3);
     assert_eq!(last, [Turn::Of(Method::Quotients, Work::ENDLESS)]);
-    let [fewer, usual] = [dominated, SCRIPT].map(|script| budgets(&turns(script, |_| false), Method::Diagrams));
+    let [fewer, usual] = [DOMINATED, SCRIPT].map(|script| budgets(&turns(script, |_| false), Method::Diagrams));
     assert!(fewer.iter().zip(usual).all(|(&fewer, usual)| fewer < usual));
+}
+
+#[test]
+fn beside_a_huge_component_the_methods_take_turns_from_the_start() {
+    let turns = turns(Script { runs_side_by_side: true, knows_walks: true, ..DOMINATED }, |_| false);
+    assert!(!turns.contains(&Turn::SideBySide));
+    for method in DECIDERS.into_iter().chain([Method::Walk, Method::Probe, Method::Questions]) {
+        assert!(budgets(&turns, method).len() > 1, "{method:?}");
+    }
 }
 
 #[test]

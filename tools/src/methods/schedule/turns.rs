@@ -3,6 +3,7 @@
 //! A turn gets the problem in hand and a budget. It gives a verdict, or else it ends with the same problem or a smaller
 //! one. A search or a turn of diagrams that spends its budget begins anew the next time, but it has all the memory to
 //! itself. So `auto` comes to this where the methods do not fit in memory side by side.
+//! It begins with this where the [situation calls for it](Situation::calls_for_turns).
 
 use std::fmt;
 
@@ -12,17 +13,19 @@ use crate::runtime::work::Work;
 
 /// In a round, each method gets its share of this time, which grows fourfold from one round to the next.
 const FIRST_ROUND: Work = Work::milliseconds(800);
+/// The same where a huge component dominates, so that no search outgrows the quotients that it stands in for.
+const FIRST_DOMINATED_ROUND: Work = Work::milliseconds(20);
 /// The budgets of the turns that come before the rounds.
 const GLANCE: Work = Work::milliseconds(10);
 const LOOK: Work = Work::milliseconds(100);
-/// Walks, probes and smaller questions cannot decide every problem, so they stop once they have had their chance.
-const ROUNDS_OF_CHANCE: u32 = 5;
+/// Walks, probes and smaller questions cannot decide every problem, so they take part in no round of a longer time.
+const LAST_CHANCE: Work = Work::seconds(400);
 
 const AUTO_ROUND: [Method; 7] = [
-    Method::Walk,
     Method::Subsystems,
     Method::Quotients,
     Method::Search,
+    Method::Walk,
     Method::Probe,
     Method::Diagrams,
     Method::Questions,
@@ -60,7 +63,7 @@ pub struct Ending {
 
 /// The turn after those that had these `endings`, or `None` if no method has a chance left.
 pub fn next_turn(script: Script, mut endings: &[Ending]) -> Option<Turn> {
-    if script.runs_side_by_side && script.strategy == Strategy::Auto {
+    if script.runs_side_by_side && script.strategy == Strategy::Auto && !script.situation.calls_for_turns() {
         let Some((_, later)) = endings.split_first() else { return Some(Turn::SideBySide) };
         endings = later;
     }
@@ -78,7 +81,7 @@ pub fn next_turn(script: Script, mut endings: &[Ending]) -> Option<Turn> {
 struct Turns {
     situation: Situation,
     opening: Vec<(Method, Work)>,
-    round: &'static [Method],
+    round: Vec<Method>,
     past: Vec<Past>,
     /// The places in rounds that have been passed, whether or not their methods took a turn.
     places_passed: usize,
@@ -101,19 +104,20 @@ impl Turns {
                 let subsystems = situation.partial_round(0).subsystems.unwrap_or_default();
                 (vec![reduce, (Method::Subsystems, subsystems), (Method::Diagrams, Work::ENDLESS)], &[])
             }
+            // Such a script has taken its first walks, and even a glance would index the huge component.
+            Strategy::Auto if situation.is_dominated() && knows_walks => (vec![reduce], &AUTO_ROUND),
             Strategy::Auto => {
                 let mut opening = vec![(Method::Search, GLANCE), reduce, (Method::Search, LOOK)];
                 if situation.has_many_components() {
                     opening.insert(1, (Method::Diagrams, LOOK));
                 }
-                if !knows_walks {
-                    (opening, &AUTO_ROUND[1..])
-                } else {
+                if knows_walks {
                     opening.insert(1, (Method::Refute, FIRST_ROUND));
-                    (opening, &AUTO_ROUND)
                 }
+                (opening, &AUTO_ROUND)
             }
         };
+        let round = round.iter().copied().filter(|&method| knows_walks || method != Method::Walk).collect();
         Self { situation, opening, round, past: Vec::new(), places_passed: 0 }
     }
 
@@ -144,11 +148,12 @@ impl Turns {
 
     /// That of `method` in the round with this `number`, if it takes part.
     fn budget(&self, method: Method, number: u32) -> Option<Work> {
-        let (situation, time) = (self.situation, quadrupled(FIRST_ROUND, number));
+        let situation = self.situation;
+        let time = quadrupled(if situation.is_dominated() { FIRST_DOMINATED_ROUND } else { FIRST_ROUND }, number);
         match method {
             Method::Subsystems => situation.partial_round(number).subsystems,
             Method::Quotients => Some(situation.partial_round(number).quotients),
-            Method::Walk | Method::Probe | Method::Questions if number >= ROUNDS_OF_CHANCE => None,
+            Method::Walk | Method::Probe | Method::Questions if time > LAST_CHANCE => None,
             _ => Some(situation.share(method, time, situation.components).of(time)),
         }
     }
