@@ -139,10 +139,10 @@ def older(inputs: Inputs) -> None:
     """The cases of the other tables under this build and under an older one, turn by turn."""
     if not inputs.older:
         return
-    heading("Against the older build", "network", "property", "method", "s", "older s", "ratio", "MB", "older MB")
+    heading("Against the older build", "network", "property", "method", "s", "older s", "ratio", "MB", "older MB", "ratio")
     instances = [("tftp", scenario) for scenario in ("ABCDE" if inputs.large else "AB") if inputs.suite("tftp").is_dir()]
     instances += [("scsi", disks) for disks in ("345" if inputs.large else "34")] + list(zip(RINGS, ("16", "12", "12")))
-    ratios = []
+    pairs: dict[tuple[str, str], list[tuple[Check, Check]]] = {}
     for family, instance in instances:
         network = inputs.network(family, instance)
         for formula in inputs.properties(family):
@@ -151,8 +151,14 @@ def older(inputs: Inputs) -> None:
                 new, old = (check(network, formula, "--method", method, "--memory", "4G", program=program)
                             for program in ("pmc", inputs.older / "pmc"))
                 agree(inputs, family, instance, formula, [new, old])
-                ratios.append(new.seconds / old.seconds)
-                row(f"{family} {instance}", formula.stem, method, new.seconds, old.seconds, ratios[-1], new.megabytes,
-                    old.megabytes)
-    print(f"\nThe median ratio of {len(ratios)} is {figure(statistics.median(ratios))}, and "
-          f"{sum(ratio > 1.25 for ratio in ratios)} are above 1.25.")
+                pairs.setdefault((family, method), []).append((new, old))
+                row(f"{family} {instance}", formula.stem, method, new.seconds, old.seconds, new.seconds / old.seconds,
+                    new.megabytes, old.megabytes, new.megabytes / old.megabytes)
+    heading("Against the older build, as ratios", "family", "method", "cases", "total time", "median time", "largest peak",
+            "median peak")
+    for (family, method), runs in pairs.items():
+        row(family, method, len(runs),
+            sum(new.seconds for new, _ in runs) / sum(old.seconds for _, old in runs),
+            statistics.median(new.seconds / old.seconds for new, old in runs),
+            max(new.megabytes for new, _ in runs) / max(old.megabytes for _, old in runs),
+            statistics.median(new.megabytes / old.megabytes for new, old in runs))
