@@ -15,9 +15,9 @@ use crate::runtime::{self, Step};
 
 /// Decide a formula graph by all methods side by side, and print TRUE or FALSE
 ///
-/// A search, probes, subsystems and quotients, decision diagrams and smaller questions share the cores and the memory.
-/// The method that gives the verdict is the same on any number of cores. If the memory is too little for them to go on
-/// together, it prints UNKNOWN or stops with status 3; one of them alone may still finish.
+/// Searches, walks, invariants, subsystems and quotients, decision diagrams and smaller questions share the cores and
+/// the memory. The method that gives the verdict is the same on any number of cores. If the memory is too little for
+/// them to go on together, it prints UNKNOWN or stops with status 3; one of them alone may still finish.
 #[derive(Parser)]
 #[command(name = "exp-decide", version, after_help = "Example:\n  exp-decide network.exp graph.aut")]
 pub(super) struct Args {

@@ -1,7 +1,8 @@
 //! Strongly connected components, by Pearce's one-word variant of Tarjan's algorithm.
 
-use crate::runtime::work::{self, cost};
 use pmc_formats::{Edge, Lts, State};
+
+use crate::runtime::work::{self, cost};
 
 /// The components of a graph, numbered so that no edge leads to a higher number.
 #[derive(Debug)]

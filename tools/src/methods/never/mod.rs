@@ -63,7 +63,10 @@ pub fn decide_on(terrain: &Terrain, simplest: &mut Option<Compact>) -> Result<Op
 
 /// Passes to `report` a simpler formula with the same verdict, after each round once there is one, until that breaks or
 /// no claim is left. With it comes the budget of the round, which is endless for the last.
-fn simplify<T>(terrain: &Terrain, mut report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>) -> Result<Option<T>> {
+fn simplify<T>(
+    terrain: &Terrain,
+    mut report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>,
+) -> Result<Option<T>> {
     let Terrain { compact, shape, offers, .. } = terrain;
     let (network, claims) = (offers.network, Claims { compact, shape });
     let mut open = claims.all();

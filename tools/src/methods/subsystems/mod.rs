@@ -79,8 +79,9 @@ pub struct Replayed {
 
 /// A network with the same verdict, in which subsystems stand for some of the components.
 ///
-/// About `budget` is spent on merges that do not pay. Those that do are free, as far as they are linear in
-/// the number of their components. A merge that does not pay is built on all the same, since a subsystem often shrinks once it is whole.
+/// About `budget` is spent on merges that do not pay. Those that do are free, as far as they are linear in the
+/// number of their components. A merge that does not pay is built on all the same, since a subsystem often shrinks once
+/// it is whole.
 pub fn compose(problem: &Problem, budget: Work) -> Result<Composition> {
     let mut composer = Composer::of(problem);
     composer.merge_within(budget.buys(cost::REDUCED_TRANSITION))?;

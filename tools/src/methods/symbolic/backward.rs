@@ -20,7 +20,7 @@ use crate::runtime::work::{self, Work};
 
 /// A guard is looked for through no more than this many states.
 const MAX_GUARD_STATES: usize = 8;
-
+/// A closure gets at least this much before it is drained.
 const LEAST_PATIENCE: Work = work_threshold(Work::milliseconds(50), Work::nanoseconds(300));
 
 pub(super) struct Solver<'a, 'm> {
@@ -221,9 +221,10 @@ impl<'a, 'm> Solver<'a, 'm> {
             return;
         }
         let events = self.space.events(actions, Direction::Backwards);
-        let closure = match guard == self.reachable && self.history.is_none() {
-            true => self.closure_unless_drained(actions, &events, &start),
-            false => self.space.forest.closure(&events, &start, &guard),
+        let closure = if guard == self.reachable && self.history.is_none() {
+            self.closure_unless_drained(actions, &events, &start)
+        } else {
+            self.space.forest.closure(&events, &start, &guard)
         };
         self.values[state as usize] = self.space.forest.union(&start, &closure);
         self.note(state, true, Cause::Leap { events, start, guard, via: target });

@@ -11,7 +11,7 @@ use pmc_formats::{Edge, HIDDEN, Label, Lts, State};
 
 use crate::graphs::scc::Components;
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network::Network;
+use crate::problems::network::{Component, Network};
 
 /// Each idle action costs a pass over the graph, so only those with the most edges are used.
 const MAX_ACTIONS: usize = 3;
@@ -50,12 +50,7 @@ pub fn collapse_idle_actions(mut graph: FormulaGraph, network: &Network) -> Form
 
 /// For each label of the network, whether it is the result only of rules whose moves are all loops.
 fn idle_actions(network: &Network) -> Vec<bool> {
-    let moving = |component: &crate::problems::network::Component| {
-        let mut moves = vec![false; component.lts.labels().texts().len()];
-        component.lts.transitions().for_each(|(state, edge)| moves[edge.label as usize] |= edge.target != state);
-        moves
-    };
-    let moving = network.components.iter().map(moving).collect_vec();
+    let moving = network.components.iter().map(Component::changing_labels).collect_vec();
     let mut is_idle = vec![true; network.labels.texts().len()];
     for rule in &network.rules {
         is_idle[rule.result as usize] &=

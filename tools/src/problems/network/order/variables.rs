@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use crate::problems::network::{Move, Network};
+use crate::problems::network::{Component, Move, Network};
 use crate::runtime::work::{self, cost};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,19 +16,13 @@ enum Writers {
     Several,
 }
 
-/// From the top level down. None if the network has no variable with several writers.
+/// From the top level down. There are none if the network has no variable with several writers.
 pub fn rows_with_variables_on_top(network: &Network) -> Vec<Vec<usize>> {
     let count = network.components.len();
-    let changing_labels = network.components.iter().map(|component| {
-        work::spend(cost::pass_over(&component.lts));
-        let mut changes = vec![false; component.lts.labels().texts().len()];
-        component.lts.transitions().for_each(|(source, edge)| changes[edge.label as usize] |= source != edge.target);
-        changes
-    });
-    let changing_labels = changing_labels.collect_vec();
+    let changing_labels = network.components.iter().map(Component::changing_labels).collect_vec();
     let changes = |step: &&Move| changing_labels[step.component as usize][step.label as usize];
 
-    // A variable is read in at least as many rules as it is changed in, or nearly so.
+    // A variable is small, and is read in more than half as many rules as it is changed in.
     work::spend(cost::RULE_MOVE * network.move_count());
     let (mut reads, mut writes) = (vec![0_usize; count], vec![0_usize; count]);
     for step in network.rules.iter().flat_map(|rule| &rule.moves) {
