@@ -1,4 +1,4 @@
-//! Shortening the path or lasso that a probe has stumbled along.
+//! Shortening the path or lasso that a walk or a probe has stumbled along.
 //!
 //! The end of the path is known, so a search can head for it: it prefers the states whose components are nearest to
 //! their last ones. The game is then solved again on the old states and the new, which finds the shortest mixture
@@ -12,8 +12,10 @@ use pmc_formats::{Edge, LabelTable, Lts, Result, State};
 use super::{Evidence, Wanted, search};
 use crate::graphs::explore::{StateTable, Successors};
 use crate::methods::fly::{Arena, Crossing, Guide};
-use crate::runtime::work::{self, cost};
+use crate::runtime::work::{self, Work, cost};
 
+/// The evidence is right at any length, so a user need wait no longer than this for a shorter one.
+const BUDGET: Work = Work::seconds(2);
 /// The moves that each search for a direct way may look at.
 const MAX_SEARCH_MOVES: usize = 400_000;
 /// The path is cut into this many stretches, in turn, and a direct way is sought along each.
@@ -23,34 +25,50 @@ const GREED: usize = 3;
 
 /// The winner keeps to the moves that are `safe`.
 pub(super) fn shorten(arena: &Arena, wanted: Wanted, safe: &Guide, mut evidence: Evidence) -> Result<Evidence> {
-    let winner = wanted.winner();
-    for stretches in STRETCHES {
-        if !evidence.is_linear() {
-            break;
-        }
-        let last = evidence.lts.state_count() - 1;
-        let mut allowed = StateTable::new(arena.stepper.width());
-        for state in evidence.lts.states() {
-            allowed.insert(&arena.stepper.pack(evidence.vector(state)))?;
-        }
-        let mut stops: Vec<State> = (0..=stretches).map(|stop| (stop * last / stretches) as State).collect();
-        stops.extend(evidence.lts.successors(last as State).first().map(|back| back.target));
-        stops.sort_unstable();
-        stops.dedup();
-        for ends in stops.windows(2) {
-            let max_moves = arena.affordable_moves(MAX_SEARCH_MOVES) / stretches;
-            for state in direct_way(arena, evidence.vector(ends[0]), evidence.vector(ends[1]), max_moves)? {
-                allowed.insert(&state)?;
+    let in_rounds = || {
+        for stretches in STRETCHES {
+            if let Some(shorter) = shorter(arena, wanted, safe, &evidence, stretches)? {
+                evidence = shorter;
             }
         }
-        let guide = |step: Crossing| {
-            step.mover != winner || allowed.find(&arena.network_state(step.target)).is_some() && safe(step)
-        };
-        let found = search(arena, wanted, &guide, wanted.max_moves)?;
-        evidence =
-            found.filter(|found| found.lts.transition_count() < evidence.lts.transition_count()).unwrap_or(evidence);
-    }
+        Ok(())
+    };
+    work::within(BUDGET, in_rounds).unwrap_or(Ok(()))?;
     Ok(evidence)
+}
+
+/// What direct ways along this many `stretches` make of `evidence`, if that is a path or a lasso and gets shorter.
+fn shorter(
+    arena: &Arena,
+    wanted: Wanted,
+    safe: &Guide,
+    evidence: &Evidence,
+    stretches: usize,
+) -> Result<Option<Evidence>> {
+    if !evidence.is_linear() {
+        return Ok(None);
+    }
+    let last = evidence.lts.state_count() - 1;
+    let mut allowed = StateTable::new(arena.stepper.width());
+    for state in evidence.lts.states() {
+        allowed.insert(&arena.stepper.pack(evidence.vector(state)))?;
+    }
+    let mut stops: Vec<State> = (0..=stretches).map(|stop| (stop * last / stretches) as State).collect();
+    stops.extend(evidence.lts.successors(last as State).first().map(|back| back.target));
+    stops.sort_unstable();
+    stops.dedup();
+    for ends in stops.windows(2) {
+        let max_moves = arena.affordable_moves(MAX_SEARCH_MOVES) / stretches;
+        for state in direct_way(arena, evidence.vector(ends[0]), evidence.vector(ends[1]), max_moves)? {
+            allowed.insert(&state)?;
+        }
+    }
+    let winner = wanted.winner();
+    let guide = |step: Crossing| {
+        step.mover != winner || allowed.find(&arena.network_state(step.target)).is_some() && safe(step)
+    };
+    let found = search(arena, wanted, &guide, wanted.max_moves)?;
+    Ok(found.filter(|found| found.lts.transition_count() < evidence.lts.transition_count()))
 }
 
 /// The states of a short path from `start` to `goal`, or none if about `max_moves` moves do not find one.
