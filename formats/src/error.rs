@@ -69,6 +69,12 @@ impl Error {
         Self::new(self.kind, format_args!("{}\n{note}", self.message))
     }
 
+    /// The same error, with `to` for each `from` in its message.
+    #[doc(hidden)]
+    pub fn replacing(self, from: &str, to: &str) -> Self {
+        Self::new(self.kind, self.message.replace(from, to))
+    }
+
     /// The kind of this error.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -37,6 +37,62 @@ pub fn fields(label: &str) -> impl Iterator<Item = Field<'_>> {
     })
 }
 
+/// The fields of a `label` that begins with a name with indices, such as `a.1.b`, `a[1][b]` or `a(1, b)`. The name is the
+/// gate, and each index an offer. `None` if it begins otherwise.
+#[doc(hidden)]
+pub fn indexed_fields(label: &str) -> Option<Vec<Field<'_>>> {
+    let name = split(label)[0].trim_matches([' ', '\t']);
+    if typed(name).is_some_and(|number| number.to_string() == name) {
+        return None;
+    }
+    let parts = parts_of_name(name).filter(|parts| parts[0].len() < name.len())?;
+    let field = |(place, text)| match text {
+        text if place == 0 && is_gate(text) => Field::Gate(text),
+        text => typed(text).unwrap_or(Field::Raw(text)),
+    };
+    Some(parts.into_iter().enumerate().map(field).chain(fields(label).skip(1)).collect())
+}
+
+/// The word that `name` begins with, and its indices.
+fn parts_of_name(name: &str) -> Option<Vec<&str>> {
+    fn word(text: &str) -> Option<(&str, &str)> {
+        let length = text.find(|c: char| !c.is_alphanumeric() && !"_-'".contains(c)).unwrap_or(text.len());
+        (length > 0).then(|| text.split_at(length))
+    }
+    let (first, mut rest) = word(name)?;
+    let mut parts = vec![first];
+    while !rest.is_empty() {
+        rest = match rest.strip_prefix('.') {
+            Some(behind_dot) => word(behind_dot).inspect(|&(part, _)| parts.push(part))?.1,
+            None => bracketed(rest.trim_start_matches(' '), &mut parts)?,
+        };
+    }
+    Some(parts)
+}
+
+/// Adds to `items` those of the list in brackets that `text` begins with, and gives what follows it.
+fn bracketed<'a>(text: &'a str, items: &mut Vec<&'a str>) -> Option<&'a str> {
+    let (bytes, mut depth) = (text.as_bytes(), 0_usize);
+    let (mut item_start, mut at) = (1, 0);
+    loop {
+        match (*bytes.get(at)?, depth) {
+            (b'(' | b'[', _) | (b'{', 1..) => depth += 1,
+            (_, 0) => return None,
+            (b'"', _) => at += string_length(&bytes[at..])? - 1,
+            (end @ (b',' | b')' | b']'), 1) => {
+                items.extend(Some(text[item_start..at].trim_matches(' ')).filter(|item| !item.is_empty()));
+                item_start = at + 1;
+                if end != b',' {
+                    return Some(&text[item_start..]);
+                }
+            }
+            (b')' | b']' | b'}', _) => depth -= 1,
+            _ => {}
+        }
+        at += 1;
+    }
+}
+
 /// `label` as CADP prints it back: `ACK!007! false` becomes `ACK !7 !FALSE`. Doing it twice changes nothing more.
 pub fn normalise(label: &str) -> String {
     let mut text = String::with_capacity(label.len());
@@ -225,6 +281,27 @@ mod tests {
             Raw("'ab'"),
         ];
         assert_eq!(found, expected);
+    }
+
+    #[test]
+    fn indices_are_offers() {
+        for (label, wanted) in [
+            ("porter.1.load", Some("porter !1 !load")),
+            ("a.-3 !true", Some("a !-3 !TRUE")),
+            ("GREEN[0][1]", Some("GREEN !0 !1")),
+            ("x.THROAT(1,0)", Some("x !THROAT !1 !0")),
+            (r#"send (f(1, 2), "a,)")"#, Some(r#"send !f(1, 2) !"a,)""#)),
+            ("1.10", Some("1 !10")),
+            ("1.500000", None),
+            ("rate 1.5", None),
+            ("A !1.5", None),
+            ("a(1)|b(2)", None),
+            ("a.", None),
+            ("a(1", None),
+        ] {
+            let texts = indexed_fields(label).map(|fields| fields.iter().map(Field::to_string).collect::<Vec<_>>());
+            assert_eq!(texts.map(|texts| texts.join(" !")).as_deref(), wanted, "{label}");
+        }
     }
 
     #[test]

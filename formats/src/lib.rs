@@ -12,6 +12,8 @@ mod fc2;
 #[doc(hidden)]
 pub mod fsp;
 pub mod graph;
+#[doc(hidden)]
+pub mod input;
 pub mod label;
 mod lts;
 #[doc(hidden)]

@@ -152,14 +152,20 @@ fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// A folder that is removed when dropped, and also by [`discard_unfinished`].
-pub(crate) struct TemporaryFolder((TempDir, Entry));
+#[doc(hidden)]
+pub struct TemporaryFolder((TempDir, Entry));
 
 impl TemporaryFolder {
     pub(crate) fn create() -> io::Result<Self> {
         Entry::register(|| TempDir::with_prefix("pmc-")).map(Self)
     }
 
-    pub(crate) fn path(&self) -> &Path {
+    /// One within `parent`, whose files can be renamed into that.
+    pub fn create_in(parent: &Path) -> io::Result<Self> {
+        Entry::register(|| tempfile::Builder::new().prefix(".pmc-").suffix(".tmp").tempdir_in(parent)).map(Self)
+    }
+
+    pub fn path(&self) -> &Path {
         self.0.0.path()
     }
 }

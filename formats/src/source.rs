@@ -2,24 +2,49 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::{Error, Result};
 
 /// How many characters of a line an excerpt shows on each side of the position.
 const EXCERPT_REACH: usize = 60;
+/// The distance between the offsets whose positions are kept.
+const LANDMARK_BYTES: usize = 512;
 
 /// The decoded text of one file.
 #[derive(Clone, Debug)]
 pub struct Source {
     path: PathBuf,
     text: String,
+    /// The position of every offset that is a multiple of [`LANDMARK_BYTES`], so that many positions take linear time.
+    landmarks: OnceLock<Vec<Position>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Position {
+    line: usize,
+    column: usize,
+}
+
+impl Position {
+    const START: Self = Self { line: 1, column: 1 };
+
+    /// The position behind `bytes` of UTF-8, which may begin or end within a character.
+    fn after(self, bytes: &[u8]) -> Self {
+        let characters = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0b1100_0000 != 0b1000_0000).count();
+        let line = self.line + memchr::memchr_iter(b'\n', bytes).count();
+        match memchr::memrchr(b'\n', bytes) {
+            Some(line_end) => Self { line, column: 1 + characters(&bytes[line_end + 1..]) },
+            None => Self { line, column: self.column + characters(bytes) },
+        }
+    }
 }
 
 impl Source {
     /// Text that is already decoded; `path` names it in messages.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
         let (path, text) = (path.into(), text.into());
-        Self { path, text }
+        Self { path, text, landmarks: OnceLock::new() }
     }
 
     /// Reads and decodes the file at `path`.
@@ -60,11 +85,18 @@ impl Source {
         &self.text
     }
 
-    /// `FILE:LINE:COLUMN` of a byte offset. Takes time linear in the offset.
+    /// `FILE:LINE:COLUMN` of a byte offset.
     pub fn position(&self, offset: usize) -> String {
-        let before = self.split_at(offset).0;
-        let line = 1 + memchr::memchr_iter(b'\n', before.as_bytes()).count();
-        let column = 1 + before.chars().rev().take_while(|&c| c != '\n').count();
+        let landmarks = self.landmarks.get_or_init(|| {
+            let mut landmarks = vec![Position::START];
+            for stretch in self.text.as_bytes().chunks_exact(LANDMARK_BYTES) {
+                landmarks.push(landmarks[landmarks.len() - 1].after(stretch));
+            }
+            landmarks
+        });
+        let before = self.split_at(offset).0.as_bytes();
+        let nearest = before.len() / LANDMARK_BYTES;
+        let Position { line, column } = landmarks[nearest].after(&before[nearest * LANDMARK_BYTES..]);
         format!("{}:{line}:{column}", self.path.display())
     }
 
@@ -116,4 +148,21 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
     let units = pairs.iter().copied().map(unit);
     let text = char::decode_utf16(units).collect::<std::result::Result<_, _>>();
     text.ok().filter(|_| odd.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Source;
+
+    #[test]
+    fn a_position_is_what_counting_from_the_start_gives() {
+        let mut random = fastrand::Rng::with_seed(0);
+        let character = |_| if random.u16(..300) == 0 { '\n' } else { ['a', 'é', '□'][random.usize(..3)] };
+        let source = Source::new("f", (0..3_000).map(character).collect::<String>());
+        let (mut line, mut column) = (1, 1);
+        for (offset, character) in source.text().char_indices() {
+            assert_eq!(source.position(offset), format!("f:{line}:{column}"));
+            (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+        }
+    }
 }

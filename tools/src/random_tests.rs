@@ -14,8 +14,8 @@ use crate::methods::{questions, symbolic};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
 use crate::problems::network::{self, Wiring, load};
-use crate::problems::property::Property;
 use crate::problems::property::outline::Outline;
+use crate::problems::property::{Naming, Property};
 use crate::problems::simplify::{apply_paper_laws, collapse_idle_actions, simplify, simplify_for_search};
 use crate::problems::solve;
 use crate::runtime::work::{Work, cost, within};
@@ -32,7 +32,8 @@ pub fn outlined_problem(case: &Case) -> (Problem, Outline) {
     case.model.write(folder.path());
     let network = load::load(&folder.path().join("network.exp"), &load::Options::default(), warnings).unwrap();
     let property = Property::parse(Source::new("random.mcl", case.formula.to_string()), warnings).unwrap();
-    let (graph, outline) = property.compile(&network, true, warnings).unwrap();
+    let naming = Naming { glossary: &Default::default(), is_strict: false };
+    let (graph, outline) = property.compile(&network, naming, true, warnings).unwrap();
     (Problem { graph, network }, outline)
 }
 
@@ -103,7 +104,7 @@ fn a_network_is_read_back_as_foretold() {
         let problems = steps(prepare(problem(&case(seed))).unwrap().0, seed, false);
         for Problem { mut network, .. } in problems.into_iter().filter(|step| !step.network.components.is_empty()) {
             let file = folder.path().join("network.exp");
-            network::write::write_snapshot(&mut network, &file).unwrap();
+            network::write::write_snapshot(&mut network, &Default::default(), &file).unwrap();
             let read = load::load(&file, &load::Options::default(), &mut Warnings::default()).unwrap();
             let foretold = network.into_read_back();
             assert_eq!((foretold.labels.texts(), foretold.rules), (read.labels.texts(), read.rules), "seed {seed}");

@@ -7,11 +7,11 @@ use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while1};
 use nom::character::complete::{char, digit1, satisfy, space0};
 use nom::combinator::{not, opt, recognize};
-use nom::multi::many0_count;
+use nom::multi::{many0_count, many1};
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
-use super::{NAME_COMMENT, Place};
+use super::{Language, NAME_COMMENT, Place};
 use crate::{Error, LabelTable, Result, Source};
 
 #[rustfmt::skip]
@@ -93,6 +93,24 @@ pub(super) fn tokenise(
             }
         }
     }
+}
+
+/// Whether `text` begins with a header, such as `elotos behaviour`.
+pub(super) fn begins_with_header(text: &str) -> bool {
+    let first = skip_layout(text, |_| {});
+    let Some(Ok((_, Kind::Fixed(word)))) = (!first.is_empty()).then(|| token(first, &mut LabelTable::default())) else {
+        return false;
+    };
+    matches!(word, "behaviour" | "behavior") || Language::ALL.iter().any(|language| language.keyword() == word)
+}
+
+/// The strings of each line of `text` that is `comment` and then nothing but strings.
+pub(super) fn strings_behind<'a>(text: &'a str, comment: &'a str) -> impl Iterator<Item = Vec<Cow<'a, str>>> {
+    let starts = text.match_indices(comment).filter(|&(at, _)| at == 0 || text[..at].ends_with(['\n', '\r']));
+    starts.filter_map(|(at, _)| {
+        let (rest, strings) = many1(preceded(space0, string)).parse(&text[at + comment.len()..]).ok()?;
+        rest.trim_start_matches([' ', '\t']).chars().next().is_none_or(|c| c == '\n' || c == '\r').then_some(strings)
+    })
 }
 
 fn complaint(rest: &str) -> String {

@@ -5,6 +5,7 @@ mod parser;
 mod tokens;
 mod tree;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
@@ -79,6 +80,11 @@ impl Texts {
     /// Where a [`NAME_COMMENT`] is malformed, or follows nothing that takes a name.
     pub fn idle_names(&self) -> &[Place] {
         &self.idle_names
+    }
+
+    /// The strings of each line, in any of the files, that is `comment` and then nothing but strings.
+    pub fn strings_behind<'a>(&'a self, comment: &'a str) -> impl Iterator<Item = Vec<Cow<'a, str>>> {
+        self.sources.iter().flat_map(move |source| lexer::strings_behind(source.text(), comment))
     }
 
     /// `FILE:LINE:COLUMN`.

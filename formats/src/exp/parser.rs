@@ -21,7 +21,7 @@ const MODIFIERS: [(&str, Mode, &[&str]); 6] = [
 
 pub(super) fn parse(source: Source) -> Result<Composition> {
     let mut parser = Parser { tokens: Tokens::new(source)?, operators: Vec::new(), depth: 0 };
-    parser.tokens.include()?;
+    parser.tokens.include(true)?;
     let header = parser.header()?;
     let communications = parser.communications()?;
     parser.behaviour()?;
@@ -96,7 +96,7 @@ impl Parser {
     }
 
     fn operand(&mut self, is_arm: bool) -> Result<()> {
-        self.tokens.include()?;
+        self.tokens.include(false)?;
         self.depth += 1;
         if self.depth > MAX_NESTING {
             let error = Error::limit(format_args!("operators nest more than {MAX_NESTING} deep"));
@@ -190,7 +190,7 @@ impl Parser {
     }
 
     fn par(&mut self, key: Key) -> Result<Operator> {
-        self.tokens.include()?;
+        self.tokens.include(false)?;
         if self.tokens.eat(&["using"]) || self.sees_vector() {
             return self.par_using(key);
         }
@@ -238,7 +238,7 @@ impl Parser {
     fn arms<T>(&mut self, prefix: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut prefixes = Vec::new();
         while prefixes.is_empty() || self.tokens.eat(&["||"]) {
-            self.tokens.include()?;
+            self.tokens.include(false)?;
             prefixes.push(prefix(self)?);
             self.operand(true)?;
         }

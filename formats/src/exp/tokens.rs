@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::lexer::{Kind, Token, tokenise};
+use super::lexer::{Kind, Token, begins_with_header, tokenise};
 use super::{Inclusion, Place, Texts, Word};
 use crate::{Error, Result, Source};
 
@@ -39,8 +39,9 @@ impl Tokens {
         Ok(())
     }
 
-    /// Where a behaviour may start: replaces the name of an EXP file by the tokens of that file.
-    pub(super) fn include(&mut self) -> Result<()> {
+    /// Where a behaviour may start: replaces the name of an EXP file by the tokens of that file. One with a header stays
+    /// a leaf, unless a header may stand here, since its labels must be read in its own language.
+    pub(super) fn include(&mut self, may_have_header: bool) -> Result<()> {
         while let Kind::Word(number) | Kind::File(number) = self.peek(0)
             && self.texts.words.text(number).ends_with(".exp")
             && !matches!(self.peek(1), Kind::Fixed("," | "#" | "->" | "*" | "in"))
@@ -49,6 +50,9 @@ impl Tokens {
             let (path, _) = self.texts.find_file(place, &[self.texts.words.text(number)])?;
             let source = Source::read(&path).and_then(|source| self.admit(source));
             let source = source.map_err(|error| self.texts.locate(place, error))?;
+            if !may_have_header && begins_with_header(source.text()) {
+                break;
+            }
             let name = self.next_with_name();
             self.texts.inclusions.push(Inclusion { includer: place.file(), name });
             self.splice(source)?;

@@ -113,7 +113,7 @@ pub struct Vector {
 /// A leaf or an operator. Shorthands such as `|||` and `[[a <- b]]` appear as what they stand for.
 #[derive(Clone, Debug)]
 pub enum Operator {
-    /// An LTS.
+    /// An LTS, or a whole model: a file in FSP, a Petri net, or an EXP file with a header.
     Leaf {
         /// Its file, perhaps without an extension.
         file: Word,

@@ -16,10 +16,12 @@ const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// A stream, unpacked if need be, whose first bytes were read ahead.
-pub(super) struct Content<'a> {
+pub(crate) struct Content<'a> {
     head: Vec<u8>,
     rest: Box<dyn Read + 'a>,
     pub is_packed: bool,
+    /// It began with the byte-order mark of UTF-8, which has been dropped.
+    pub is_marked_as_utf8: bool,
 }
 
 impl<'a> Content<'a> {
@@ -43,10 +45,11 @@ impl<'a> Content<'a> {
     }
 
     fn new(mut head: Vec<u8>, rest: Box<dyn Read + 'a>, is_packed: bool) -> Self {
-        if head.starts_with(UTF8_MARK) {
+        let is_marked_as_utf8 = head.starts_with(UTF8_MARK);
+        if is_marked_as_utf8 {
             head.drain(..UTF8_MARK.len());
         }
-        Self { head, rest, is_packed }
+        Self { head, rest, is_packed, is_marked_as_utf8 }
     }
 
     pub fn into_reader(self) -> impl Read + 'a {

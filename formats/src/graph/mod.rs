@@ -20,11 +20,12 @@ use flate2::write::GzEncoder;
 
 #[doc(hidden)] // For `cadp-compat`, and no part of the lasting interface.
 pub use self::bcg::{cadp_tools, forgo_converter, is_inside_converter, is_real_bcg};
-use self::content::Content;
+pub(crate) use self::content::Content;
 #[doc(hidden)]
-pub use self::{dot::escape as escape_for_dot, numbering::Numbering};
+pub use self::{dot::escape as escape_for_dot, numbering::Numbering, seq::SeqLine};
+use crate::input::Input;
 use crate::output::write_atomically;
-use crate::{Error, HIDDEN_TEXT, Lts, Result, Source, State, Warnings, fc2, label};
+use crate::{Error, HIDDEN_TEXT, LabelTable, Lts, Result, Source, State, Warnings, fc2, label};
 
 /// State numbers leave one value free, for algorithms to mean "none".
 const MOST_STATES: usize = u32::MAX as usize - 1;
@@ -122,26 +123,6 @@ pub(crate) fn without_gzip(path: &Path) -> PathBuf {
     if is_named_gzip(path) { path.with_extension("") } else { path.to_owned() }
 }
 
-/// All of the file at `path`, which may be gzipped.
-pub(crate) fn unpacked_bytes(path: &Path) -> Result<Vec<u8>> {
-    let read = || {
-        let (file, mut bytes) = (File::open(path)?, Vec::new());
-        bytes.try_reserve(file.metadata()?.len() as usize)?;
-        Content::open(file)?.into_reader().read_to_end(&mut bytes).map(|_| bytes)
-    };
-    read().map_err(|cause| Error::io(path, &cause))
-}
-
-/// The first characters that are not blank in the file at `path`, once it is unpacked. `None` if it begins as a graph
-/// does, or cannot be looked into: a pipe can be read only once.
-pub(crate) fn opening_unless_graph(path: &Path) -> Option<String> {
-    if !path.is_file() {
-        return None;
-    }
-    let content = File::open(path).and_then(Content::open).ok()?;
-    content.likely_format(path).is_none().then(|| content.opening())
-}
-
 fn is_named_exp(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "exp")
 }
@@ -178,16 +159,22 @@ pub fn read_annotated(
     trust: Trust,
     warnings: &mut Warnings,
 ) -> Result<Annotated> {
-    let read = match path.filter(|path| !is_standard_stream(path)) {
-        Some(path) => read_file(path, trust, warnings)?,
-        None => read_stream(Path::new("standard input"), io::stdin().lock(), None, trust, warnings)?,
+    read_input(Input::open(path.unwrap_or(Path::new("-")))?, options, trust, warnings)
+}
+
+/// Likewise, for an input that has been looked into.
+#[doc(hidden)]
+pub fn read_input(mut input: Input, options: &ReadOptions, trust: Trust, warnings: &mut Warnings) -> Result<Annotated> {
+    let read = match input.stream.take() {
+        Some(content) => read_content(input.name(), content, None, trust, warnings)?,
+        None => read_file(input.path(), trust, warnings)?,
     };
     if !options.normalise && options.hidden.is_none() {
         return Ok(read);
     }
     let texts = read.lts.labels().texts().iter().map(String::as_str);
     if let Some(warning) = options.normalise.then(|| label::rounding_warning(texts)).flatten() {
-        warnings.push(format_args!("{}: {warning}", path.unwrap_or(Path::new("standard input")).display()));
+        warnings.push(format_args!("{}: {warning}", input.name().display()));
     }
     let relabelled = read.lts.relabel(|written| {
         let text = if options.normalise { label::normalise(written).into() } else { Cow::from(written) };
@@ -199,7 +186,10 @@ pub fn read_annotated(
 
 fn read_file(path: &Path, trust: Trust, warnings: &mut Warnings) -> Result<Annotated> {
     match File::open(path) {
-        Ok(file) => read_stream(path, &file, Some(&file), trust, warnings),
+        Ok(file) => {
+            let content = Content::open(&file).map_err(|cause| Error::io(path, &cause))?;
+            read_content(path, content, Some(&file), trust, warnings)
+        }
         Err(cause) => {
             let twin = bcg::text_twin(path).filter(|_| cause.kind() == io::ErrorKind::NotFound);
             let twin = twin.ok_or_else(|| Error::io(path, &cause))?;
@@ -209,14 +199,13 @@ fn read_file(path: &Path, trust: Trust, warnings: &mut Warnings) -> Result<Annot
     }
 }
 
-fn read_stream(
+fn read_content(
     path: &Path,
-    input: impl Read,
+    content: Content<'_>,
     file: Option<&File>,
     trust: Trust,
     warnings: &mut Warnings,
 ) -> Result<Annotated> {
-    let content = Content::open(input).map_err(|cause| Error::io(path, &cause))?;
     let refuse = |cause| Err(Error::input(cause).at(path.display()));
     let lts = match content.likely_format(path) {
         Some(Format::Blts) => match file.filter(|_| !content.is_packed).and_then(blts::map) {
@@ -271,6 +260,14 @@ pub fn is_graph(path: &Path) -> Result<bool> {
     Ok(content.proven_format(path).is_some() || content.is_packed || Format::of_path(path).is_some())
 }
 
+/// Whether the file at `path` reads as a SEQ trace. Its beginning does not prove that, as a network may begin alike.
+#[doc(hidden)]
+pub fn is_trace(path: &Path) -> bool {
+    let content = path.is_file().then(|| File::open(path).and_then(Content::open).ok()).flatten();
+    let content = content.filter(|content| content.likely_format(path) == Some(Format::Seq));
+    content.is_some_and(|content| read_content(path, content, None, Trust::Header, &mut Warnings::default()).is_ok())
+}
+
 /// Writes `lts` to `path` in the format that its extension names, AUT if it names none, and gzipped for `.gz`.
 /// `None` or `-` is standard output. A file appears whole or not at all.
 pub fn write(lts: &Lts, path: Option<&Path>) -> Result<()> {
@@ -280,13 +277,15 @@ pub fn write(lts: &Lts, path: Option<&Path>) -> Result<()> {
 /// Like [`write`], but in `format` whatever the name.
 pub fn write_as(lts: &Lts, path: Option<&Path>, format: Format) -> Result<()> {
     match format {
-        Format::Aut => check_labels(lts, &['\n']).and_then(|()| write_packed(path, |out| aut::write(lts, out))),
+        Format::Aut => {
+            check_labels(lts.labels(), &['\n']).and_then(|()| write_packed(path, |out| aut::write(lts, out)))
+        }
         Format::Blts => write_packed(path, |out| blts::write(lts, out)),
         Format::Seq => write_seq(lts, path, |_| false),
         Format::Dot => write_packed(path, |out| dot::write(lts, out)),
         Format::Fc2 => write_packed(path, |out| fc2::write(lts, out)),
         Format::Bcg => match bcg::converter() {
-            Some(converter) => check_labels(lts, &['\n']).and_then(|()| bcg::write(lts, path, &converter)),
+            Some(converter) => check_labels(lts.labels(), &['\n']).and_then(|()| bcg::write(lts, path, &converter)),
             None => write_as(lts, path, Format::Blts),
         },
     }
@@ -295,14 +294,21 @@ pub fn write_as(lts: &Lts, path: Option<&Path>, format: Format) -> Result<()> {
 /// Writes SEQ, with `<deadlock>` after each path whose last state `is_deadlock`. Fails unless the reachable part
 /// of `lts` is a bundle of paths.
 pub fn write_seq(lts: &Lts, path: Option<&Path>, is_deadlock: impl Fn(State) -> bool) -> Result<()> {
-    check_labels(lts, &['\n', '\x01'])?;
+    check_labels(lts.labels(), &['\n', '\x01'])?;
     seq::check(lts).map_err(|error| error.at(path.unwrap_or(Path::new("standard output")).display()))?;
     write_packed(path, |out| seq::write(lts, is_deadlock, out))
 }
 
+/// Prints one path as SEQ, each of its `lines` as it comes.
+#[doc(hidden)]
+pub fn print_seq(labels: &LabelTable, mut lines: impl Iterator<Item = SeqLine>) -> Result<()> {
+    check_labels(labels, &['\n', '\x01'])?;
+    write_atomically(None, |out| lines.try_for_each(|line| seq::write_line(line, labels, out)))
+}
+
 /// The text formats have no escapes.
-fn check_labels(lts: &Lts, forbidden: &[char]) -> Result<()> {
-    match lts.labels().texts().iter().find(|text| text.contains(forbidden)) {
+fn check_labels(labels: &LabelTable, forbidden: &[char]) -> Result<()> {
+    match labels.texts().iter().find(|text| text.contains(forbidden)) {
         Some(text) => Err(Error::input(format_args!("this format cannot hold the label {text:?}; write .blts"))),
         None => Ok(()),
     }

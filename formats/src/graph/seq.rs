@@ -107,6 +107,20 @@ pub(super) fn check(lts: &Lts) -> Result<()> {
     Ok(())
 }
 
+/// A line of one path.
+#[doc(hidden)]
+pub enum SeqLine {
+    Step(crate::Label),
+    Deadlock,
+}
+
+pub(super) fn write_line(line: SeqLine, labels: &LabelTable, out: &mut dyn Write) -> io::Result<()> {
+    match line {
+        SeqLine::Step(label) => writeln!(out, "\"{}\"", labels.text(label)),
+        SeqLine::Deadlock => writeln!(out, "{DEADLOCK}"),
+    }
+}
+
 /// Writes a graph that passed [`check`].
 pub(super) fn write(lts: &Lts, is_deadlock: impl Fn(State) -> bool, out: &mut dyn Write) -> io::Result<()> {
     if lts.successors(0).is_empty() && is_deadlock(0) {
@@ -118,7 +132,7 @@ pub(super) fn write(lts: &Lts, is_deadlock: impl Fn(State) -> bool, out: &mut dy
         }
         let mut last = 0;
         for edge in std::iter::successors(Some(first), |edge| lts.successors(edge.target).first()) {
-            writeln!(out, "\"{}\"", lts.labels().text(edge.label))?;
+            write_line(SeqLine::Step(edge.label), lts.labels(), out)?;
             last = edge.target;
         }
         if is_deadlock(last) {

@@ -84,12 +84,12 @@ pub(super) fn continues_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
-fn blanks(text: &str) -> IResult<&str, usize> {
+pub(super) fn blanks(text: &str) -> IResult<&str, usize> {
     let comment = recognize((tag("(*"), take_until("*)"), tag("*)")));
     many0_count(alt((multispace1, comment, recognize(satisfy(char::is_whitespace))))).parse(text)
 }
 
-fn token<'a>(text: &'a str, previous: &str) -> IResult<&'a str, Kind> {
+pub(super) fn token<'a>(text: &'a str, previous: &str) -> IResult<&'a str, Kind> {
     // In `mu X .5 < n` the dot belongs to the binder.
     let after_operand = previous.ends_with(|c| continues_word(c) || c == ')' || c == '}');
     if let Ok((rest, _)) = number(text)

@@ -1,5 +1,6 @@
 //! The syntax tree of LTL. That language has the tokens, the macros, the action formulas and the data of MCL.
 
+use super::Span;
 use super::syntax::{Action, Domain, Located, Name, Term};
 
 /// The declarations of a file, and its formula.
@@ -9,6 +10,8 @@ pub struct Property {
     pub fluents: Vec<Fluent>,
     /// In the order of the file.
     pub assumptions: Vec<Assumption>,
+    /// Where `model before hiding;` stands, if it does.
+    pub before_hiding: Option<Span>,
     /// What must hold of every run that counts.
     pub formula: Formula,
 }
@@ -45,7 +48,8 @@ pub enum FormulaKind {
     Constant(bool),
     /// A label, a regular expression, a pattern or `tau`.
     Step(Action),
-    /// A name on its own: a variable, a fluent, or else this gate.
+    /// A word, perhaps with indices, and the pattern that it is if it names a gate. It may also name a variable or a
+    /// fluent, or be several operators and a name without blanks.
     Word(String, Action),
     /// `enabled (A)`.
     Enabled(Action),
@@ -53,8 +57,19 @@ pub enum FormulaKind {
     Condition(Term),
     /// An operator and its operands. A run of `&` or of `|` is one list.
     Apply(Operator, Vec<Formula>),
+    /// `X`, `F` or `G` over some of the positions only, as in `F[2..5]`.
+    Within(Operator, Window, Box<Formula>),
     /// `forall` as [`Operator::And`], or `exists` as [`Operator::Or`].
     Quantifier(Operator, Vec<Domain>, Box<Formula>),
+}
+
+/// The positions from `first` to `last` steps ahead.
+#[derive(Clone, Copy, Debug)]
+pub struct Window {
+    /// 0 is the position in hand.
+    pub first: u32,
+    /// `None` if there is no end.
+    pub last: Option<u32>,
 }
 
 /// An operator of LTL.
@@ -95,6 +110,16 @@ impl Operator {
     }
 }
 
+/// The prefix operator that is written as this letter.
+pub fn operator_of_letter(letter: char) -> Option<Operator> {
+    match letter {
+        'X' => Some(Operator::Next),
+        'F' => Some(Operator::Eventually),
+        'G' => Some(Operator::Always),
+        _ => None,
+    }
+}
+
 impl Property {
     /// Whether it has something that only LTL has. Without that it might be MCL with a mistake.
     pub fn is_unmistakable(&self) -> bool {
@@ -105,6 +130,7 @@ impl Property {
 fn has_temporal_operator(formula: &Formula) -> bool {
     match &formula.node {
         FormulaKind::Apply(operator, operands) => operator.is_temporal() || operands.iter().any(has_temporal_operator),
+        FormulaKind::Within(..) => true,
         FormulaKind::Quantifier(_, _, body) => has_temporal_operator(body),
         _ => false,
     }

@@ -61,7 +61,7 @@ pub(super) fn expand(source: Source, home: &Path, warnings: &mut Warnings) -> Re
     let end = expander.file(file, home);
     let Expander { mut text, remarks, .. } = expander;
     text.sources.warn(remarks, warnings);
-    text.tokens.push(end?);
+    text.tokens.push(end.map_err(|error| text.sources.blame_foreign_comment(error))?);
     Ok(text)
 }
 

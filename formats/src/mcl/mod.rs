@@ -3,6 +3,7 @@
 //! Reading takes two steps. [`Text`] is a property with its libraries included and its macros expanded, and
 //! [`Text::parse`] gives its [`syntax`] tree. Names and types are not checked here.
 
+mod comments;
 mod lexer;
 mod library;
 pub mod ltl;
@@ -65,8 +66,8 @@ impl Text {
     }
 
     /// Parses the text as a property in LTL.
-    pub fn parse_ltl(&self) -> Result<ltl::Property> {
-        parser::parse_ltl(&self.tokens, &self.sources)
+    pub fn parse_ltl(&self, warnings: &mut Warnings) -> Result<ltl::Property> {
+        parser::parse_ltl(&self.tokens, &self.sources, warnings)
     }
 
     /// The error for `prob ... end prob`, of which the parser sees only some symptom.

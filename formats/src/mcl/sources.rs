@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Error, Source, Warnings};
+use crate::{Error, ErrorKind, Source, Warnings};
 
 /// An error shows this many of the innermost macro calls, and then the outermost one.
 const CALLS_SHOWN: usize = 4;
@@ -65,6 +65,18 @@ impl Sources {
 
     pub(super) fn file(&self, file: u32) -> &Source {
         &self.files[file as usize]
+    }
+
+    /// The text of the property's own file.
+    pub fn main_text(&self) -> &str {
+        self.files[0].text()
+    }
+
+    /// `error`, unless a comment in the manner of another language is its likely cause.
+    pub fn blame_foreign_comment(&self, error: Error) -> Error {
+        let mut own_files = self.files.iter().zip(&self.built_in).filter(|&(_, &is_built_in)| !is_built_in);
+        let comment = own_files.find_map(|(source, _)| super::comments::foreign(source));
+        comment.filter(|_| error.kind() == ErrorKind::Input).unwrap_or(error)
     }
 
     /// The history of a token, the latest event first.

@@ -27,7 +27,7 @@ pub(super) fn parse(source: &Source) -> Result<Net> {
     let is_safe = parser.pragmas()?;
     let place_numbers = parser.numbers("places", "place")?;
     let mut places: Vec<Place> = (0..place_numbers.count)
-        .map(|place| Place { name: format!("P{}", place_numbers.written(place)), tokens: 0 })
+        .map(|place| Place { name: format!("P{}", place_numbers.written(place)), caption: None, tokens: 0 })
         .collect();
     for place in parser.initial_places(place_numbers)? {
         places[place as usize].tokens = 1;
@@ -112,10 +112,10 @@ impl<'a> Parser<'a> {
     fn transitions(&mut self, places: Numbers) -> Result<(Numbers, Vec<Transition>)> {
         let numbers = self.numbers("transitions", "transition")?;
         let transitions = self.definitions("T", numbers, |parser, name| {
-            let inputs = parser.members(places)?.into_iter().map(|place| Arcs { place, taken: 1, put: 0 });
-            let outputs = parser.members(places)?.into_iter().map(|place| Arcs { place, taken: 0, put: 1 });
+            let inputs = parser.members(places)?.into_iter().map(|place| Arcs::taking(place, 1));
+            let outputs = parser.members(places)?.into_iter().map(|place| Arcs::putting(place, 1));
             let arcs = merged(inputs.chain(outputs).collect()).expect("no weight is above 1");
-            Ok(Transition { name: Name::Label(name), arcs })
+            Ok(Transition { name: Name::Label(name), caption: None, arcs })
         })?;
         Ok((numbers, transitions))
     }

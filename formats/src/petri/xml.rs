@@ -5,16 +5,28 @@ use std::fmt::Display;
 
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
+use quick_xml::name::{NamespaceResolver, Prefix, ResolveResult};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::{Error, Result, Source};
+use crate::{Error, Label, LabelTable, Result, Source};
 
 pub(super) struct Xml<'a> {
     pub source: &'a Source,
     reader: Reader<&'a [u8]>,
     /// The number of elements that are open.
     depth: usize,
+    resolver: NamespaceResolver,
+    /// The depth of the content of each open element that declares a namespace.
+    declaring: Vec<usize>,
+    namespaces: LabelTable,
+    /// That of the elements without a prefix, here.
+    default_namespace: Namespace,
+    /// That of the document's own elements. Those without a namespace, or with that of the standard, are its own too.
+    own_namespace: Namespace,
 }
+
+/// A number in [`Xml::namespaces`].
+type Namespace = Option<Label>;
 
 /// An element whose start tag has been read.
 pub(super) struct Element<'a> {
@@ -23,6 +35,7 @@ pub(super) struct Element<'a> {
     pub offset: usize,
     /// That of its content, or `None` if it has none.
     depth: Option<usize>,
+    namespace: Namespace,
 }
 
 enum Item<'a> {
@@ -35,14 +48,44 @@ enum Item<'a> {
 
 impl Element<'_> {
     /// Without its namespace.
-    pub fn name(&self) -> &str {
+    pub fn local_name(&self) -> &str {
         self.tag.local_name().into_inner()
+    }
+
+    /// With any prefix.
+    pub fn full_name(&self) -> &str {
+        self.tag.name().into_inner()
     }
 }
 
 impl<'a> Xml<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, reader: Reader::from_str(source.text()), depth: 0 }
+        Self {
+            source,
+            reader: Reader::from_str(source.text()),
+            depth: 0,
+            resolver: NamespaceResolver::default(),
+            declaring: Vec::new(),
+            namespaces: LabelTable::default(),
+            default_namespace: None,
+            own_namespace: None,
+        }
+    }
+
+    /// Makes the namespace of `element` that of the document.
+    pub fn adopt_namespace_of(&mut self, element: &Element) {
+        self.own_namespace = element.namespace;
+    }
+
+    pub fn has_namespace(&self) -> bool {
+        self.own_namespace.is_some()
+    }
+
+    /// The name of `element`, or nothing if it belongs to another namespace.
+    pub fn own_name<'e>(&self, element: &'e Element) -> &'e str {
+        let is_standard = |namespace| self.namespaces.text(namespace).contains("pnml.org");
+        let is_own = element.namespace == self.own_namespace || element.namespace.is_none_or(is_standard);
+        if is_own { element.local_name() } else { "" }
     }
 
     pub fn error(&self, element: &Element, cause: impl Display) -> Error {
@@ -78,6 +121,20 @@ impl<'a> Xml<'a> {
     /// The text of `element` itself, or else of its child `<text>` or `<value>`, or else its attribute `value`.
     /// If there is none, a child that might hold it in another form is an error.
     pub fn value(&mut self, element: &Element) -> Result<String> {
+        match self.value_and_stranger(element)? {
+            (value, Some(child)) if value.is_empty() => {
+                Err(self.error(&child, format_args!("expected <text> or <value>, found <{:.60}>", child.local_name())))
+            }
+            (value, _) => Ok(value),
+        }
+    }
+
+    /// Likewise, for a text that may be missing.
+    pub fn text(&mut self, element: &Element) -> Result<String> {
+        Ok(self.value_and_stranger(element)?.0)
+    }
+
+    fn value_and_stranger(&mut self, element: &Element) -> Result<(String, Option<Element<'a>>)> {
         let mut text = String::new();
         // The depth of the element whose text counts.
         let mut holder = element.depth;
@@ -85,10 +142,10 @@ impl<'a> Xml<'a> {
         while element.depth.is_some_and(|depth| self.depth >= depth) {
             let (offset, counts) = (self.offset(), Some(self.depth) == holder);
             match self.next_item()? {
-                Some(Item::Element(child)) if counts && matches!(child.name(), "text" | "value") => {
+                Some(Item::Element(child)) if counts && matches!(child.local_name(), "text" | "value") => {
                     holder = child.depth
                 }
-                Some(Item::Element(child)) if counts && !matches!(child.name(), "graphics" | "toolspecific") => {
+                Some(Item::Element(child)) if counts && !matches!(child.local_name(), "graphics" | "toolspecific") => {
                     stranger.get_or_insert(child);
                 }
                 Some(Item::Text(part)) if counts => text.push_str(&part),
@@ -100,18 +157,42 @@ impl<'a> Xml<'a> {
             "" => self.attribute(element, "value")?.unwrap_or_default().trim().to_owned(),
             trimmed => trimmed.to_owned(),
         };
-        match stranger.filter(|_| value.is_empty()) {
-            Some(child) => {
-                Err(self.error(&child, format_args!("expected <text> or <value>, found <{:.60}>", child.name())))
-            }
-            None => Ok(value),
-        }
+        Ok((value, stranger))
     }
 
-    /// `element` as it is written, with all that it holds.
-    pub fn verbatim(&mut self, element: &Element) -> Result<&'a str> {
-        while self.child_of(element)?.is_some() {}
-        Ok(&self.source.text()[element.offset..self.offset()])
+    /// Each element within `element` with its text, and each of their attributes with its value. `<property key="k">`
+    /// counts as `<k>`, and a `<text>`, a `<value>` or an attribute `value` as the text of the element that has it.
+    pub fn named_values(&mut self, element: &Element) -> Result<Vec<(String, String)>> {
+        let mut found = self.other_attributes(element, &["tool", "version"]);
+        // For each open element, the entry that takes its text.
+        let mut holders: Vec<usize> = Vec::new();
+        while let Some(depth) = element.depth.filter(|&depth| self.depth >= depth) {
+            holders.truncate(self.depth - depth);
+            match (self.next_item()?, holders.last().copied()) {
+                (Some(Item::Element(child)), Some(holder)) if matches!(child.local_name(), "text" | "value") => {
+                    holders.push(holder);
+                }
+                (Some(Item::Element(child)), _) => {
+                    let [key, name, value] = self.attributes(&child, ["key", "name", "value"])?;
+                    let is_generic = matches!(child.local_name(), "property" | "attribute" | "entry" | "param");
+                    let name = key.or(name).filter(|_| is_generic).unwrap_or(child.local_name().into());
+                    holders.push(found.len());
+                    found.push((name.into_owned(), value.unwrap_or_default().into_owned()));
+                    found.extend(self.other_attributes(&child, &["key", "name", "value"]));
+                }
+                (Some(Item::Text(text)), Some(holder)) => found[holder].1.push_str(text.trim()),
+                _ => {}
+            }
+        }
+        Ok(found)
+    }
+
+    /// The attributes of `element` that are well-formed and have none of these `names`.
+    fn other_attributes(&self, element: &Element, names: &[&str]) -> Vec<(String, String)> {
+        let mut all = element.tag.attributes();
+        let others =
+            all.with_checks(false).map_while(|one| one.ok()).filter(|one| !names.contains(&one.key.into_inner()));
+        others.map(|one| (one.key.local_name().into_inner().to_owned(), one.value.trim().to_owned())).collect()
     }
 
     pub fn attribute<'e>(&self, element: &'e Element, name: &str) -> Result<Option<Cow<'e, str>>> {
@@ -155,6 +236,35 @@ impl<'a> Xml<'a> {
         self.reader.buffer_position() as usize
     }
 
+    /// Opens the element of `tag`, and gives its namespace.
+    #[inline]
+    fn enter(&mut self, tag: &BytesStart, offset: usize) -> Result<Namespace> {
+        self.depth += 1;
+        if tag.attributes_raw().contains("xmlns") {
+            let malformed = |cause| self.source.error(offset, format_args!("this is not well-formed XML: {cause}"));
+            self.resolver.push(tag).map_err(malformed)?;
+            self.declaring.push(self.depth);
+            self.default_namespace = self.namespace_of(None);
+        }
+        Ok(tag.name().prefix().map_or(self.default_namespace, |prefix| self.namespace_of(Some(prefix))))
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        if self.declaring.pop_if(|depth| *depth == self.depth).is_some() {
+            self.resolver.pop();
+            self.default_namespace = self.namespace_of(None);
+        }
+        self.depth -= 1;
+    }
+
+    fn namespace_of(&mut self, prefix: Option<Prefix>) -> Namespace {
+        match self.resolver.resolve_prefix(prefix, true) {
+            ResolveResult::Bound(namespace) => Some(self.namespaces.intern(namespace.into_inner())),
+            ResolveResult::Unbound | ResolveResult::Unknown(_) => None,
+        }
+    }
+
     /// `None` at the end of the text, where no element is open.
     #[inline]
     fn next_item(&mut self) -> Result<Option<Item<'a>>> {
@@ -165,12 +275,16 @@ impl<'a> Xml<'a> {
         })?;
         Ok(Some(match event {
             Event::Start(tag) => {
-                self.depth += 1;
-                Item::Element(Element { tag, offset, depth: Some(self.depth) })
+                let namespace = self.enter(&tag, offset)?;
+                Item::Element(Element { tag, offset, depth: Some(self.depth), namespace })
             }
-            Event::Empty(tag) => Item::Element(Element { tag, offset, depth: None }),
+            Event::Empty(tag) => {
+                let namespace = self.enter(&tag, offset)?;
+                self.leave();
+                Item::Element(Element { tag, offset, depth: None, namespace })
+            }
             Event::End(_) => {
-                self.depth -= 1;
+                self.leave();
                 Item::Other
             }
             Event::Text(text) => Item::Text(text.into_inner()),

@@ -8,6 +8,7 @@ use pmc_formats::Result;
 
 use super::network_args::ModelInput;
 use crate::methods::cover::{self, Ledger, Report, Scope};
+use crate::problems::network::load::Loaded;
 use crate::runtime::{self, Step};
 
 /// List the labels of a network, and the states and transitions of its leaves, that no run reaches
@@ -34,11 +35,12 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(Step::Read);
-    let ledger = Arc::new(Ledger::new(args.input.load()?));
+    let Loaded { network, glossary, .. } = args.input.load_with_glossary()?;
+    let ledger = Arc::new(Ledger::new(network));
     let (scope, is_json, shared) =
         (if args.labels { Scope::Labels } else { Scope::Everything }, args.json, Arc::clone(&ledger));
     let print = move || {
-        let report = Report::of(&shared, scope);
+        let report = Report::of(&shared, scope, &glossary);
         let lines = || report.to_string().lines().map(runtime::masked).collect::<Vec<_>>().join("\n");
         runtime::print_line(if is_json { serde_json::to_string(&report).unwrap_or_default() } else { lines() })
     };

@@ -29,7 +29,8 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(runtime::Step::Read);
     runtime::check_outputs([&args.output])?;
-    write_snapshot(&mut args.input.load()?, &args.output)?;
+    let mut model = args.input.load_with_glossary()?;
+    write_snapshot(&mut model.network, &model.glossary, &args.output)?;
     runtime::journal::record(0, 0);
     Ok(())
 }

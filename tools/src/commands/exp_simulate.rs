@@ -47,15 +47,12 @@ pub fn main() -> ExitCode {
 /// Tells whether the network could follow the trace, if there was one.
 fn run(args: &Args) -> Result<bool> {
     runtime::set_step(Step::Read);
-    let network = args.input.load()?;
-    let mut simulator = Simulator::new(&network, args.input.options.hidden.as_deref(), args.seed);
+    let model = args.input.load_with_glossary()?;
+    let mut simulator = Simulator::new(&model, args.input.options.hidden.as_deref(), args.seed);
     runtime::set_step("simulate");
     match (&args.replay, args.random) {
         (Some(path), _) => return replay(&mut simulator, path),
-        (None, Some(count)) => {
-            simulator.wander(count);
-            simulator.save(None)?;
-        }
+        (None, Some(count)) => simulator.print_walk(count)?,
         (None, None) => simulator::converse(&mut simulator)?,
     }
     Ok(true)

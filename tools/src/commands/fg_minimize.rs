@@ -40,7 +40,7 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
     runtime::set_step("minimise");
-    let lts = args.reading.read(args.input.path(), Some(args.relation.respected()), Trust::Header)?;
+    let lts = args.reading.read(args.input.open()?, Some(args.relation.respected()), Trust::Header)?;
     if args.relation.is_weak() {
         hint_at_tau(&lts);
     }

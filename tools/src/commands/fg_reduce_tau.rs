@@ -46,7 +46,7 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
     runtime::set_step("reduce tau");
-    let lts = args.reading.read(args.input.path(), None, Trust::Header)?;
+    let lts = args.reading.read(args.input.open()?, None, Trust::Header)?;
     hint_at_tau(&lts);
     let reduced = match *args {
         Args { compression: true, .. } => reduce::tau_compression(lts),

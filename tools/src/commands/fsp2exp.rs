@@ -36,6 +36,6 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(runtime::Step::Read);
     let specification = Specification::read(&args.file)?;
-    let model = runtime::with_warnings(|warnings| fsp::compile(&specification, &args.options.choices(), warnings))?;
+    let model = runtime::with_warnings(|warnings| fsp::translate(&specification, &args.options.choices(), warnings))?;
     fsp::write(model, &args.output)
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use pmc_formats::graph::{self, ReadOptions, Trust};
+use pmc_formats::input::Input;
 use pmc_formats::rules::{Mode, Selection};
 use pmc_formats::{Error, HIDDEN, HIDDEN_TEXT, Lts, Result};
 
@@ -21,8 +22,8 @@ pub(super) struct GraphInput {
 }
 
 impl GraphInput {
-    pub fn path(&self) -> Option<&Path> {
-        self.input.as_deref()
+    pub fn open(&self) -> Result<Input> {
+        Input::open(self.input.as_deref().unwrap_or(Path::new("-")))
     }
 }
 
@@ -38,14 +39,13 @@ pub(super) struct GraphReading {
 }
 
 impl GraphReading {
-    /// The graph at `path`. Of a network, that is its product, or with `up_to` a smaller graph that is equivalent.
-    pub fn read(&self, path: Option<&Path>, up_to: Option<Equivalence>, trust: Trust) -> Result<Lts> {
-        let lts = match path.filter(|path| is_network(path)) {
-            Some(path) => product(self.network.load(path)?, up_to)?,
-            None => {
-                let options = ReadOptions { normalise: self.normalise, hidden: self.network.hidden.clone() };
-                runtime::with_warnings(|warnings| graph::read_numbered(path, &options, trust, warnings))?.0
-            }
+    /// The graph in `input`. Of a network, that is its product, or with `up_to` a smaller graph that is equivalent.
+    pub fn read(&self, input: Input, up_to: Option<Equivalence>, trust: Trust) -> Result<Lts> {
+        let lts = if is_network(&input) {
+            product(self.network.load_input(input)?.network, up_to)?
+        } else {
+            let options = ReadOptions { normalise: self.normalise, hidden: self.network.hidden.clone() };
+            runtime::with_warnings(|warnings| graph::read_input(input, &options, trust, warnings))?.lts
         };
         runtime::report_progress(lts.state_count(), lts.transition_count());
         Ok(lts)

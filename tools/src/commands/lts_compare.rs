@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::graph::{self, Trust};
+use pmc_formats::input::Input;
 use pmc_formats::{Error, Result};
 
 use super::graph_args::{GraphReading, RelationChoice};
@@ -51,11 +52,13 @@ fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.diag)?;
     runtime::set_step("compare");
     // The labels of a network are normalised, and those of the other side must be spelt alike.
-    let has_network = is_network(&args.first) || is_network(&args.second);
+    let first = Input::open(&args.first)?;
+    let second = Input::open(&args.second)?;
+    let has_network = is_network(&first) || is_network(&second);
     let normalise = args.reading.normalise || has_network && !args.reading.network.unparse;
     let up_to = if args.taustar { Equivalence::Branching } else { args.relation.respected() };
-    let read = |path| GraphReading { normalise, ..args.reading.clone() }.read(Some(path), Some(up_to), Trust::Header);
-    let (first, second) = (read(&args.first)?, read(&args.second)?);
+    let read = |input| GraphReading { normalise, ..args.reading.clone() }.read(input, Some(up_to), Trust::Header);
+    let (first, second) = (read(first)?, read(second)?);
     if args.taustar || args.relation.is_weak() {
         hint_at_tau(if first.labels().find("tau").is_some() { &first } else { &second });
     }

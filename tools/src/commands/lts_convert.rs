@@ -116,7 +116,7 @@ fn run(args: &Args, matches: &ArgMatches) -> Result<()> {
     let relabellings = relabellings(&args.operations.in_order(matches))?;
     runtime::set_step("convert");
     let trust = if args.repair { Trust::Transitions } else { Trust::Header };
-    let mut lts = args.reading.read(args.input.path(), None, trust)?;
+    let mut lts = args.reading.read(args.input.open()?, None, trust)?;
     for relabelling in &relabellings {
         unmatched::warn_of_patterns(relabelling, lts.labels().texts());
         lts = lts.relabel(|label| relabelling.apply(label))?;

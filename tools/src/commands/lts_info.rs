@@ -1,11 +1,11 @@
 //! `lts-info`: the sizes, labels and deadlocks of a graph.
 
 use std::io::{self, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::graph::Trust;
+use pmc_formats::input::Input;
 use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, HIDDEN_TEXT, Lts, Result, State};
 use serde_json::json;
@@ -53,20 +53,21 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::set_step("read");
-    if let Some(path) = args.input.path().filter(|path| is_network(path)) {
-        return count(args, path);
+    let input = args.input.open()?;
+    if is_network(&input) {
+        return count(args, input);
     }
-    let lts = args.reading.read(args.input.path(), None, Trust::Header)?;
+    let lts = args.reading.read(input, None, Trust::Header)?;
     hint_at_tau(&lts);
     let summary = Summary::of(&lts);
     write_atomically(None, |out| if args.json { summary.write_json(args, out) } else { summary.write_text(args, out) })
 }
 
-fn count(args: &Args, path: &Path) -> Result<()> {
+fn count(args: &Args, input: Input) -> Result<()> {
     if args.labels || args.deadlocks {
         return Err(Error::usage("--labels and --deadlocks need the product itself; exp-generate builds it"));
     }
-    let network = args.reading.network.load(path)?;
+    let network = args.reading.network.load_input(input)?.network;
     runtime::set_step(runtime::Step::Diagrams);
     let Census { states, deadlocks } = symbolic::census(network)?;
     // No integer type of JSON libraries holds these numbers.

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueParser};
-use pmc_formats::Result;
 use pmc_formats::exp::Language;
+use pmc_formats::input::Input;
+use pmc_formats::{Result, Warnings};
 
 use crate::evidence::bound::load_model;
 use crate::problems::network::Network;
-use crate::problems::network::load::{self, Options};
+use crate::problems::network::load::{Loaded, Options, View};
+use crate::problems::property::Property;
 use crate::problems::{Problem, fsp, petri};
 use crate::runtime;
 
@@ -44,23 +46,29 @@ pub struct NetworkOptions {
     nocheck: bool,
     #[command(flatten)]
     fsp: FspOptions,
+    /// Take a process of an FSP file before its own hiding, as its asserts see it
+    #[arg(long)]
+    pub before_hiding: bool,
     #[command(flatten)]
-    bound: BoundOptions,
+    net: NetOptions,
 }
 
 #[derive(Clone, Debug, Default, clap::Args)]
-pub(super) struct BoundOptions {
+pub(super) struct NetOptions {
     /// The most tokens that a place of a Petri net holds; a net that passes it is refused [default: 1]
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
     bound: Option<u32>,
     /// Do not prove that bound. If the net does pass it, the verdict is about another net
     #[arg(long)]
     trust_bound: bool,
+    /// Call the places and transitions of a Petri net by the names that an editor shows, and not by their ids
+    #[arg(long)]
+    names: bool,
 }
 
-impl BoundOptions {
-    pub fn bound(&self) -> petri::Bound {
-        petri::Bound { tokens: self.bound, is_trusted: self.trust_bound }
+impl NetOptions {
+    pub fn options(&self) -> petri::Options {
+        petri::Options { bound: self.bound, trusts_bound: self.trust_bound, goes_by_names: self.names }
     }
 }
 
@@ -115,6 +123,10 @@ impl ModelInput {
     pub fn load(&self) -> Result<Network> {
         self.options.load(&self.model)
     }
+
+    pub fn load_with_glossary(&self) -> Result<Loaded> {
+        self.options.load_input(Input::open(&self.model)?)
+    }
 }
 
 impl ProblemInput {
@@ -131,32 +143,22 @@ fn language_parser() -> impl TypedValueParser<Value = Language> {
 impl NetworkOptions {
     /// Reads the model at `path`, and shows the warnings.
     pub fn load(&self, path: &Path) -> Result<Network> {
-        runtime::with_warnings(|warnings| load_model(path, &self.options(), warnings))
+        Ok(self.load_input(Input::open(path)?)?.network)
     }
 
-    /// Reads the model at `path` and, by `read`, the property at `property`. A property in a file goes first, since
-    /// it takes no time; one from a pipe goes last, since it may take any. So neither has time to be replaced.
-    pub fn load_beside<T>(
-        &self,
-        path: &Path,
-        property: &Path,
-        read: impl FnOnce() -> Result<T>,
-    ) -> Result<(T, Network)> {
-        if property.is_file() {
-            return Ok((read()?, self.load(path)?));
-        }
-        let network = self.load(path)?;
-        Ok((read()?, network))
+    pub fn load_input(&self, input: Input) -> Result<Loaded> {
+        runtime::with_warnings(|warnings| load_model(input, &self.options(), warnings))
+    }
+
+    /// Reads the model at `path` as `property` sees it.
+    pub fn load_for(&self, path: &Path, property: &Property, warnings: &mut Warnings) -> Result<Loaded> {
+        let view = if self.before_hiding { View::BeforeHiding } else { property.view() };
+        load_model(Input::open(path)?, &Options { view, ..self.options() }, warnings)
     }
 
     /// Reads a model and a formula graph.
     pub fn load_problem(&self, model: &Path, graph: &Path) -> Result<Problem> {
         Ok(Problem { network: self.load(model)?, graph: super::formula_args::read(Some(graph))? })
-    }
-
-    /// The files that the model at `path` is made of, itself included.
-    pub fn dependencies(&self, path: &Path) -> Result<Vec<PathBuf>> {
-        runtime::with_warnings(|warnings| load::dependencies(path, &self.options(), warnings))
     }
 
     /// The same options, as arguments for another command.
@@ -165,8 +167,20 @@ impl NetworkOptions {
     }
 
     fn options(&self) -> Options {
-        let Self { rate, prob, hidden, language, termination, coaction, case, unparse, nocheck, fsp, bound } =
-            self.clone();
+        let Self {
+            rate,
+            prob,
+            hidden,
+            language,
+            termination,
+            coaction,
+            case,
+            unparse,
+            nocheck,
+            fsp,
+            before_hiding,
+            net,
+        } = self.clone();
         let hidden = hidden.filter(|label| !label.is_empty());
         Options {
             language,
@@ -179,7 +193,8 @@ impl NetworkOptions {
             unparse,
             nocheck,
             fsp: fsp.choices(),
-            bound: bound.bound(),
+            view: if before_hiding { View::BeforeHiding } else { View::AsDefined },
+            net: net.options(),
         }
     }
 }

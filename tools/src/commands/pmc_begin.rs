@@ -11,6 +11,7 @@ use super::translation::{Assume, Translation, defer_fairness, read_inputs, write
 use crate::front::driver::Answer;
 use crate::methods::schedule::{self, Decision, Method};
 use crate::problems::Problem;
+use crate::problems::network::load::Loaded;
 use crate::problems::property::Language;
 use crate::runtime::folder::{Folder, Note};
 use crate::runtime::{self, Step, journal};
@@ -48,15 +49,16 @@ fn run(args: &Args) -> Result<()> {
     let folder = Folder::new(&args.into);
 
     runtime::set_step(Step::Read);
-    let (property, mut network) = read_inputs(&args.input.model, &args.input.options, &args.property, Language::Mcl)?;
-    let translation = Translation::begin(&property, &mut network)?;
+    let (property, mut loaded) = read_inputs(&args.input.model, &args.input.options, &args.property, Language::Mcl)?;
+    let translation = Translation::begin(&property, &mut loaded)?;
     journal::record(0, 0);
 
     runtime::set_step(Step::Translate);
     let is_deferring = translation.has_assumptions();
-    let (graph, notes) = translation.finish(&network, Assume::Nothing, args.legend && args.keep)?;
+    let (graph, notes) = translation.finish(&loaded, Assume::Nothing, args.legend && args.keep)?;
     journal::record(graph.lts().state_count(), graph.lts().transition_count());
 
+    let Loaded { network, glossary, .. } = loaded;
     let mut problem = Problem { graph, network };
     let decision = take_opening(&problem)?;
     let is_final = match decision.map(|decision| decision.verdict) {
@@ -69,13 +71,13 @@ fn run(args: &Args) -> Result<()> {
     }
     if args.keep || !is_final {
         runtime::set_step("write the problem");
-        write_input_network(&mut problem.network, &folder.input_network())?;
+        write_input_network(&mut problem.network, &glossary, &folder.input_network())?;
         graph::write(problem.graph.lts(), Some(&folder.input_formula()))?;
         // Without an explanation to come, only assumptions and triggers call for a legend.
         if is_deferring {
-            defer_fairness(&notes.into_legend(&problem.graph, &problem.network), &folder)?;
+            defer_fairness(&notes.into_legend(&problem.graph, &problem.network, &glossary), &folder)?;
         } else if args.legend && (args.keep || notes.has_triggers()) {
-            notes.into_legend(&problem.graph, &problem.network).write(&folder.note_file(Note::Legend))?;
+            notes.into_legend(&problem.graph, &problem.network, &glossary).write(&folder.note_file(Note::Legend))?;
         }
         journal::record(0, 0);
     }

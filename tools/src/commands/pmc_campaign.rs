@@ -13,6 +13,7 @@ use super::network_args::NetworkOptions;
 use super::pmc_options;
 use crate::front::campaign::plan::{Plan, Runner};
 use crate::front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules, supervise};
+use crate::problems::network::load;
 use crate::runtime;
 
 const EXAMPLE: &str = "Example:
@@ -190,7 +191,7 @@ impl CampaignArgs {
             fails_if_vacuous: self.vacuous == Vacuous::Fail,
             results: &self.results,
         };
-        Campaign::survey(&settings, |model| network.dependencies(model))
+        Campaign::survey(&settings, load::dependencies)
     }
 }
 

@@ -5,8 +5,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::Result;
+use pmc_formats::input::Input;
 
-use super::network_args::BoundOptions;
+use super::network_args::NetOptions;
 use crate::evidence::bound::load_net;
 use crate::problems::network::export::Export;
 use crate::runtime;
@@ -19,13 +20,13 @@ use crate::runtime;
     after_help = "Example:\n  pnml2exp kanban.pnml --bound 5 -o kanban && lts-info kanban/network.exp"
 )]
 pub(super) struct Args {
-    /// The net, gzipped or not
+    /// The net, gzipped or not, or - for standard input
     file: PathBuf,
     /// The folder to write into; it is made if need be
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
     #[command(flatten)]
-    bound: BoundOptions,
+    options: NetOptions,
 }
 
 /// Runs the command on the arguments of the process.
@@ -35,6 +36,7 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(runtime::Step::Read);
-    let network = runtime::with_warnings(|warnings| load_net(&args.file, args.bound.bound(), warnings))?;
-    Export::begin(&args.output)?.write(network)
+    let input = Input::open(&args.file)?;
+    let model = runtime::with_warnings(|warnings| load_net(input, args.options.options(), warnings))?;
+    Export::of(model).write(&args.output)
 }

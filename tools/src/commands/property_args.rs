@@ -44,10 +44,10 @@ impl TranslationOptions {
     fn translate(&self, path: &Path, usual: Language, model: &Path) -> Result<()> {
         runtime::check_outputs(self.flat.iter().chain(&self.legend).chain(&self.output.output))?;
         runtime::set_step(if self.flat.is_some() { Step::Read } else { Step::Translate });
-        let (property, mut network) = read_inputs(model, &self.options, path, usual)?;
-        let translation = Translation::begin(&property, &mut network)?;
+        let (property, mut loaded) = read_inputs(model, &self.options, path, usual)?;
+        let translation = Translation::begin(&property, &mut loaded)?;
         if let Some(path) = &self.flat {
-            write_input_network(&mut network, path)?;
+            write_input_network(&mut loaded.network, &loaded.glossary, path)?;
             runtime::journal::record(0, 0);
             runtime::set_step(Step::Translate);
         } else if translation.has_renamed_labels() {
@@ -55,12 +55,17 @@ impl TranslationOptions {
                 "the property assumes fair components, but the labels of this model do not tell who moves; \
                  add --flat FILE, and use that network with the graph",
             ));
+        } else if loaded.is_before_hiding && !self.options.before_hiding {
+            return Err(Error::usage(
+                "the property is about the model before its own hiding; add --flat FILE and use that network with \
+                 the graph, or give --before-hiding to each command that reads the model",
+            ));
         }
         let deferring = self.defer_fairness.as_ref().filter(|_| translation.has_assumptions()).map(Folder::new);
         let assume = if deferring.is_some() { Assume::Nothing } else { Assume::Everything };
         let wants_legend = self.legend.is_some() || deferring.is_some();
-        let (graph, notes) = translation.finish(&network, assume, wants_legend)?;
-        let legend = wants_legend.then(|| notes.into_legend(&graph, &network));
+        let (graph, notes) = translation.finish(&loaded, assume, wants_legend)?;
+        let legend = wants_legend.then(|| notes.into_legend(&graph, &loaded.network, &loaded.glossary));
         if let Some((legend, path)) = legend.as_ref().zip(self.legend.as_ref()) {
             legend.write(path)?;
         }

@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
+use pmc_formats::input::Input;
 use pmc_formats::{Error, Result, graph};
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
-use super::translation::{Assume, Translation};
+use super::translation::{Assume, Translation, read_inputs};
 use crate::evidence::explain::Legend;
 use crate::evidence::{self, Evidence, Request, Wanted};
 use crate::problems::Problem;
 use crate::problems::formula::FormulaGraph;
+use crate::problems::property::Language;
 use crate::problems::property::outline::Outline;
-use crate::problems::property::{Language, Property};
 use crate::problems::simplify::{simplify_for_search, simplify_unless_large};
 use crate::runtime;
 
@@ -46,22 +47,18 @@ impl Question {
         runtime::set_step(runtime::Step::Read);
         let path = &self.property;
         let is_graph = path.is_file() && graph::is_graph(path)?;
-        let read = || runtime::with_warnings(|warnings| Property::read(path, Language::Mcl, warnings));
-        let (property, mut network) =
-            self.options.load_beside(&self.model, path, || (!is_graph).then(read).transpose())?;
         let is_explained = self.explain || self.diag.is_some();
-        let (graph, legend) = match property {
-            Some(property) => {
-                let translation = Translation::begin(&property, &mut network)?;
-                let (graph, notes) = translation.finish(&network, Assume::Everything, is_explained)?;
-                let legend = is_explained.then(|| notes.into_legend(&graph, &network));
-                (graph, legend)
-            }
-            None => {
-                let graph = formula_args::read(Some(path))?;
-                let legend = is_explained.then(|| Legend::new(Outline::default(), &graph, &network));
-                (graph, legend)
-            }
+        let (graph, legend, network) = if is_graph {
+            let model = self.options.load_input(Input::open(&self.model)?)?;
+            let graph = formula_args::read(Some(path))?;
+            let legend = is_explained.then(|| Legend::new(Outline::default(), &graph, &model.network));
+            (graph, legend.map(|legend| legend.with_captions(&model.glossary)), model.network)
+        } else {
+            let (property, mut model) = read_inputs(&self.model, &self.options, path, Language::Mcl)?;
+            let translation = Translation::begin(&property, &mut model)?;
+            let (graph, notes) = translation.finish(&model, Assume::Everything, is_explained)?;
+            let legend = is_explained.then(|| notes.into_legend(&graph, &model.network, &model.glossary));
+            (graph, legend, model.network)
         };
         let source = legend.map(|legend| (graph.clone(), legend));
         let simplify = if is_graph { simplify_unless_large } else { simplify_for_search };

@@ -2,36 +2,59 @@
 
 use std::path::Path;
 
-use pmc_formats::{Error, Result};
+use pmc_formats::input::Input;
+use pmc_formats::{Error, Result, Warnings};
 
 use super::network_args::NetworkOptions;
 use crate::evidence::explain::{Legend, Temporal, Triggers};
 use crate::methods::schedule::Situation;
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network::Network;
+use crate::problems::network::load::{Loaded, View};
 use crate::problems::network::write::write_snapshot;
+use crate::problems::network::{Glossary, Network};
 use crate::problems::property::outline::Outline;
-use crate::problems::property::{Language, Property};
+use crate::problems::property::{Language, Naming, Property};
 use crate::problems::temporal::{Runs, Violations};
 use crate::runtime;
 use crate::runtime::folder::{Folder, Note};
 
 /// Reads a property and a model, and shows the warnings. `usual` is the language of a property whose file tells none.
+///
+/// A property in a file goes first, since it takes no time; one from a pipe goes last, since it may take any. So neither
+/// has time to be replaced.
 pub(super) fn read_inputs(
     model: &Path,
     options: &NetworkOptions,
     property: &Path,
     usual: Language,
-) -> Result<(Property, Network)> {
-    let read = || runtime::with_warnings(|warnings| Property::read(property, usual, warnings));
-    options.load_beside(model, property, read)
+) -> Result<(Property, Loaded)> {
+    let early = (!property.is_file()).then(|| options.load_input(Input::open(model)?)).transpose()?;
+    let property = runtime::with_warnings(|warnings| Property::read(property, usual, warnings))?;
+    let loaded = match early {
+        Some(loaded) if property.view() == View::AsDefined => loaded,
+        // Its warnings have been shown.
+        Some(_) => options.load_for(model, &property, &mut Warnings::default())?,
+        None => runtime::with_warnings(|warnings| options.load_for(model, &property, warnings))?,
+    };
+    let network = &loaded.network;
+    if network.is_deadlock(&vec![0; network.components.len()]) {
+        runtime::warn(format_args!(
+            "{}: the model can take no step at all, so the verdict says little",
+            model.display()
+        ));
+    }
+    Ok((property, loaded))
 }
 
 /// Writes the network that the later steps of a run read in place of the user's files, and tells the schedule of it.
-pub(super) fn write_input_network(network: &mut Network, path: &Path) -> Result<()> {
-    write_snapshot(network, path)?;
+pub(super) fn write_input_network(network: &mut Network, glossary: &Glossary, path: &Path) -> Result<()> {
+    write_snapshot(network, glossary, path)?;
     Situation::of(network).note();
     Ok(())
+}
+
+fn naming(glossary: &Glossary) -> Naming<'_> {
+    Naming { glossary, is_strict: runtime::is_strict() }
 }
 
 /// Leaves to `pmc-assume` the assumptions of fairness, which are in the `legend` and not in its graph.
@@ -54,9 +77,9 @@ pub(super) enum Assume {
 }
 
 impl<'a> Translation<'a> {
-    /// May rename labels of `network`, for the fairness of its components.
-    pub fn begin(property: &'a Property, network: &mut Network) -> Result<Self> {
-        match runtime::with_warnings(|warnings| property.specification(network, warnings))? {
+    /// May rename labels of the network, for the fairness of its components.
+    pub fn begin(property: &'a Property, Loaded { network, glossary, .. }: &mut Loaded) -> Result<Self> {
+        match runtime::with_warnings(|warnings| property.specification(network, naming(glossary), warnings))? {
             Some(specification) => Ok(Self::Ltl(Box::new(Violations::new(specification, network)?))),
             None => Ok(Self::Mcl(property)),
         }
@@ -70,11 +93,12 @@ impl<'a> Translation<'a> {
         matches!(self, Self::Ltl(violations) if !violations.duties.is_empty())
     }
 
-    pub fn finish(self, network: &Network, assume: Assume, wants_legend: bool) -> Result<(FormulaGraph, Notes<'a>)> {
+    pub fn finish(self, model: &Loaded, assume: Assume, wants_legend: bool) -> Result<(FormulaGraph, Notes<'a>)> {
         match self {
             Self::Mcl(property) => {
-                let (graph, outline) =
-                    runtime::with_warnings(|warnings| property.compile(network, wants_legend, warnings))?;
+                let (graph, outline) = runtime::with_warnings(|warnings| {
+                    property.compile(&model.network, naming(&model.glossary), wants_legend, warnings)
+                })?;
                 Ok((graph, Notes::Mcl(property, outline)))
             }
             Self::Ltl(violations) => {
@@ -102,14 +126,15 @@ impl Notes<'_> {
         }
     }
 
-    pub fn into_legend(self, graph: &FormulaGraph, network: &Network) -> Legend {
-        match self {
+    pub fn into_legend(self, graph: &FormulaGraph, network: &Network, glossary: &Glossary) -> Legend {
+        let legend = match self {
             Self::Mcl(property, outline) => {
                 let mut legend = Legend::new(outline, graph, network);
                 legend.triggers = property.triggers(network).map(|(list, graph)| Triggers { list, graph });
                 legend
             }
             Self::Ltl(temporal) => Legend::new(Outline::default(), graph, network).with_temporal(*temporal, graph),
-        }
+        };
+        legend.with_captions(glossary)
     }
 }

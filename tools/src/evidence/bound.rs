@@ -1,48 +1,50 @@
 //! The proof that a Petri net keeps within its bound, or the run that passes it.
 
-use std::path::Path;
-
 use itertools::Itertools;
+use pmc_formats::input::Input;
 use pmc_formats::{Error, Label, Result, Warnings};
 
+use super::Wanted;
 use super::routes::afresh;
-use super::{Wanted, unless_too_large};
 use crate::methods::archive::Archive;
 use crate::methods::schedule::{self, Schedule};
 use crate::problems::Problem;
 use crate::problems::formula::{Connective, FormulaGraph, GraphBuilder};
 use crate::problems::network::Network;
-use crate::problems::network::load::{self, Options};
-use crate::problems::petri::{self, Bound, Overflows};
+use crate::problems::network::load::{self, Loaded, Options};
+use crate::problems::petri::{self, Overflows};
 use crate::runtime::{self, Step, progress};
 
 /// Empty, marked, and overfull.
 const STATES_OF_A_SAFE_PLACE: usize = 3;
 const OPENINGS_FOR_A_SAFE_NET: usize = 10;
 
-/// Reads the model at `path`, whatever its language. The bound of a net is proved first.
-pub fn load_model(path: &Path, options: &Options, warnings: &mut Warnings) -> Result<Network> {
-    proved(path, load::load_unproved(path, options, warnings)?)
+/// Reads a model, whatever its language. The bound of a net is proved first.
+pub fn load_model(input: Input, options: &Options, warnings: &mut Warnings) -> Result<Loaded> {
+    let (model, overflows) = load::load_unproved(input, options, warnings)?;
+    prove_all(overflows).map(|()| model)
 }
 
 /// Likewise for a file that is a net, whatever its name.
-pub fn load_net(path: &Path, bound: Bound, warnings: &mut Warnings) -> Result<Network> {
-    proved(path, petri::load(path, bound, warnings)?)
+pub fn load_net(input: Input, options: petri::Options, warnings: &mut Warnings) -> Result<Loaded> {
+    let (model, overflows) = petri::load(input, options, warnings)?;
+    prove_all(overflows).map(|()| model)
 }
 
-fn proved(path: &Path, (network, overflows): (Network, Option<Overflows>)) -> Result<Network> {
-    if let Some(overflows) = overflows {
-        let step = progress::step();
+fn prove_all(nets: impl IntoIterator<Item = Overflows>) -> Result<()> {
+    for overflows in nets {
+        let (step, file) = (progress::step(), overflows.file.clone());
         runtime::set_step(Step::Bound);
-        prove(overflows).map_err(|error| error.at(path.display()))?;
+        prove(overflows).map_err(|error| error.at(file.display()))?;
         runtime::set_step(step);
     }
-    Ok(network)
+    Ok(())
 }
 
 /// Up to the first overflow the network does all that the net does, so it has one exactly if the net has.
-fn prove(Overflows { network, ways }: Overflows) -> Result<()> {
-    let graph = some_is_reached(&network, &ways.iter().map(|way| way.label).collect_vec());
+fn prove(mut overflows: Overflows) -> Result<()> {
+    let network = std::mem::take(&mut overflows.network);
+    let graph = some_is_reached(&network, &overflows.ways.iter().map(|way| way.label).collect_vec());
     // Where a place holds one token, what keeps out a second is mostly a matter of pairs of places.
     let is_safe = network.components.iter().all(|place| place.lts.state_count() <= STATES_OF_A_SAFE_PLACE);
     let problem = Problem { graph, network };
@@ -54,16 +56,11 @@ fn prove(Overflows { network, ways }: Overflows) -> Result<()> {
     if !decision.ok_or_else(unproved)?.verdict {
         return Ok(());
     }
-    let run = unless_too_large(afresh(&problem, Wanted::of_any_size(true)))?.and_then(|evidence| evidence.run());
-    let labels = run.map(|run| run.labels).unwrap_or_default();
-    let Some((way, before)) =
-        labels.split_last().and_then(|(last, before)| Some((ways.iter().find(|way| way.label == *last)?, before)))
-    else {
-        return Err(Error::input("a run of the net passes the bound on its tokens; raise --bound"));
-    };
-    let steps = before.iter().map(|&label| problem.network.labels.text(label)).chain([way.transition.as_str()]);
-    let lines = steps.enumerate().map(|(done, label)| format!("{:>6}. \"{label}\"", done + 1));
-    Err(Error::input(format_args!("this run puts {}", way.effect)).note(lines.format("\n")))
+    overflows.network = problem.network.clone();
+    Err(overflows.refusal(|| {
+        let run = afresh(&problem, Wanted::of_any_size(true)).ok()?.run()?;
+        Some(petri::Path { labels: run.labels, vectors: run.vectors })
+    }))
 }
 
 /// That some run ends in one of the `goals`, which are sorted.

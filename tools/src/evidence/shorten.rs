@@ -94,7 +94,7 @@ fn direct_way(arena: &Arena, start: &[State], goal: &[State], max_moves: usize) 
             return Ok(back.map(|state| table.state(state)).collect());
         }
         steps.clear();
-        arena.stepper.successors(&state, &mut steps);
+        arena.stepper.sample(&state, &mut steps);
         moves += steps.len();
         work::spend(steps.take_work() + (cost::DEEP_STATE + cost::EXAMINATION * distances.len()) * steps.len());
         for (_, target) in steps.iter(state.len()) {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use pmc_formats::{Error, ErrorKind, Result};
 
 use super::folder::Note;
-use super::{journal, lifeline, progress, say};
+use super::{journal, lifeline, progress, say, terminal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -120,6 +120,7 @@ pub(super) fn run_out_of_time(reason: &str) -> ! {
 }
 
 fn end_at_limit(reason: &str, is_out_of_memory: bool) -> ! {
+    terminal::restore_settings();
     let extent = progress::Gauge::COMMAND.read().and_then(|progress| progress.extent());
     let extent = extent.map_or_else(String::new, |extent| format!(" ({extent})"));
     let message = format!("{reason} in step \"{}\"{extent}", progress::step());

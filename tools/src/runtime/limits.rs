@@ -1,6 +1,7 @@
 //! The options that bound a command. The driver hands them down through the environment.
 
 use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use clap::builder::{FalseyValueParser, Resettable};
@@ -25,6 +26,16 @@ pub struct Limits {
     /// Print no warnings and no progress
     #[arg(short, long, env = "PMC_QUIET", hide_env_values = true, value_parser = FalseyValueParser::new())]
     pub quiet: bool,
+    /// Fail if a property names a label that the model does not have, which is else a warning
+    #[arg(long, env = "PMC_STRICT", hide_env_values = true, value_parser = FalseyValueParser::new())]
+    pub strict: bool,
+}
+
+static IS_STRICT: AtomicBool = AtomicBool::new(false);
+
+/// Whether the command runs under `--strict`.
+pub fn is_strict() -> bool {
+    IS_STRICT.load(Ordering::Relaxed)
 }
 
 impl Limits {
@@ -35,8 +46,13 @@ impl Limits {
             ("PMC_TIMEOUT", self.timeout.map(|time| time.as_secs_f64().to_string())),
             ("PMC_THREADS", self.threads.map(|count| count.to_string())),
             ("PMC_QUIET", self.quiet.then(|| "1".to_owned())),
+            ("PMC_STRICT", self.strict.then(|| "1".to_owned())),
         ];
         variables.into_iter().filter_map(|(name, value)| Some((name, value?)))
+    }
+
+    pub(super) fn adopt_strictness(&self) {
+        IS_STRICT.store(self.strict, Ordering::Relaxed);
     }
 
     /// Zero stands for one per core.

@@ -13,9 +13,11 @@ pub mod progress;
 pub mod signals;
 mod status_line;
 mod step;
+pub mod terminal;
 pub mod tuning;
 mod watchdog;
 pub mod work;
+pub mod written;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -23,7 +25,7 @@ use std::process::ExitCode;
 use pmc_formats::{Error, ErrorKind, Result};
 
 pub use exit::{Status, attempt, give_up, with_last_words};
-pub use limits::Limits;
+pub use limits::{Limits, is_strict};
 pub use messages::{
     introduce, is_quiet, masked, print_line, say, say_bare, unless_closed, verdict_text, warn, with_warnings,
 };
@@ -38,6 +40,7 @@ pub const STACK_BYTES: usize = 256 << 20;
 /// Runs the body of command `name` within `limits`, and turns its outcome into an exit status.
 pub fn run(name: &str, limits: &Limits, body: impl FnOnce() -> Result<()> + Send) -> ExitCode {
     introduce(name, limits.quiet);
+    limits.adopt_strictness();
     set_step(name);
     allocator::tune();
     exit::abort_on_panic();

@@ -8,7 +8,7 @@ use pmc_formats::{Error, Result};
 use super::exit::{give_up, run_out_of_time};
 use super::folder::Folder;
 use super::signals::Signals;
-use super::{Limits, STACK_BYTES, journal, lifeline, memory, status_line};
+use super::{Limits, STACK_BYTES, journal, lifeline, memory, status_line, terminal};
 
 /// Short enough that a process cannot touch more than a few megabytes between two looks.
 const TICK: Duration = Duration::from_millis(4);
@@ -55,6 +55,7 @@ pub(super) fn supervise(limits: &Limits, body: impl FnOnce() -> Result<()> + Sen
 }
 
 fn tidy_up() {
+    terminal::restore_settings();
     status_line::clear();
     pmc_formats::output::discard_unfinished();
 }

@@ -9,6 +9,7 @@ use nom::error::{ErrorKind, ParseError};
 use nom::multi::separated_list1;
 use nom::{Needed, Parser};
 
+use super::ltl::Infix;
 use crate::Error;
 use crate::mcl::lexer::{Kind, Token};
 use crate::mcl::syntax::{Located, Name};
@@ -29,12 +30,26 @@ pub struct Context<'a> {
     pub version_4: Cell<Option<(Span, &'static str)>>,
     pub obsolete_loops: RefCell<Vec<Span>>,
     pub unclear_choices: RefCell<Vec<Span>>,
+    /// In LTL: the variables of the quantifiers around the formula in hand, its infix operators so far, and the warnings.
+    pub variables: RefCell<Vec<String>>,
+    pub infixes: RefCell<Vec<Infix>>,
+    pub remarks: RefCell<Vec<(Span, String)>>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(sources: &'a Sources, token_count: usize) -> Self {
-        let (depth, explained, version_4, obsolete_loops, unclear_choices) = Default::default();
-        Self { sources, token_count, depth, explained, version_4, obsolete_loops, unclear_choices }
+        Self {
+            sources,
+            token_count,
+            depth: Cell::default(),
+            explained: Cell::default(),
+            version_4: Cell::default(),
+            obsolete_loops: RefCell::default(),
+            unclear_choices: RefCell::default(),
+            variables: RefCell::default(),
+            infixes: RefCell::default(),
+            remarks: RefCell::default(),
+        }
     }
 }
 
@@ -47,6 +62,13 @@ pub(super) struct Input<'a> {
 
 /// A failure carries its message. A recoverable error only says that an optional part is absent.
 pub struct Stop(Option<Error>);
+
+impl Stop {
+    /// With one more line of explanation.
+    pub fn note(self, note: impl Display) -> Self {
+        Self(self.0.map(|error| error.note(note)))
+    }
+}
 
 pub type Failure = nom::Err<Stop>;
 pub(super) type Outcome<'a, T> = nom::IResult<Input<'a>, T, Stop>;
@@ -107,6 +129,29 @@ impl<'a> Input<'a> {
         Self { tokens: &self.tokens[1..], ..self }
     }
 
+    /// What follows the next token, if that is `text`.
+    pub fn after(self, text: &str) -> Option<Self> {
+        (self.text() == text).then(|| self.advance())
+    }
+
+    /// Whether nothing stands between the next token and the one behind it.
+    pub fn touches_next(self) -> bool {
+        let [token, next, ..] = self.tokens else { return false };
+        next.kind != Kind::End && next.span.place() == (token.span.file, token.span.offset + token.length)
+    }
+
+    /// What follows `text`, if the next tokens spell that. They must touch, except where `text` has a blank.
+    pub fn after_joined(mut self, mut text: &str) -> Option<Self> {
+        loop {
+            text = text.strip_prefix(self.text()).filter(|_| self.kind() != Kind::End)?;
+            if text.is_empty() {
+                return Some(self.advance());
+            }
+            text = text.strip_prefix(' ').or(self.touches_next().then_some(text))?;
+            self = self.advance();
+        }
+    }
+
     pub fn needs_version_4(self, construct: &'static str) {
         self.context.version_4.update(|first| first.or(Some((self.span(), construct))));
     }
@@ -131,17 +176,22 @@ impl<'a> Input<'a> {
         if self.context.explained.replace(true) {
             return failure;
         }
-        failure.map(|Stop(error)| Stop(error.map(|error| error.note(note()))))
+        failure.map(|stop| stop.note(note()))
     }
 
     /// Runs `parser` one level deeper. Every cycle of the grammar passes through here.
     pub fn nested<T>(self, parser: fn(Self) -> Outcome<'a, T>) -> Outcome<'a, T> {
+        self.nested_by(1, parser)
+    }
+
+    /// Runs `parser` so many `levels` deeper.
+    pub fn nested_by<T>(self, levels: u32, parser: fn(Self) -> Outcome<'a, T>) -> Outcome<'a, T> {
         let depth = self.context.depth.get();
-        if depth > MAX_NESTING {
+        if depth.saturating_add(levels) > MAX_NESTING + 1 {
             let error = Error::limit(format_args!("the formula nests more than {MAX_NESTING} deep"));
             return Err(nom::Err::Failure(Stop(Some(self.context.sources.locate(self.span(), error)))));
         }
-        self.context.depth.set(depth + 1);
+        self.context.depth.set(depth + levels);
         let outcome = parser(self);
         self.context.depth.set(depth);
         outcome

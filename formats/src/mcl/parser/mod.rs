@@ -38,9 +38,11 @@ pub(super) fn parse(tokens: &[Token], sources: &Sources, warnings: &mut Warnings
     Ok(Parsed { formula, version_4 })
 }
 
-pub(super) fn parse_ltl(tokens: &[Token], sources: &Sources) -> Result<super::ltl::Property> {
+pub(super) fn parse_ltl(tokens: &[Token], sources: &Sources, warnings: &mut Warnings) -> Result<super::ltl::Property> {
     let context = Context::new(sources, tokens.len());
-    ltl::property(Input::new(tokens, &context)).map(|(_, property)| property).map_err(input::into_error)
+    let (_, property) = ltl::property(Input::new(tokens, &context)).map_err(input::into_error)?;
+    sources.warn(context.remarks.take(), warnings);
+    Ok(property)
 }
 
 /// Reads one of the operators that pass `wanted`.

@@ -1,5 +1,6 @@
 //! All that names a node by its id: arcs, reference nodes and units.
 
+use super::annotations::ArcKind;
 use crate::petri::{Arcs, Net, Unit, merged};
 use crate::{Label, LabelTable, Result, Source};
 
@@ -16,6 +17,7 @@ pub(super) enum Node {
 pub(super) struct Arc {
     pub source: Id,
     pub target: Id,
+    pub kind: ArcKind,
     pub weight: u32,
     pub offset: usize,
 }
@@ -52,11 +54,20 @@ impl Links {
         for id in 0..self.nodes.len() as Id {
             self.follow_references(id, source)?;
         }
-        for &Arc { source: from, target: to, weight, offset } in &self.arcs {
-            let (transition, arcs) = match (self.node(from, offset, source)?, self.node(to, offset, source)?) {
-                (Node::Place(place), Node::Transition(number)) => (number, Arcs { place, taken: weight, put: 0 }),
-                (Node::Transition(number), Node::Place(place)) => (number, Arcs { place, taken: 0, put: weight }),
+        for &Arc { source: from, target: to, kind, weight, offset } in &self.arcs {
+            let (place, transition, is_input) = match (self.node(from, offset, source)?, self.node(to, offset, source)?)
+            {
+                (Node::Place(place), Node::Transition(number)) => (place, number, true),
+                (Node::Transition(number), Node::Place(place)) => (place, number, false),
                 _ => return Err(source.error(offset, "an arc must join a place and a transition")),
+            };
+            // Editors draw the special arcs in either direction.
+            let arcs = match kind {
+                ArcKind::Ordinary if is_input => Arcs::taking(place, weight),
+                ArcKind::Ordinary => Arcs::putting(place, weight),
+                ArcKind::Test => Arcs { place, needed: weight, ..Arcs::default() },
+                ArcKind::Inhibitor => Arcs { place, inhibited_from: Some(weight), ..Arcs::default() },
+                ArcKind::Reset => Arcs { place, resets: true, ..Arcs::default() },
             };
             net.transitions[transition as usize].arcs.push(arcs);
         }

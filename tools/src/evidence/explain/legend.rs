@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::story::StateInFile;
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network::{Component, Network};
+use crate::problems::network::{Component, Glossary, Network};
 use crate::problems::property::outline::Outline;
 use crate::problems::temporal::Specification;
 use crate::problems::triggers::{MarkedGraph, Trigger};
@@ -26,6 +26,9 @@ pub struct Legend {
     numberings: BTreeMap<String, Runs>,
     #[serde(default, skip_serializing_if = "Names::is_empty")]
     names: Names,
+    /// What an editor shows for the ids of a net.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) captions: BTreeMap<String, String>,
     /// Of the graph that the outline belongs to.
     checksum: u64,
     /// For a property in LTL, in place of the outline.
@@ -96,10 +99,15 @@ impl Legend {
             outline,
             numberings: numberings.collect(),
             names: Names::of(network),
+            captions: BTreeMap::new(),
             checksum: checksum(graph),
             temporal: None,
             triggers: None,
         }
+    }
+
+    pub fn with_captions(self, glossary: &Glossary) -> Self {
+        Self { captions: glossary.captions.clone(), ..self }
     }
 
     /// Makes it that of `graph`, the graph of a property in LTL.
@@ -121,6 +129,11 @@ impl Legend {
         let is_well_formed = legend.temporal.as_ref().is_none_or(|temporal| temporal.specification.is_well_formed());
         let fits = legend.checksum == checksum(graph) && legend.outline.fits(graph) && is_well_formed;
         Ok(if fits { legend } else { Self::default() })
+    }
+
+    /// What the user calls a `label` of the network.
+    pub(super) fn original_label<'a>(&'a self, label: &'a str) -> &'a str {
+        self.temporal.as_ref().map_or(label, |temporal| temporal.specification.disguise.original(label))
     }
 
     /// What the `state` of `component` is called in its file.

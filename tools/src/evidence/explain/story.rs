@@ -1,6 +1,7 @@
 //! An explanation in the terms of the user's files. `pmc --json` prints it, and a campaign stores it.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use pmc_formats::{Label, State};
@@ -28,6 +29,9 @@ pub struct Story {
     /// Empty but in a counterexample that is a lasso.
     #[serde(default)]
     pub starved: Vec<Starved>,
+    /// What an editor shows for those labels, components and states of the story that go by the ids of a net.
+    #[serde(default, rename = "names", skip_serializing_if = "BTreeMap::is_empty")]
+    pub captions: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -99,14 +103,57 @@ impl Story {
             state: legend.in_file(&network.components[number], state),
             waits_for: if deadlock { waits(network, number, &rules[number], end) } else { Vec::new() },
         };
-        Self {
+        let mut story = Self {
             steps,
             cycle_start: run.cycle_start,
             findings,
             deadlock,
             end: end.iter().enumerate().map(standing).collect(),
             starved: Vec::new(),
+            captions: BTreeMap::new(),
+        };
+        if !legend.captions.is_empty() {
+            let mut captions = BTreeMap::new();
+            let mut note =
+                |id: &str| captions.extend(legend.captions.get(id).map(|caption| (id.to_owned(), caption.clone())));
+            story.labels().for_each(|label| note(legend.original_label(label)));
+            story.for_each_name(|name| note(name));
+            story.captions = captions;
         }
+        story
+    }
+
+    fn labels(&self) -> impl Iterator<Item = &str> {
+        let awaited = self.end.iter().flat_map(|standing| &standing.waits_for).map(|wait| wait.label.as_str());
+        self.steps.iter().map(|step| step.label.as_str()).chain(awaited)
+    }
+
+    /// The names of components and of their states.
+    fn for_each_name(&mut self, mut visit: impl FnMut(&mut String)) {
+        for Mover { component, state, .. } in self.steps.iter_mut().flat_map(|step| &mut step.movers) {
+            [component].into_iter().chain(&mut state.name).for_each(&mut visit);
+        }
+        for Standing { component, state, waits_for } in &mut self.end {
+            let partners = waits_for.iter_mut().flat_map(|wait| &mut wait.partners);
+            [component].into_iter().chain(&mut state.name).chain(partners).for_each(&mut visit);
+        }
+        self.starved.iter_mut().for_each(|starved| visit(&mut starved.component));
+    }
+
+    /// For people to read: components and states go by their captions, with their ids only where two have one caption.
+    pub fn with_captions_as_names(&self) -> Cow<'_, Self> {
+        if self.captions.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let (mut story, mut names) = (self.clone(), BTreeSet::new());
+        story.for_each_name(|name| _ = names.insert(name.clone()));
+        let uses = names.iter().map(|name| self.captions.get(name).unwrap_or(name)).counts();
+        story.for_each_name(|name| match self.captions.get(name) {
+            Some(caption) if uses[caption] == 1 => name.clone_from(caption),
+            Some(caption) => *name = format!("{caption} [{name}]"),
+            None => {}
+        });
+        Cow::Owned(story)
     }
 
     /// `run` is the one that it tells.
@@ -150,5 +197,7 @@ fn waits(network: &Network, component: usize, rules: &[usize], vector: &[State])
         let partners = partners.map(|partner| network.components[partner].name.clone()).collect();
         Wait { label: lts.labels().text(label).to_owned(), partners }
     };
-    lts.successors(vector[component]).iter().map(|edge| edge.label).unique().map(wait).collect()
+    let waits = lts.successors(vector[component]).iter().map(|edge| edge.label).unique().map(wait);
+    // What a partner refuses says more of a deadlock than what can never happen.
+    waits.sorted_by_key(|wait| wait.partners.is_empty()).collect()
 }

@@ -8,7 +8,7 @@ use pmc_formats::graph::names::UNREMARKABLE;
 
 use super::starvation::Starved;
 use super::story::{Finding, Mover, Standing, StateInFile, Step, Story, Wait};
-use crate::problems::network::name_or_number;
+use crate::problems::network::{captioned, name_or_number};
 
 /// A longer label does not push the other lines' components to the right.
 const MAX_LABEL_COLUMN: usize = 40;
@@ -22,8 +22,24 @@ pub(in crate::evidence) const DEADLOCK: &str = "no step is possible here";
 
 impl Display for Story {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width =
-            self.steps.iter().map(|step| step.label.chars().count() + 2).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
+        write!(out, "  {}", self.with_captions_as_names().lines().iter().format("\n  "))
+    }
+}
+
+impl Story {
+    /// `label`, and its caption.
+    pub fn quoted(&self, label: &str) -> String {
+        captioned(label, self.captions.get(label).map(String::as_str))
+    }
+
+    fn lines(&self) -> Vec<String> {
+        let width = self
+            .steps
+            .iter()
+            .map(|step| self.quoted(&step.label).chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(MAX_LABEL_COLUMN);
         let movers_width =
             self.steps.iter().map(|step| step.movers_text().chars().count()).max().unwrap_or(0).min(MAX_LABEL_COLUMN);
         let (mut lines, mut findings) = (Vec::new(), self.findings.iter().peekable());
@@ -41,7 +57,7 @@ impl Display for Story {
             }
             lines.extend((self.cycle_start == Some(done)).then(|| "and then for ever:".to_owned()));
             if let Some(step) = self.steps.get(done) {
-                let (number, label, movers) = (done + 1, format!("\"{}\"", step.label), step.movers_text());
+                let (number, label, movers) = (done + 1, self.quoted(&step.label), step.movers_text());
                 lines.push(match step.fluents[..] {
                     [] => format!("{number:>4}. {label:width$}  {movers}"),
                     _ => format!("{number:>4}. {label:width$}  {movers:movers_width$}  [{}]", step.fluents.join(", ")),
@@ -51,12 +67,25 @@ impl Display for Story {
         let end = self.end.iter().filter(|standing| standing.state.name.as_deref() != Some(UNREMARKABLE)).collect_vec();
         if self.deadlock {
             lines.push(format!("deadlock: {DEADLOCK}"));
-            lines.extend(end.iter().map(|standing| format!("  {standing}")));
+            lines.extend(end.iter().map(|standing| format!("  {}", self.waiting(standing))));
         } else if !self.steps.is_empty() && !end.is_empty() {
             lines.extend(states(&end));
         }
         lines.extend(starvation(&self.starved));
-        write!(out, "  {}", lines.iter().format("\n  "))
+        lines
+    }
+
+    /// What a component does in a deadlock.
+    pub fn waiting(&self, Standing { component, state, waits_for }: &Standing) -> String {
+        if waits_for.is_empty() {
+            return format!("{component}, in state {state}, has no transition");
+        }
+        let wait = |Wait { label, partners }: &Wait| match partners.is_empty() {
+            true => format!("{}, which the network never allows", self.quoted(label)),
+            false => format!("{} with {}", self.quoted(label), partners.join(", ")),
+        };
+        let waits = first_few(waits_for.iter().map(wait), MAX_WAITS).join("; or ");
+        format!("{component}, in state {state}, waits for {waits}")
     }
 }
 
@@ -132,21 +161,5 @@ fn states(end: &[&Standing]) -> Vec<String> {
 impl Display for StateInFile {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&name_or_number(self.name.as_ref(), self.number))
-    }
-}
-
-/// In a deadlock.
-impl Display for Standing {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { component, state, waits_for } = self;
-        if waits_for.is_empty() {
-            return write!(out, "{component}, in state {state}, has no transition");
-        }
-        let wait = |Wait { label, partners }: &Wait| match partners.is_empty() {
-            true => format!("\"{label}\", which the network never allows"),
-            false => format!("\"{label}\" with {}", partners.join(", ")),
-        };
-        let waits = first_few(waits_for.iter().map(wait), MAX_WAITS).join("; or ");
-        write!(out, "{component}, in state {state}, waits for {waits}")
     }
 }

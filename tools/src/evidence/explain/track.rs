@@ -45,7 +45,7 @@ impl Track {
         let (stepper, mut successors, mut detours) = (Stepper::new(network), Successors::default(), Vec::new());
         for (place, vector) in run.vectors.iter().enumerate() {
             successors.clear();
-            stepper.successors(&stepper.pack(vector), &mut successors);
+            stepper.sample(&stepper.pack(vector), &mut successors);
             let own = run.labels.get(place).map(|&label| (label, stepper.pack(&run.vectors[place + 1])));
             let own = own.as_ref().map(|(label, target)| (*label, &target[..]));
             let others = successors.iter(stepper.width()).filter(|&step| Some(step) != own);

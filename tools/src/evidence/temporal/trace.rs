@@ -65,7 +65,7 @@ impl<'a> Trace<'a> {
         let (specification, stepper) = (&violations.specification, Stepper::new(network));
         let possible = |vector: &[_]| {
             let mut steps = Successors::default();
-            stepper.successors(&stepper.pack(vector), &mut steps);
+            stepper.sample(&stepper.pack(vector), &mut steps);
             steps.labels.iter().map(|&result| violations.label(result)).sorted().dedup().collect_vec()
         };
         let mut fluents = specification.initial_fluents();

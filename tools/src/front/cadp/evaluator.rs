@@ -15,8 +15,8 @@ use super::open::Model;
 use super::words::Words;
 use super::{Plan, files, streams, trace};
 use crate::graphs::explore::Successors;
-use crate::problems::network::{self, Network, Stepper, load};
-use crate::problems::property::Property;
+use crate::problems::network::{self, Glossary, Network, Stepper, load};
+use crate::problems::property::{Naming, Property};
 use crate::runtime::{self, Limits};
 
 pub const USAGE: &str = concat!(
@@ -152,7 +152,8 @@ impl Inputs {
         }
         let network = needs_network.then(|| model.relabelled(&request.operations, warnings)).transpose()?;
         if needs_expansion && let (Some(property), Some(network)) = (&property, &network) {
-            property.compile(network, false, if needs_copy { warnings } else { &mut left_to_pmc })?;
+            let naming = Naming { glossary: &Glossary::default(), is_strict: runtime::is_strict() };
+            property.compile(network, naming, false, if needs_copy { warnings } else { &mut left_to_pmc })?;
         }
         Ok(Self::Problem { property: copy, network })
     }
@@ -325,11 +326,14 @@ fn ends_in_deadlock(network: &Network, path: &[&str]) -> Option<bool> {
     let mut states = vec![vec![0; stepper.width()]];
     for text in path {
         let wanted = network.labels.find(text)?;
+        if states.iter().any(|state| stepper.broadcast_step_count(state) > MAX_REPLAY_STATES) {
+            return None;
+        }
         let targets = states.iter().flat_map(steps).filter(|&(label, _)| label == wanted).map(|(_, target)| target);
         states = targets.unique().take(MAX_REPLAY_STATES + 1).collect();
         if states.len() > MAX_REPLAY_STATES {
             return None;
         }
     }
-    states.iter().map(|state| steps(state).is_empty()).all_equal_value().ok()
+    states.iter().map(|state| network.is_deadlock(&stepper.unpack(state).collect_vec())).all_equal_value().ok()
 }

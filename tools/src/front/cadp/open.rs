@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use pmc_formats::exp::Language;
+use pmc_formats::input::Input;
 use pmc_formats::{Error, Lts, Result, Warnings, graph};
 
 use super::evaluator::{self, Version};
 use super::labels::LabelRequests;
 use super::words::{Word, Words};
 use super::{Plan, bisimulator, files, generate, info, streams};
+use crate::evidence::bound::load_model;
 use crate::graphs::reduce::Equivalence;
 use crate::problems::network;
 use crate::problems::network::Network;
@@ -57,7 +59,7 @@ pub fn exp_open(mut words: Words) -> Result<Plan> {
     model.path = files::input(name.ok_or_else(|| words.misuse("the network is missing"))?, "exp");
     if words.has_successor && !streams::is_stream(&model.path) {
         // A network that we cannot parse is CADP's from the start.
-        load::dependencies(&model.path, &model.options, &mut Warnings::default())?;
+        load::dependencies(&model.path)?;
     }
     match query {
         Some(query) => Ok(model.describe(query)),
@@ -172,7 +174,7 @@ impl Model {
                 Ok(move || components.iter().try_for_each(|part| info::print_summary(&part.name, &part.lts)))
             }),
             _ => Plan::new(move || {
-                let files = runtime::with_warnings(|warnings| load::dependencies(&self.path, &self.options, warnings))?;
+                let files = load::dependencies(&self.path)?;
                 Ok(move || files[1..].iter().try_for_each(|file| runtime::print_line(file.display())))
             }),
         }
@@ -183,7 +185,7 @@ impl Model {
         if streams::is_stream(&self.path) {
             return true;
         }
-        let files = load::dependencies(&self.path, &self.options, &mut Warnings::default()).unwrap_or_default();
+        let files = load::dependencies(&self.path).unwrap_or_default();
         files.iter().any(|file| streams::is_stream(file) || graph::is_real_bcg(file))
     }
 
@@ -228,7 +230,7 @@ impl Model {
 
     fn load_with(&self, warnings: &mut Warnings) -> Result<Network> {
         runtime::set_step(runtime::Step::Read);
-        crate::evidence::bound::load_model(&self.path, &self.options, warnings)
+        Ok(load_model(Input::open(&self.path)?, &self.options, warnings)?.network)
     }
 
     /// The reachable product, or a smaller one if the options allow it.

@@ -1,14 +1,11 @@
 //! What a result knows of the files that it was made from.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
-const BUFFER_BYTES: usize = 64 << 10;
+use crate::runtime::written::sha256;
 
 /// The state of one file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,18 +59,4 @@ impl Stamp {
 
 fn modified(metadata: &std::fs::Metadata) -> (i64, i64) {
     (metadata.mtime(), metadata.mtime_nsec())
-}
-
-fn sha256(path: &Path) -> io::Result<String> {
-    let mut reader = BufReader::with_capacity(BUFFER_BYTES, File::open(path)?);
-    let mut hasher = Sha256::new();
-    loop {
-        let chunk = reader.fill_buf()?;
-        if chunk.is_empty() {
-            return Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect());
-        }
-        hasher.update(chunk);
-        let length = chunk.len();
-        reader.consume(length);
-    }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 
-use pmc_formats::{Error, Result, Warnings};
+use pmc_formats::{Error, Result};
 use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 
@@ -80,7 +80,7 @@ fn spare_inputs(folder: &Folder, request: &Request) -> Result<()> {
         return Ok(());
     }
     // A pipe can be read only once, and a faulty model will be reported by the first step.
-    let list = || load::dependencies(&request.model, &load::Options::default(), &mut Warnings::default()).ok();
+    let list = || load::dependencies(&request.model).ok();
     let inputs = request.model.is_file().then(list).flatten().unwrap_or_else(|| vec![request.model.clone()]);
     let is_at_risk =
         |input: &&PathBuf| input.canonicalize().is_ok_and(|path| doomed.iter().any(|old| path.starts_with(old)));

@@ -5,12 +5,12 @@ use std::path::Path;
 
 use itertools::Itertools;
 use pmc_formats::{Error, ErrorKind, Result, State};
-use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
+use rustyline::{Config, DefaultEditor};
 
 use super::Simulator;
 use super::choices::{self, Choice, MAX_CHOICES_OF_A_RULE};
-use crate::problems::network::Network;
+use crate::problems::network::{Network, captioned};
 use crate::runtime;
 
 const HELP: &str = "\
@@ -56,7 +56,9 @@ fn from_pipe(simulator: &mut Simulator) -> Result<()> {
 
 fn on_terminal(simulator: &mut Simulator) -> Result<()> {
     let failed = |cause: ReadlineError| Error::input(cause).at("the terminal");
-    let mut editor = DefaultEditor::new().map_err(failed)?;
+    runtime::terminal::remember_settings();
+    // Bracketed paste is a state of the terminal that those settings do not cover.
+    let mut editor = DefaultEditor::with_config(Config::builder().bracketed_paste(false).build()).map_err(failed)?;
     show("type a number to take that step, or `help`")?;
     loop {
         let line = match editor.readline("> ") {
@@ -133,11 +135,12 @@ impl Simulator<'_> {
 
     /// The steps after the first `skipped`, up to the present state.
     fn steps_since(&self, skipped: usize) -> String {
-        let steps = self.story(&self.run.stretch(skipped, self.taken - skipped)).steps;
-        steps
+        let story = self.story(&self.run.stretch(skipped, self.taken - skipped));
+        story
+            .steps
             .iter()
             .zip(skipped + 1..)
-            .map(|(step, number)| format!("{number:>6}. \"{}\"  {}", step.label, step.movers_text()))
+            .map(|(step, number)| format!("{number:>6}. {}  {}", story.quoted(&step.label), step.movers_text()))
             .join("\n")
     }
 
@@ -153,10 +156,13 @@ impl Simulator<'_> {
         };
         let (choices, is_cut_short) = choices::all(self.network, self.state());
         if choices.is_empty() {
-            let standings = self.story(&self.run.stretch(self.taken, 0)).end;
-            return format!("{place}, a deadlock:\n  {}", standings.iter().join("\n  "));
+            let story = self.story(&self.run.stretch(self.taken, 0));
+            return format!("{place}, a deadlock:\n  {}", story.end.iter().map(|one| story.waiting(one)).join("\n  "));
         }
-        let label = |choice: &Choice| format!("\"{}\"", self.network.labels.text(choice.rule.result));
+        let label = |choice: &Choice| {
+            let text = self.network.labels.text(choice.rule.result);
+            captioned(text, self.glossary.captions.get(text).map(String::as_str))
+        };
         let width = choices.iter().map(|choice| label(choice).chars().count()).max().unwrap_or(0);
         let line = |(choice, number): (&Choice, usize)| {
             format!("{number:>4}) {:width$}  {}", label(choice), self.moves(choice))
@@ -172,7 +178,8 @@ impl Simulator<'_> {
             let (label, [from, to]) = (component.lts.labels().text(step.label), [self.state()[number], target[number]]);
             let own =
                 if label == self.network.labels.text(rule.result) { String::new() } else { format!(" ({label})") };
-            format!("{}{own} {} -> {}", component.name, component.state_text(from), component.state_text(to))
+            let name = self.glossary.captions.get(&component.name).unwrap_or(&component.name);
+            format!("{name}{own} {} -> {}", component.state_text(from), component.state_text(to))
         });
         moves.collect_vec().join(", ")
     }

@@ -9,20 +9,22 @@ use std::path::Path;
 
 use fastrand::Rng;
 use itertools::Itertools;
-use pmc_formats::graph::{self, Annotated, Format, ReadOptions, Trust};
+use pmc_formats::graph::{self, Annotated, Format, ReadOptions, SeqLine, Trust};
 use pmc_formats::{Edge, Lts, Result, State};
 
 use crate::evidence::Run;
 use crate::evidence::explain::{Legend, Story};
 use crate::evidence::replay::{Replay, Trace};
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network::Network;
+use crate::problems::network::load::Loaded;
+use crate::problems::network::{Glossary, Network};
 use crate::problems::property::outline::Outline;
 use crate::runtime;
 use choices::Choice;
 
 pub struct Simulator<'a> {
     network: &'a Network,
+    glossary: &'a Glossary,
     /// A second spelling of the hidden label, which traces may use as the model does.
     hidden: Option<&'a str>,
     legend: Legend,
@@ -42,10 +44,11 @@ pub struct Replayed {
 }
 
 impl<'a> Simulator<'a> {
-    pub fn new(network: &'a Network, hidden: Option<&'a str>, seed: u64) -> Self {
-        let legend = Legend::new(Outline::default(), &FormulaGraph::constant(false), network);
+    pub fn new(Loaded { network, glossary, .. }: &'a Loaded, hidden: Option<&'a str>, seed: u64) -> Self {
+        let legend = Legend::new(Outline::default(), &FormulaGraph::constant(false), network).with_captions(glossary);
         Self {
             network,
+            glossary,
             hidden,
             legend,
             random: Rng::with_seed(seed),
@@ -66,7 +69,7 @@ impl<'a> Simulator<'a> {
     }
 
     /// Takes up to `count` steps at random.
-    pub fn wander(&mut self, count: usize) {
+    fn wander(&mut self, count: usize) {
         for _ in 0..count {
             let Some(choice) = choices::random(self.network, &self.run.vectors[self.taken], &mut self.random) else {
                 return;
@@ -75,8 +78,25 @@ impl<'a> Simulator<'a> {
         }
     }
 
+    /// Prints up to `count` steps at random as SEQ, and keeps none of them.
+    pub fn print_walk(mut self, count: usize) -> Result<()> {
+        let mut walked = Some((self.state().to_vec(), 0));
+        let lines = std::iter::from_fn(|| {
+            let (state, length) = walked.take()?;
+            match choices::random(self.network, &state, &mut self.random) {
+                None => Some(SeqLine::Deadlock),
+                Some(_) if length == count => None,
+                Some(Choice { rule, target }) => {
+                    walked = Some((target, length + 1));
+                    Some(SeqLine::Step(rule.result))
+                }
+            }
+        });
+        graph::print_seq(&self.network.labels, lines)
+    }
+
     fn story(&self, run: &Run) -> Story {
-        Story::new(run, Vec::new(), self.network, &self.legend)
+        Story::new(run, Vec::new(), self.network, &self.legend).with_captions_as_names().into_owned()
     }
 
     /// Writes the steps up to the present state as SEQ, unless the name of the file asks for another format.

@@ -8,7 +8,7 @@ use pmc_formats::graph::names::StateNames;
 use serde::{Deserialize, Serialize};
 
 use super::{Fate, Ledger, Scope};
-use crate::problems::network::{Move, name_or_number};
+use crate::problems::network::{Glossary, Move, name_or_number};
 
 /// The text lists so many states or transitions of one component.
 const MAX_LISTED: usize = 20;
@@ -47,8 +47,9 @@ struct Transition {
 }
 
 impl Report {
-    pub fn of(ledger: &Ledger, scope: Scope) -> Self {
-        let (network, labels) = (&ledger.network, ledger.labels());
+    pub fn of(ledger: &Ledger, scope: Scope, glossary: &Glossary) -> Self {
+        let (network, mut labels) = (&ledger.network, ledger.labels());
+        labels.retain(|&(label, _)| !glossary.is_error(network.labels.text(label)));
         let states = (0..network.components.len()).map(|component| ledger.states(component)).collect_vec();
         let with_fate = |wanted: Fate| labels.iter().filter(move |&&(_, fate)| fate == wanted).map(|&(label, _)| label);
         let texts = |fate| with_fate(fate).map(|label| network.labels.text(label).to_owned()).sorted().collect();

@@ -54,7 +54,7 @@ impl Walker<'_> {
             (self.starts[start].clone(), Successors::default(), self.random.u64(..) | 1);
         for _ in 0..length {
             steps.clear();
-            self.stepper.successors(&state, &mut steps);
+            self.stepper.sample(&state, &mut steps);
             work::spend(steps.take_work() + cost::PASS * 3 * (1 + steps.len()));
             if self.note(&state, &steps.labels) {
                 self.remember(&state);

@@ -1,6 +1,9 @@
 //! The positions and moves of the game between a formula graph and a network.
+//!
+//! Where a state has several pages of transitions, its position has the moves of the first, and one more that leads to a
+//! position for the next page. So a search pays only for the pages that it comes to.
 
-use pmc_formats::{Edge, Label, Result, State};
+use pmc_formats::{Edge, HIDDEN, Label, Result, State};
 
 use crate::graphs::explore::{Field, Successors};
 use crate::problems::formula::{Connective, FormulaGraph, Lookup, Operator};
@@ -42,6 +45,8 @@ pub struct Arena<'a> {
     pub formula: Field,
     /// Only unfoldings and probes tell the two polarities apart. The other searches leave this field zero.
     pub(super) negated: Field,
+    /// Only a network with broadcasts has one.
+    page: Option<Field>,
     lookup: Lookup<'a>,
     traits: Vec<Traits>,
     /// The root without its leading negation, and whether it has one.
@@ -52,11 +57,12 @@ impl<'a> Arena<'a> {
     pub fn new(graph: &'a FormulaGraph, network: &'a Network) -> Result<Self> {
         let mut stepper = Stepper::new(network);
         let (formula, negated) = (stepper.add_field(graph.lts().state_count()), stepper.add_field(2));
+        let page = stepper.has_broadcasts().then(|| stepper.add_field(State::MAX as usize));
         let cycles = Cycles::of(graph)?;
         let top = graph.top();
         let traits = traits(graph, &cycles, top.0);
         let lookup = Lookup::new(graph, &network.labels);
-        Ok(Self { graph, network, stepper, cycles, formula, negated, lookup, traits, top })
+        Ok(Self { graph, network, stepper, cycles, formula, negated, page, lookup, traits, top })
     }
 
     /// The moves that take as much memory as `narrow_moves` between narrow states. It bounds a game that is stored.
@@ -77,6 +83,7 @@ impl<'a> Arena<'a> {
         let mut state = position.to_vec();
         self.formula.set(&mut state, 0);
         self.negated.set(&mut state, 0);
+        self.page.inspect(|page| page.set(&mut state, 0));
         state
     }
 
@@ -117,8 +124,11 @@ impl<'a> Arena<'a> {
     /// Passes every move of `position` to `take`. `steps` is left with the network's transitions, if needed.
     #[inline]
     pub fn moves(&self, position: &[u64], steps: &mut Successors, mut take: impl FnMut(Move)) {
-        let state = self.find_steps(position, steps);
-        self.lookup.local(state).for_each(|edge| take(Move { edge, action: None, words: position }));
+        let state = self.formula.get(position);
+        if let Some(words) = self.find_steps(position, steps) {
+            take(Move { edge: turn_of_page(state), action: None, words: &words });
+        }
+        self.local_edges(position).for_each(|edge| take(Move { edge, action: None, words: position }));
         for (action, words) in steps.iter(position.len()) {
             self.lookup.modal(state, action).for_each(|edge| take(Move { edge, action: Some(action), words }));
         }
@@ -133,8 +143,11 @@ impl<'a> Arena<'a> {
         steps: &mut Successors,
         mut take: impl FnMut(Edge, &[u64]),
     ) -> bool {
-        let state = self.find_steps(position, steps);
-        for edge in self.lookup.local(state) {
+        let state = self.formula.get(position);
+        if let Some(words) = self.find_steps(position, steps) {
+            take(turn_of_page(state), &words);
+        }
+        for edge in self.local_edges(position) {
             let passes = |&action: &Label| self.lookup.modal(edge.target, action).next().is_some();
             let holds = match self.traits[edge.target as usize].shape {
                 Shape::Literal(value) => value,
@@ -163,14 +176,43 @@ impl<'a> Arena<'a> {
     }
 
     #[inline]
-    fn find_steps(&self, position: &[u64], steps: &mut Successors) -> State {
-        let state = self.formula.get(position);
-        steps.clear();
-        if self.traits[state as usize].needs_steps {
-            self.stepper.successors(position, steps);
-        }
-        state
+    fn local_edges(&self, position: &[u64]) -> impl Iterator<Item = Edge> {
+        let is_first_page = self.page.is_none_or(|page| page.get(position) == 0);
+        self.lookup.local(self.formula.get(position)).filter(move |_| is_first_page)
     }
+
+    /// Gives the position of the next page, if one is needed.
+    #[inline]
+    fn find_steps(&self, position: &[u64], steps: &mut Successors) -> Option<Vec<u64>> {
+        steps.clear();
+        if self.traits[self.formula.get(position) as usize].needs_steps {
+            match self.page {
+                Some(page) => return self.find_page(position, page, steps),
+                None => self.stepper.successors(position, steps),
+            }
+        }
+        None
+    }
+
+    #[inline(never)]
+    fn find_page(&self, position: &[u64], page: Field, steps: &mut Successors) -> Option<Vec<u64>> {
+        let (state, number, mut words) = (self.formula.get(position), page.get(position), position.to_vec());
+        // One step is as good as all if what follows it is a constant.
+        let is_wanted = |action: Label| {
+            let mut shapes = self.lookup.modal(state, action).map(|edge| self.traits[edge.target as usize].shape);
+            shapes.any(|shape| !matches!(shape, Shape::Literal(_)))
+        };
+        page.set(&mut words, 0);
+        let has_more = self.stepper.page(&words, number, is_wanted, steps);
+        // Each page is a numbered position, so the numbers of those run out first.
+        page.set(&mut words, number + 1);
+        has_more.then_some(words)
+    }
+}
+
+/// The hidden label of a formula graph is the plain disjunction.
+fn turn_of_page(state: State) -> Edge {
+    Edge { label: HIDDEN, target: state }
 }
 
 fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State) -> Vec<Traits> {

@@ -115,7 +115,7 @@ impl Walk<'_, '_> {
     /// Each with the number of its term.
     fn moves(&self, position: &[u64]) -> Vec<(usize, Vec<u64>)> {
         let (mut steps, mut moves) = (Successors::default(), Vec::new());
-        self.stepper.successors(position, &mut steps);
+        self.stepper.sample(position, &mut steps);
         for (number, Term { kind, target, .. }) in
             self.equations.terms[self.formula.get(position) as usize].iter().enumerate()
         {

@@ -6,27 +6,26 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use pmc_formats::Result;
 use pmc_formats::fsp::syntax::{Infix, Prefix};
+use pmc_formats::{Result, Source, Warnings};
 
 use super::compiler::Compiler;
 use super::data::Scope;
 use super::formula::{Assert, Fluents, Formula, dotted};
 use super::{ERROR, label_of};
+use crate::graphs::hints::MAX_WARNINGS;
 
-/// What the checks of a model ask. Their text is made only when they are written.
-pub struct Checks {
-    /// The visible actions of the process.
-    pub alphabet: Vec<String>,
+/// What the checks need to know of the process that they are about.
+pub struct Subject {
+    /// Its visible actions.
+    pub alphabet: BTreeSet<String>,
     pub can_go_wrong: bool,
-    pub progress: Vec<Progress>,
-    pub fluents: Fluents,
-    pub asserts: Vec<Assert>,
+    pub is_before_hiding: bool,
 }
 
-/// Its actions are visible ones.
 pub struct Progress {
     name: String,
+    place: usize,
     actions: Vec<String>,
     condition: Option<Vec<String>>,
 }
@@ -42,8 +41,15 @@ impl CheckFile {
     }
 }
 
+/// The action formula for just `action`. A backslash could take the quote behind it along, unless it is escaped, which
+/// only a regular expression allows.
 fn quoted(action: &str) -> String {
-    format!("\"{}\"", label_of(action).replace('"', "\\\""))
+    let label = label_of(action);
+    if !label.contains('\\') {
+        return format!("\"{}\"", label.replace('"', "\\\""));
+    }
+    let escaped = label.chars().flat_map(|c| "\\.*[^$'".contains(c).then_some('\\').into_iter().chain([c]));
+    format!("'{}'", escaped.collect::<String>())
 }
 
 /// `operands` joined by `operator`, as a balanced tree, since a long chain would nest too deep.
@@ -82,21 +88,21 @@ pub fn progress(compiler: &Compiler) -> Result<Vec<Progress>> {
                 let cause = format_args!("progress {name} is defined already");
                 return Err(evaluator.source.error(definition.name.place, cause));
             }
-            let visible = |label| -> Result<Vec<String>> {
-                let mut actions = evaluator.actions(label, &scope)?;
-                actions.retain(|action| !compiler.unhidden.contains(action));
-                Ok(actions)
-            };
-            let actions = visible(&definition.actions)?;
-            let condition = definition.condition.as_ref().map(visible).transpose()?;
-            all.push(Progress { name, actions, condition });
+            let actions = evaluator.actions(&definition.actions, &scope)?;
+            let condition = definition.condition.as_ref().map(|label| evaluator.actions(label, &scope)).transpose()?;
+            all.push(Progress { name, place: definition.name.place, actions, condition });
         }
     }
     Ok(all)
 }
 
-impl Checks {
-    pub fn files(&self) -> Vec<CheckFile> {
+impl Subject {
+    pub fn knows(&self, action: &str) -> bool {
+        self.alphabet.contains(action)
+    }
+
+    /// All checks but the asserts. `source` is the file that defines the checks of `progress`.
+    pub fn files(&self, progress: &[Progress], source: &Source, warnings: &mut Warnings) -> Vec<CheckFile> {
         let each_action = self.alphabet.iter().map(|action| reachable(&quoted(action))).collect_vec();
         let mut files = vec![
             CheckFile::new(
@@ -115,9 +121,21 @@ impl Checks {
                 &self.everywhere(&joined(&each_action, " and\n  ", "true")),
             ),
         ];
-        files.extend(self.progress.iter().map(|progress| self.progress_file(progress)));
-        files.extend(self.asserts.iter().map(|assert| self.assert_file(assert)));
+        files.extend(progress.iter().map(|progress| self.progress_file(progress)));
+        let hopeless = progress.iter().filter(|progress| !progress.actions.iter().any(|action| self.knows(action)));
+        for Progress { name, place, .. } in hopeless.take(MAX_WARNINGS) {
+            let position = source.position(*place);
+            warnings.push(format_args!("{position}: the process has none of the actions of progress {name}"));
+        }
         files
+    }
+
+    /// One of `actions`. A range of indices often covers more than the process has, as `send[Node][Node]` does, and the
+    /// surplus is left out. Any other unknown action stays, so that the check warns of it.
+    fn one_of<'t>(&self, actions: impl IntoIterator<Item = &'t String> + Copy) -> String {
+        let stem = |action: &'t str| action.split('.').filter(|part| part.parse::<i32>().is_err()).collect_vec();
+        let known_stems: BTreeSet<_> = actions.into_iter().filter(|one| self.knows(one)).map(|one| stem(one)).collect();
+        one_of(actions.into_iter().filter(|action| self.knows(action) || !known_stems.contains(&stem(action))))
     }
 
     /// No action follows an error, so progress fails if one can be reached.
@@ -128,12 +146,14 @@ impl Checks {
         }
     }
 
-    fn progress_file(&self, Progress { name, actions, condition }: &Progress) -> CheckFile {
+    fn progress_file(&self, Progress { name, actions, condition, .. }: &Progress) -> CheckFile {
+        // To leave an unknown action out makes the check no easier to pass.
+        let actions = actions.iter().map(String::as_str).filter(|action| self.knows(action));
         let (comment, formula) = match condition {
             None => ("one of its actions always stays within reach", self.everywhere(&reachable(&one_of(actions)))),
             Some(condition) => {
-                let wanted = actions.iter().map(String::as_str).chain(self.can_go_wrong.then_some(ERROR));
-                let (wanted, condition) = (reachable(&one_of(wanted)), one_of(condition));
+                let wanted = actions.chain(self.can_go_wrong.then_some(ERROR));
+                let (wanted, condition) = (reachable(&one_of(wanted)), self.one_of(condition));
                 let formula = format!("[ true* ] ({wanted} or < true* > [ true* . {condition} ] false)");
                 ("where its condition can recur for ever, one of its actions stays within reach", formula)
             }
@@ -141,16 +161,17 @@ impl Checks {
         CheckFile::new(format!("progress_{name}.mcl"), &format!("Progress {name}: {comment}."), &formula)
     }
 
-    fn assert_file(&self, (name, formula): &Assert) -> CheckFile {
+    pub fn assert_file(&self, (name, formula): &Assert, fluents: &Fluents) -> CheckFile {
+        let view = if self.is_before_hiding { "model before hiding;\n" } else { "" };
         let guard = if self.can_go_wrong { format!("G ! \"{ERROR}\" &\n") } else { String::new() };
         let spellings = spellings(formula.fluent_names());
         let declarations = spellings.iter().map(|(&name, spelling)| {
-            let fluent = &self.fluents[name];
-            let (initiating, terminating) = (one_of(&fluent.initiating), one_of(&fluent.terminating));
+            let fluent = &fluents[name];
+            let (initiating, terminating) = (self.one_of(&fluent.initiating), self.one_of(&fluent.terminating));
             let initially = if fluent.initially { " initially true" } else { "" };
             format!("fluent {spelling} = < {initiating}, {terminating} >{initially};\n")
         });
-        let text = format!("{}{guard}{}", declarations.format(""), in_ltl(formula, &spellings));
+        let text = format!("{view}{}{guard}{}", declarations.format(""), in_ltl(formula, self, &spellings));
         CheckFile::new(format!("assert_{name}.ltl"), &format!("Assert {name}, without fair choice."), &text)
     }
 }
@@ -169,10 +190,10 @@ fn spellings(names: BTreeSet<&str>) -> BTreeMap<&str, String> {
     names.iter().copied().zip(names.iter().copied().map(spelling)).collect()
 }
 
-fn in_ltl(formula: &Formula, spellings: &BTreeMap<&str, String>) -> String {
-    let part = |operand: &Formula| in_ltl(operand, spellings);
+fn in_ltl(formula: &Formula, subject: &Subject, spellings: &BTreeMap<&str, String>) -> String {
+    let part = |operand: &Formula| in_ltl(operand, subject, spellings);
     match formula {
-        Formula::Actions(actions) => one_of(actions),
+        Formula::Actions(actions) => subject.one_of(actions),
         Formula::Fluent(name) => spellings[name.as_str()].clone(),
         Formula::All(operands) => joined(&operands.iter().map(part).collect_vec(), " & ", "true"),
         Formula::Any(operands) => joined(&operands.iter().map(part).collect_vec(), " | ", "false"),

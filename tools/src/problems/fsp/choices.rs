@@ -1,11 +1,12 @@
 //! What the command line chooses in a file: the process, and other values for constants and parameters.
 
 use itertools::Itertools;
-use pmc_formats::fsp::syntax::{Body, Process};
+use pmc_formats::fsp::Specification;
+use pmc_formats::fsp::syntax::{Body, Definition, Process};
 use pmc_formats::{Error, Result};
 use rustc_hash::FxHashMap;
 
-use super::data::{Evaluator, Global, Value};
+use super::data::{Evaluator, Value};
 
 /// A message lists so many names of processes.
 const MAX_LISTED: usize = 20;
@@ -17,6 +18,39 @@ pub struct Choices {
     pub definitions: Vec<(String, String)>,
 }
 
+impl Choices {
+    /// Those that name something in `specification`, and the others.
+    pub fn split_by(&self, specification: &Specification) -> (Self, Self) {
+        let defines = |test: &dyn Fn(&Definition) -> bool| specification.definitions.iter().any(test);
+        let is_process =
+            |name: &String| defines(&|one| matches!(one, Definition::Process(own) if own.name.text == *name));
+        let is_settable = |(name, _): &(String, String)| {
+            defines(&|one| match one {
+                Definition::Constant(own, _) => own.text == *name,
+                Definition::Process(own) => own.parameters.iter().any(|(parameter, _)| parameter.text == *name),
+                _ => false,
+            })
+        };
+        let (own, others) = self.definitions.iter().cloned().partition(is_settable);
+        let (process, other_process) =
+            (self.process.clone().filter(is_process), self.process.clone().filter(|name| !is_process(name)));
+        (Self { process, definitions: own }, Self { process: other_process, definitions: others })
+    }
+
+    /// For those that no file has had a use for.
+    pub fn require_none(&self) -> Result<()> {
+        match (&self.process, self.definitions.first()) {
+            (Some(name), _) => Err(Error::input(format_args!("there is no process {name} for --process"))),
+            (None, Some((name, _))) => Err(nothing_to_define(name)),
+            (None, None) => Ok(()),
+        }
+    }
+}
+
+fn nothing_to_define(name: &str) -> Error {
+    Error::input(format_args!("there is no constant or parameter {name} for --define"))
+}
+
 /// The process of that `name`, or else the last composite, or else the last primitive.
 pub(super) fn chosen<'a>(processes: &[&'a Process], name: Option<&str>) -> Result<&'a Process> {
     let last = |fits: &dyn Fn(&Process) -> bool| processes.iter().copied().rfind(|process| fits(process));
@@ -25,30 +59,34 @@ pub(super) fn chosen<'a>(processes: &[&'a Process], name: Option<&str>) -> Resul
             .or_else(|| last(&|process| matches!(process.body, Body::Primitive(_) | Body::Import(_))))
             .ok_or_else(|| Error::input("this file defines no process"));
     };
-    last(&|process| process.name.text == name).ok_or_else(|| {
-        let names = processes.iter().rev().take(MAX_LISTED).rev().map(|process| &process.name.text).join(", ");
-        Error::input(format_args!("there is no process {name} for --process; the file has {names}"))
-    })
+    let named = |process: &Process| process.name.text == name;
+    last(&|process| named(process) && matches!(process.body, Body::Composite(_))).or_else(|| last(&named)).ok_or_else(
+        || {
+            let names = processes.iter().rev().take(MAX_LISTED).rev().map(|process| &process.name.text).join(", ");
+            Error::input(format_args!("there is no process {name} for --process; the file has {names}"))
+        },
+    )
 }
 
 /// A name on the command line means a constant and a parameter of the target. Failing both, it means any parameter.
+/// Gives the values by the places of the parameters.
 pub(super) fn defaults<'a>(
     evaluator: &Evaluator,
     processes: &[&'a Process],
     target: &'a Process,
     choices: &Choices,
-) -> Result<FxHashMap<(&'a str, &'a str), Value>> {
+) -> Result<FxHashMap<usize, Value>> {
     let mut defaults = FxHashMap::default();
     for (name, value) in &choices.definitions {
         let key = |process: &'a Process| {
             let (parameter, _) = process.parameters.iter().find(|(parameter, _)| parameter.text == *name)?;
-            Some((process.name.text.as_str(), parameter.text.as_str()))
+            Some(parameter.place)
         };
         let mut keys = Vec::from_iter(key(target));
-        if keys.is_empty() && !matches!(evaluator.globals.get(name.as_str()), Some(Global::Constant(_))) {
+        if keys.is_empty() && !evaluator.constants.contains_key(name.as_str()) {
             keys = processes.iter().copied().filter_map(key).collect();
             if keys.is_empty() {
-                return Err(Error::input(format_args!("there is no constant or parameter {name} for --define")));
+                return Err(nothing_to_define(name));
             }
         }
         defaults.extend(keys.into_iter().map(|key| (key, Value::of_text(value))));

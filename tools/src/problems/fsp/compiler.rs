@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use pmc_formats::fsp::syntax::{Body, Call, Definition, Name, Process, Progress};
+use pmc_formats::fsp::syntax::{Body, Call, Definition, Modifiers, Name, Process, Progress};
 use pmc_formats::fsp::{MAX_DEPTH, Specification};
 use pmc_formats::graph::{self, ReadOptions};
 use pmc_formats::{Error, HIDDEN, Result, Warnings};
@@ -14,12 +14,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::actions::{Relabelling, Selection};
 use super::assembly::Assembly;
 use super::choices::{Choices, chosen, defaults};
-use super::data::{Evaluator, Global, Scope, Value};
+use super::data::{Evaluator, Scope, Value};
 use super::formula::{self, Fluents};
 use super::machine::{Machine, Node, Role};
 use super::product::{Ranking, product};
 use super::{imported_file, primitive, reductions};
 use crate::graphs::hints::MAX_WARNINGS;
+
+/// How much of the definition of a process counts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// Neither its hiding nor what follows that: `minimal`, `deterministic` and `property`.
+    BeforeHiding,
+    Finished,
+}
 
 pub struct Compiler<'a> {
     pub evaluator: Evaluator<'a>,
@@ -29,16 +37,15 @@ pub struct Compiler<'a> {
     pub fluents: Fluents,
     /// The names of the fluents, without their indices.
     pub fluent_families: FxHashSet<&'a str>,
-    by_name: FxHashMap<&'a str, &'a Process>,
-    target: &'a Process,
-    /// Values from the command line, by the names of a process and of its parameter.
-    defaults: FxHashMap<(&'a str, &'a str), Value>,
+    /// With whether it is a composite, which may bear the name of another process.
+    by_name: FxHashMap<(&'a str, bool), &'a Process>,
+    pub target: &'a Process,
+    /// Values from the command line, by the places of their parameters.
+    defaults: FxHashMap<usize, Value>,
     made: FxHashMap<(&'a str, Vec<Value>), Assembly>,
     machines: FxHashSet<Rc<Machine>>,
     /// Of the constructs and calls that are being expanded.
     pub depth: usize,
-    /// What the target hides, but an assert must see.
-    pub unhidden: BTreeSet<String>,
     pub warnings: Vec<String>,
     warned_places: FxHashSet<usize>,
 }
@@ -51,22 +58,24 @@ impl<'a> Compiler<'a> {
         let (mut processes, mut progress, mut fluents, mut by_name) = (vec![], vec![], vec![], FxHashMap::default());
         let repeated = |name: &Name| source.error(name.place, format_args!("{} is defined already", name.text));
         for definition in definitions {
-            let (name, global) = match definition {
-                Definition::Constant(name, value) => match given.get(name.text.as_str()) {
-                    Some(value) => (name, Global::Constant(value.clone())),
-                    None => (name, Global::Constant(evaluator.value(value, &scope)?)),
-                },
-                Definition::Range(name, low, high) => {
-                    let (first, last) = evaluator.bounds(low, high, &scope)?;
-                    (name, Global::Range(first, last))
+            let (name, is_new) = match definition {
+                Definition::Constant(name, value) => {
+                    let value =
+                        given.get(name.text.as_str()).cloned().map_or_else(|| evaluator.value(value, &scope), Ok)?;
+                    (name, evaluator.constants.insert(&name.text, value).is_none())
                 }
-                Definition::Set(name, set) => (name, Global::Set(evaluator.members(set, &scope)?)),
+                Definition::Range(name, low, high) => {
+                    let bounds = evaluator.bounds(low, high, &scope)?;
+                    (name, evaluator.ranges.insert(&name.text, (name.place, bounds)).is_none())
+                }
+                Definition::Set(name, set) => {
+                    let members = evaluator.members(set, &scope)?;
+                    (name, evaluator.sets.insert(&name.text, (name.place, members)).is_none())
+                }
                 Definition::Process(process) => {
-                    if by_name.insert(process.name.text.as_str(), &**process).is_some() {
-                        return Err(repeated(&process.name));
-                    }
                     processes.push(&**process);
-                    continue;
+                    let is_composite = matches!(process.body, Body::Composite(_));
+                    (&process.name, by_name.insert((process.name.text.as_str(), is_composite), &**process).is_none())
                 }
                 Definition::Progress(one) => {
                     progress.push(one);
@@ -77,7 +86,7 @@ impl<'a> Compiler<'a> {
                     continue;
                 }
             };
-            if evaluator.globals.insert(&name.text, global).is_some() {
+            if !is_new {
                 return Err(repeated(name));
             }
         }
@@ -98,7 +107,6 @@ impl<'a> Compiler<'a> {
             made: FxHashMap::default(),
             machines: FxHashSet::default(),
             depth: 0,
-            unhidden: BTreeSet::new(),
             warnings: Vec::new(),
             warned_places: FxHashSet::default(),
         })
@@ -110,30 +118,31 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// As in LTSA, a name that a composite shares with another process means that other.
     pub fn find(&self, name: &str) -> Option<&'a Process> {
-        self.by_name.get(name).copied()
+        self.by_name.get(&(name, false)).or_else(|| self.by_name.get(&(name, true))).copied()
     }
 
-    /// The chosen process. Its own hiding spares the `watched` actions.
-    pub fn target(&mut self, watched: &BTreeSet<String>) -> Result<Assembly> {
+    /// The chosen process.
+    pub fn target(&mut self, stage: Stage) -> Result<Assembly> {
         let (process, arguments) = (self.target, self.default_arguments(self.target)?);
-        let assembly = self.expand(process, &arguments, watched)?;
-        if let Some(example) = self.unhidden.first().cloned() {
-            let message = format_args!("the actions that an assert names stay visible, such as \"{example}\"");
-            self.warn(process.name.place, message);
-        }
+        let assembly = self.expand(process, &arguments, stage)?;
         self.require_members(&assembly, &process.name)?;
         Ok(assembly)
     }
 
+    /// As in LTSA, a default sees the constants. It sees an earlier parameter too, if no constant has that name.
     pub fn default_arguments(&self, process: &'a Process) -> Result<Vec<Value>> {
         let (mut arguments, mut scope) = (Vec::new(), Scope::default());
+        self.evaluator.spend(process.name.place, process.parameters.len())?;
         for (name, default) in &process.parameters {
-            let value = match self.defaults.get(&(process.name.text.as_str(), name.text.as_str())) {
+            let value = match self.defaults.get(&name.place) {
                 Some(value) => value.clone(),
                 None => self.evaluator.value(default, &scope)?,
             };
-            scope = scope.with(&name.text, value.clone());
+            if !self.evaluator.constants.contains_key(name.text.as_str()) {
+                scope.add_parameter(&name.text, value.clone());
+            }
             arguments.push(value);
         }
         Ok(arguments)
@@ -163,7 +172,7 @@ impl<'a> Compiler<'a> {
         let process = self.find(text).ok_or_else(undefined)?;
         let key = (text.as_str(), self.arguments(process, call, scope)?);
         if !self.made.contains_key(&key) {
-            let assembly = self.expand(process, &key.1, &BTreeSet::new())?;
+            let assembly = self.expand(process, &key.1, Stage::Finished)?;
             self.made.insert(key.clone(), assembly);
         }
         self.evaluator.spend(*place, self.made[&key].size())?;
@@ -189,12 +198,12 @@ impl<'a> Compiler<'a> {
         product(assembly, ranking, &|steps| self.evaluator.spend(name.place, steps)).map_err(|error| error.note(why))
     }
 
-    fn expand(&mut self, process: &'a Process, arguments: &[Value], watched: &BTreeSet<String>) -> Result<Assembly> {
+    fn expand(&mut self, process: &'a Process, arguments: &[Value], stage: Stage) -> Result<Assembly> {
         let (scope, place) = (parameter_scope(process, arguments), process.name.place);
         let machine = match &process.body {
             Body::Primitive(definitions) => {
                 let machine = primitive::build(self, process, definitions, &scope)?;
-                self.renamed(machine, process, &scope, watched)?
+                self.renamed(machine, process, &scope, stage)?
             }
             Body::Composite(body) => {
                 let operands = self.operands(body, &scope, place)?;
@@ -205,12 +214,14 @@ impl<'a> Compiler<'a> {
                     let machine = self.product(&assembly, Some(&ranking), &process.name)?;
                     assembly = self.alone(process, arguments, machine);
                 }
+                if stage == Stage::BeforeHiding {
+                    return Ok(assembly);
+                }
                 if process.hiding.is_some() || process.modifiers.compose {
-                    let hidden = self.hidden(process, assembly.alphabet(), &scope, watched)?;
+                    let hidden = self.hidden(process, assembly.alphabet(), &scope)?;
                     assembly.hide(|action| hidden.contains(action));
                 }
-                let modifiers = process.modifiers;
-                if !(modifiers.minimal || modifiers.deterministic || modifiers.property) {
+                if !is_reduced(process) {
                     return Ok(assembly);
                 }
                 self.product(&assembly, None, &process.name)?
@@ -218,7 +229,11 @@ impl<'a> Compiler<'a> {
             Body::Assert(formula) | Body::Constraint(formula) => self.monitor(process, formula, &scope)?,
             Body::Import(file) => self.import(file).map_err(|error| self.evaluator.source.locate(place, error))?,
         };
-        let machine = self.modified(machine, process)?;
+        let machine = match process.body {
+            Body::Composite(_) => self.reduced_composite(machine, process)?,
+            _ if stage == Stage::BeforeHiding && process.hiding.is_some() => machine,
+            _ => self.reduced_primitive(machine, process)?,
+        };
         Ok(self.alone(process, arguments, machine))
     }
 
@@ -234,28 +249,18 @@ impl<'a> Compiler<'a> {
 
     /// Those of the `actions` that `process` hides.
     fn hidden<'t>(
-        &mut self,
+        &self,
         process: &'a Process,
         actions: impl Iterator<Item = &'t str>,
         scope: &Scope<'a>,
-        watched: &BTreeSet<String>,
     ) -> Result<BTreeSet<String>> {
         let Some(hiding) = &process.hiding else { return Ok(BTreeSet::new()) };
         let selection = Selection::of(&hiding.actions, &self.evaluator, scope)?;
-        let selected = actions.filter(|action| selection.selects(action) != hiding.is_interface).map(str::to_owned);
-        let (spared, hidden): (BTreeSet<_>, _) = selected.partition(|action| watched.contains(action));
-        self.unhidden.extend(spared);
-        Ok(hidden)
+        Ok(actions.filter(|action| selection.selects(action) != hiding.is_interface).map(str::to_owned).collect())
     }
 
     /// With the relabelling and the hiding of a primitive process.
-    fn renamed(
-        &mut self,
-        machine: Machine,
-        process: &'a Process,
-        scope: &Scope<'a>,
-        watched: &BTreeSet<String>,
-    ) -> Result<Machine> {
+    fn renamed(&mut self, machine: Machine, process: &'a Process, scope: &Scope<'a>, stage: Stage) -> Result<Machine> {
         let images = |machine: &Machine, image: &dyn Fn(&str) -> Vec<String>| {
             [Vec::new()].into_iter().chain(machine.actions[1..].iter().map(|action| image(action))).collect_vec()
         };
@@ -266,19 +271,29 @@ impl<'a> Compiler<'a> {
         })?;
         let new_actions = images(&machine, &|action| relabelling.apply(action));
         let machine = machine.relabelled(&new_actions);
-        let hidden = self.hidden(process, machine.actions[1..].iter().map(String::as_str), scope, watched)?;
+        if stage == Stage::BeforeHiding {
+            return Ok(machine);
+        }
+        let hidden = self.hidden(process, machine.actions[1..].iter().map(String::as_str), scope)?;
         let visible = images(&machine, &|action| Vec::from_iter((!hidden.contains(action)).then(|| action.to_owned())));
         Ok(machine.relabelled(&visible))
     }
 
-    /// With `property`, `minimal` and `deterministic`.
-    fn modified(&self, mut machine: Machine, process: &Process) -> Result<Machine> {
+    /// With `property`, `deterministic` or `minimal`. As in LTSA, only the first of these counts that `process` has.
+    fn reduced_composite(&self, machine: Machine, process: &Process) -> Result<Machine> {
+        let spend = |steps| self.evaluator.spend(process.name.place, steps);
+        match process.modifiers {
+            Modifiers { property: true, .. } => self.completed(reductions::deterministic(machine, &spend)?, process),
+            Modifiers { deterministic: true, .. } => reductions::deterministic(machine, &spend),
+            _ => Ok(reductions::minimal(reductions::without_hidden_choices(machine, &spend)?)),
+        }
+    }
+
+    /// With `property`, `minimal` and `deterministic`, in this order.
+    fn reduced_primitive(&self, mut machine: Machine, process: &Process) -> Result<Machine> {
         let (Name { text: name, place }, modifiers) = (&process.name, process.modifiers);
-        let spend = |steps| self.evaluator.spend(*place, steps);
         if modifiers.property {
-            if matches!(process.body, Body::Composite(_)) {
-                machine = reductions::deterministic(machine, &spend)?;
-            } else if let Some((node, label)) = machine.nondeterminism() {
+            if let Some((node, label)) = machine.nondeterminism() {
                 let fault = match label {
                     HIDDEN => "a hidden step".to_owned(),
                     _ => format!("two ways to take {}", machine.actions[label as usize]),
@@ -287,16 +302,20 @@ impl<'a> Compiler<'a> {
                 let cause = format_args!("a property must be deterministic, but {state} has {fault}");
                 return Err(self.evaluator.source.error(*place, cause));
             }
-            spend(machine.nodes.len().saturating_mul(machine.actions.len()))?;
-            machine = machine.completed(name);
+            machine = self.completed(machine, process)?;
         }
         if modifiers.minimal {
             machine = reductions::minimal(machine);
         }
         if modifiers.deterministic {
-            machine = reductions::deterministic(machine, &spend)?;
+            machine = reductions::deterministic(machine, &|steps| self.evaluator.spend(*place, steps))?;
         }
         Ok(machine)
+    }
+
+    fn completed(&self, machine: Machine, property: &Process) -> Result<Machine> {
+        self.evaluator.spend(property.name.place, machine.nodes.len().saturating_mul(machine.actions.len()))?;
+        Ok(machine.completed(&property.name.text))
     }
 
     fn import(&mut self, file: &str) -> Result<Machine> {
@@ -310,6 +329,15 @@ impl<'a> Compiler<'a> {
 }
 
 pub fn parameter_scope<'a>(process: &'a Process, arguments: &[Value]) -> Scope<'a> {
-    let bindings = process.parameters.iter().zip(arguments);
-    bindings.fold(Scope::default(), |scope, ((name, _), value)| scope.with(&name.text, value.clone()))
+    let mut scope = Scope::default();
+    for ((name, _), value) in process.parameters.iter().zip(arguments) {
+        scope.add_parameter(&name.text, value.clone());
+    }
+    scope
+}
+
+/// Whether `process` is a composite that is `minimal`, `deterministic` or a `property`.
+pub fn is_reduced(process: &Process) -> bool {
+    let Modifiers { minimal, deterministic, property, .. } = process.modifiers;
+    matches!(process.body, Body::Composite(_)) && (minimal || deterministic || property)
 }

@@ -5,7 +5,7 @@ use std::fmt::{self, Display};
 use std::rc::Rc;
 
 use itertools::Itertools;
-use pmc_formats::fsp::syntax::{Binary, Expression, Label, Set, Term, Unary, Values};
+use pmc_formats::fsp::syntax::{Binary, Expression, Label, Name, Set, Term, Unary, Values};
 use pmc_formats::{Error, Result, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,6 +16,7 @@ const MAX_STEPS: usize = 30_000_000;
 /// Making a text and looking it up takes so many steps, and one more for each [`BYTES_PER_STEP`].
 const STEPS_PER_TEXT: usize = 12;
 const BYTES_PER_STEP: usize = 16;
+const VARIABLES_PER_STEP: usize = 16;
 
 pub fn steps_for(text: &str) -> usize {
     STEPS_PER_TEXT + text.len() / BYTES_PER_STEP
@@ -45,25 +46,36 @@ impl Display for Value {
     }
 }
 
-/// Parameters and variables, from the innermost.
+/// The parameters of a process, and the variables that are bound within it.
 #[derive(Clone, Default)]
-pub struct Scope<'a>(Option<Rc<(&'a str, Value, Scope<'a>)>>);
-
-impl<'a> Scope<'a> {
-    pub fn with(&self, name: &'a str, value: Value) -> Self {
-        Self(Some(Rc::new((name, value, self.clone()))))
-    }
-
-    fn find(&self, name: &str) -> Option<&Value> {
-        let mut bindings = std::iter::successors(self.0.as_deref(), |(_, _, outer)| outer.0.as_deref());
-        bindings.find(|(own, ..)| *own == name).map(|(_, value, _)| value)
-    }
+pub struct Scope<'a> {
+    parameters: Option<Rc<FxHashMap<&'a str, Value>>>,
+    innermost: Option<Rc<Variable<'a>>>,
 }
 
-pub enum Global {
-    Constant(Value),
-    Range(i32, i32),
-    Set(Vec<Value>),
+struct Variable<'a> {
+    name: &'a str,
+    value: Value,
+    outer: Option<Rc<Variable<'a>>>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn add_parameter(&mut self, name: &'a str, value: Value) {
+        Rc::make_mut(self.parameters.get_or_insert_default()).insert(name, value);
+    }
+
+    pub fn with(&self, name: &'a str, value: Value) -> Self {
+        let innermost = Some(Rc::new(Variable { name, value, outer: self.innermost.clone() }));
+        Self { parameters: self.parameters.clone(), innermost }
+    }
+
+    fn parameter(&self, name: &str) -> Option<&Value> {
+        self.parameters.as_ref()?.get(name)
+    }
+
+    fn variables(&self) -> impl Iterator<Item = &Variable<'a>> {
+        std::iter::successors(self.innermost.as_deref(), |inner| inner.outer.as_deref())
+    }
 }
 
 /// One of the things that a label stands for, and the variables that are bound for it.
@@ -80,13 +92,17 @@ impl Instance<'_> {
 
 pub struct Evaluator<'a> {
     pub source: &'a Source,
-    pub globals: FxHashMap<&'a str, Global>,
+    /// One name may be in all three. A range and a set come with the place of their definition.
+    pub constants: FxHashMap<&'a str, Value>,
+    pub ranges: FxHashMap<&'a str, (usize, (i32, i32))>,
+    pub sets: FxHashMap<&'a str, (usize, Vec<Value>)>,
     steps: Cell<usize>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, globals: FxHashMap::default(), steps: Cell::new(0) }
+        let (constants, ranges, sets) = Default::default();
+        Self { source, constants, ranges, sets, steps: Cell::new(0) }
     }
 
     pub fn limit(&self, place: usize, cause: impl Display) -> Error {
@@ -111,6 +127,11 @@ impl<'a> Evaluator<'a> {
         Ok(self.number(condition, scope)? != 0)
     }
 
+    /// For `initially` and `rigid`, where LTSA takes a negative number as false.
+    pub fn is_positive(&self, condition: &'a Expression, scope: &Scope<'a>) -> Result<bool> {
+        Ok(self.number(condition, scope)? > 0)
+    }
+
     pub fn number(&self, expression: &'a Expression, scope: &Scope<'a>) -> Result<i32> {
         match self.value(expression, scope)? {
             Value::Number(number) => Ok(number),
@@ -124,11 +145,13 @@ impl<'a> Evaluator<'a> {
         let fault = |cause: String| Err(self.source.error(expression.place, cause));
         match &expression.term {
             Term::Number(number) => Ok(Value::Number(*number)),
-            Term::Name(name) => match (scope.find(name), self.globals.get(name.as_str())) {
-                (Some(value), _) | (None, Some(Global::Constant(value))) => Ok(value.clone()),
-                (None, Some(_)) => fault(format!("{name} is a range or a set, but one value is needed here")),
-                (None, None) if name.starts_with(char::is_uppercase) => fault(format!("{name} is not defined")),
-                (None, None) => fault(format!("the variable {name} is not defined; a label is written '{name}")),
+            Term::Name(name) => match self.look_up(name, expression.place, scope)? {
+                Some(value) => Ok(value),
+                None if self.ranges.contains_key(name.as_str()) || self.sets.contains_key(name.as_str()) => {
+                    fault(format!("{name} is a range or a set, but one value is needed here"))
+                }
+                None if name.starts_with(char::is_uppercase) => fault(format!("{name} is not defined")),
+                None => fault(format!("the variable {name} is not defined; a label is written '{name}")),
             },
             Term::Quoted(label) => match &self.members_of_label(label, scope)?[..] {
                 [only] => Ok(only.clone()),
@@ -160,6 +183,15 @@ impl<'a> Evaluator<'a> {
                 }
             }
         }
+    }
+
+    /// The variable, the parameter or the constant of this `name`.
+    fn look_up(&self, name: &str, place: usize, scope: &Scope<'a>) -> Result<Option<Value>> {
+        let mut passed = 0;
+        let variable = scope.variables().inspect(|_| passed += 1).find(|variable| variable.name == name);
+        self.spend(place, passed / VARIABLES_PER_STEP)?;
+        let outer = || scope.parameter(name).or_else(|| self.constants.get(name));
+        Ok(variable.map(|variable| &variable.value).or_else(outer).cloned())
     }
 
     /// `None` for a division by zero.
@@ -243,14 +275,14 @@ impl<'a> Evaluator<'a> {
                 Ok(self.members(set, scope)?.into_iter().filter(|member| !without.contains(member)).collect())
             }
             Values::Index(expression) => {
-                let global = match &expression.term {
-                    Term::Name(name) if scope.find(name).is_none() => self.globals.get(name.as_str()),
-                    _ => None,
-                };
-                match global {
-                    Some(&Global::Range(first, last)) => range((first, last)),
-                    Some(Global::Set(members)) => Ok(members.clone()),
-                    Some(Global::Constant(_)) | None => Ok(vec![self.value(expression, scope)?]),
+                let Term::Name(name) = &expression.term else { return Ok(vec![self.value(expression, scope)?]) };
+                // As in LTSA, a set or a range that has been defined by now goes before a constant or a parameter.
+                let value = self.look_up(name, expression.place, scope)?;
+                let counts = |defined_at: usize| defined_at < expression.place || value.is_none();
+                match (self.sets.get(name.as_str()), self.ranges.get(name.as_str())) {
+                    (Some((defined_at, members)), _) if counts(*defined_at) => Ok(members.clone()),
+                    (_, Some(&(defined_at, bounds))) if counts(defined_at) => range(bounds),
+                    _ => Ok(vec![value.map_or_else(|| self.value(expression, scope), Ok)?]),
                 }
             }
         }
@@ -259,10 +291,12 @@ impl<'a> Evaluator<'a> {
     /// In the order in which they are written, each once.
     pub fn members(&self, set: &'a Set, scope: &Scope<'a>) -> Result<Vec<Value>> {
         match set {
-            Set::Named(name) => match self.globals.get(name.text.as_str()) {
-                Some(Global::Set(members)) => self.spend(name.place, members.len()).map(|()| members.clone()),
-                Some(_) => Err(self.source.error(name.place, format_args!("{0} is no set; write [{0}]", name.text))),
-                None => Err(self.source.error(name.place, format_args!("the set {} is not defined", name.text))),
+            Set::Named(Name { text, place }) => match self.sets.get(text.as_str()) {
+                Some((_, members)) => self.spend(*place, members.len()).map(|()| members.clone()),
+                None if self.ranges.contains_key(text.as_str()) || self.constants.contains_key(text.as_str()) => {
+                    Err(self.source.error(*place, format_args!("{text} is no set; write [{text}]")))
+                }
+                None => Err(self.source.error(*place, format_args!("the set {text} is not defined"))),
             },
             Set::Listed(labels) => {
                 let mut members = Vec::new();

@@ -6,7 +6,7 @@ use pmc_formats::Result;
 use pmc_formats::fsp::syntax::{self, Body, Call, Infix, Label, Prefix};
 
 use super::compiler::{Compiler, parameter_scope};
-use super::data::{Evaluator, Global, Scope};
+use super::data::{Evaluator, Scope};
 
 /// A subformula takes the memory of so many steps.
 const STEPS_PER_SUBFORMULA: usize = 30;
@@ -73,7 +73,10 @@ pub fn fluents<'a>(definitions: &[&'a syntax::Fluent], evaluator: &Evaluator<'a>
             let fluent = Fluent {
                 initiating: evaluator.actions(&definition.initiating, &scope)?.into_iter().collect(),
                 terminating: evaluator.actions(&definition.terminating, &scope)?.into_iter().collect(),
-                initially: definition.initially.as_ref().map_or(Ok(false), |value| evaluator.holds(value, &scope))?,
+                initially: definition
+                    .initially
+                    .as_ref()
+                    .map_or(Ok(false), |value| evaluator.is_positive(value, &scope))?,
             };
             if let Some(action) = fluent.initiating.intersection(&fluent.terminating).next() {
                 return fault(format!("{action} would both begin and end the fluent {name}"));
@@ -113,7 +116,7 @@ impl<'a> Compiler<'a> {
             Written::All(operands) => Formula::All(operands.iter().map(part).collect::<Result<_>>()?),
             Written::Any(operands) => Formula::Any(operands.iter().map(part).collect::<Result<_>>()?),
             Written::Actions(label) => Formula::Actions(self.evaluator.actions(label, scope)?.into_iter().collect()),
-            Written::Rigid(condition) if self.evaluator.holds(condition, scope)? => Formula::All(Vec::new()),
+            Written::Rigid(condition) if self.evaluator.is_positive(condition, scope)? => Formula::All(Vec::new()),
             Written::Rigid(_) => Formula::Any(Vec::new()),
             Written::Named { call, indices } => self.named(call, indices, scope)?,
             Written::ForAll(ranges, operand) | Written::Exists(ranges, operand) => {
@@ -144,7 +147,7 @@ impl<'a> Compiler<'a> {
             let scope = parameter_scope(process, &self.arguments(process, call, scope)?);
             return self.formula(formula, &scope, place);
         }
-        let Some(Global::Set(members)) = self.evaluator.globals.get(name) else {
+        let Some((_, members)) = self.evaluator.sets.get(name) else {
             return Err(fault(format!("{name} is no fluent, assert or set")));
         };
         self.evaluator.spend(place, members.len() * suffixes.len())?;

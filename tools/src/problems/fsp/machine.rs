@@ -150,12 +150,14 @@ impl Machine {
     }
 
     /// Makes it the property of this `name`: wherever an action of its alphabet is missing, that leads to an error.
+    /// A property only watches, so its `END` is a state like any other.
     pub fn completed(mut self, name: &str) -> Self {
         let (violated, count) = (self.nodes.len() as State, self.actions.len() as Label);
         for node in self.nodes.iter_mut().filter(|node| !node.is_error()) {
             let is_missing = |label: &Label| node.edges.binary_search_by_key(label, |edge| edge.label).is_err();
             let missing: Vec<_> = (1..count).filter(is_missing).map(|label| Edge { label, target: violated }).collect();
             node.edges.extend(missing);
+            node.role = Role::Plain;
         }
         self.nodes.push(Node::new(ERROR, Role::violation_of(name)));
         Self::new(self.actions, self.nodes, 0)

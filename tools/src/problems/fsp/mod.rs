@@ -32,42 +32,100 @@ use pmc_formats::fsp::Specification;
 use pmc_formats::fsp::syntax::{Body, Definition};
 use pmc_formats::{Result, Warnings};
 
-use super::network::Network;
-use checks::Checks;
-use compiler::Compiler;
+use super::network::load::Loaded;
+use super::network::{ERROR_LABEL as ERROR, Glossary};
+use checks::{CheckFile, Subject};
+use compiler::{Compiler, Stage, is_reduced};
 
-/// No action begins with a capital, so these labels are free.
-const ERROR: &str = "ERROR";
+/// No action begins with a capital, so this label is free, as that of an error is.
 const END: &str = "END";
 /// The action `i`, which would be the hidden label if it kept its spelling.
 const ACTION_I: &str = "I";
 
-pub struct Model {
-    pub network: Network,
-    checks: Checks,
+/// All that `fsp2exp` writes.
+pub struct Translation {
+    model: Loaded,
+    /// The model before its own hiding, if an assert is about that.
+    before_hiding: Option<Loaded>,
+    checks: Vec<CheckFile>,
 }
 
-pub fn compile(specification: &Specification, choices: &Choices, warnings: &mut Warnings) -> Result<Model> {
+/// The chosen process as it is defined, or else `before_hiding`. A fault in a check is reported too.
+pub fn compile(
+    specification: &Specification,
+    choices: &Choices,
+    before_hiding: bool,
+    warnings: &mut Warnings,
+) -> Result<Loaded> {
     let mut compiler = Compiler::new(specification, choices)?;
-    let asserts = compiler.asserts()?;
-    let watched: BTreeSet<String> =
-        asserts.iter().flat_map(|(_, formula)| formula.actions(&compiler.fluents)).collect();
-    let target = compiler.target(&watched)?;
-    let network = target.network();
-    let checks = Checks {
-        alphabet: target.actions.into_keys().filter(|action| !compiler.unhidden.contains(action)).collect(),
-        can_go_wrong: network.labels.find(ERROR).is_some(),
-        progress: checks::progress(&compiler)?,
-        fluents: compiler.fluents,
-        asserts,
-    };
+    compiler.asserts()?;
+    checks::progress(&compiler)?;
+    let stage = if before_hiding { Stage::BeforeHiding } else { Stage::Finished };
+    Ok(target(&mut compiler, stage, warnings)?.0)
+}
+
+/// The chosen process with its checks.
+///
+/// As in LTSA, an assert is about the process before its own hiding, and the other checks are about the finished one.
+/// A hidden step is a position like any other, so the two differ for an assert only if that names an action that is
+/// hidden, or if the process is also reduced.
+pub fn translate(specification: &Specification, choices: &Choices, warnings: &mut Warnings) -> Result<Translation> {
+    let mut compiler = Compiler::new(specification, choices)?;
+    let (asserts, progress) = (compiler.asserts()?, checks::progress(&compiler)?);
+    let (model, finished) = target(&mut compiler, Stage::Finished, warnings)?;
+    let mut checks = finished.files(&progress, &specification.source, warnings);
+    let mut unhidden = None;
+    if !asserts.is_empty() && differs_before_hiding(&compiler) {
+        unhidden =
+            Some(target(&mut Compiler::new(specification, choices)?, Stage::BeforeHiding, &mut Warnings::default())?);
+    }
+    let mut is_unhidden_needed = false;
+    for assert @ (_, formula) in &asserts {
+        let names_hidden_action = |whole: &Subject| {
+            formula.actions(&compiler.fluents).iter().any(|action| whole.knows(action) && !finished.knows(action))
+        };
+        let subject = unhidden.as_ref().map(|(_, whole)| whole);
+        let subject = subject.filter(|whole| is_reduced(compiler.target) || names_hidden_action(whole));
+        is_unhidden_needed |= subject.is_some();
+        checks.push(subject.unwrap_or(&finished).assert_file(assert, &compiler.fluents));
+    }
+    let before_hiding = unhidden.filter(|_| is_unhidden_needed).map(|(model, _)| model);
+    Ok(Translation { model, before_hiding, checks })
+}
+
+fn differs_before_hiding(compiler: &Compiler) -> bool {
+    compiler.target.hiding.is_some() || is_reduced(compiler.target)
+}
+
+/// The chosen process at this `stage`, and what its checks need to know of it.
+fn target(compiler: &mut Compiler, stage: Stage, warnings: &mut Warnings) -> Result<(Loaded, Subject)> {
+    let assembly = compiler.target(stage)?;
+    let network = assembly.network();
+    let alphabet: BTreeSet<String> = assembly.alphabet().map(str::to_owned).collect();
+    // Only an imported graph can have an action that begins with a capital.
+    let reserved = [
+        (ERROR, true, "a process that has gone wrong"),
+        (END, assembly.can_end(), "the end of the process"),
+        (ACTION_I, alphabet.contains(pmc_formats::HIDDEN_TEXT), "the action i"),
+    ];
+    if let Some((label, _, meaning)) =
+        reserved.into_iter().find(|&(label, is_used, _)| is_used && alphabet.contains(label))
+    {
+        let advice = "rename it there, as with lts-convert --rename";
+        let cause = format_args!("an imported graph has the label \"{label}\", which here means {meaning}; {advice}");
+        return Err(compiler.evaluator.source.error(compiler.target.name.place, cause));
+    }
     for warning in &compiler.warnings {
         warnings.push(warning);
     }
-    if network.labels.find(ACTION_I).is_some() {
+    if alphabet.contains(pmc_formats::HIDDEN_TEXT) {
         warnings.push(format_args!("the action i has the label \"{ACTION_I}\" here, since \"i\" is the hidden label"));
     }
-    Ok(Model { network, checks })
+    let blocked = alphabet.iter().map(|action| label_of(action)).filter(|label| network.labels.find(label).is_none());
+    let declared = blocked.chain([ERROR, END]).map(str::to_owned).collect();
+    let is_before_hiding = stage == Stage::BeforeHiding && differs_before_hiding(compiler);
+    let subject = Subject { alphabet, can_go_wrong: network.labels.find(ERROR).is_some(), is_before_hiding };
+    Ok((Loaded { network, glossary: Glossary { declared, ..Glossary::default() }, is_before_hiding }, subject))
 }
 
 /// The files that `specification` imports.

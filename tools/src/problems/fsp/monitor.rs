@@ -42,10 +42,40 @@ struct Moment<'t> {
 }
 
 impl<'f> Duties<'f, '_> {
+    /// Adds `duty`, or a simpler one of the same meaning.
     fn push(&mut self, duty: Duty<'f>) -> Option<usize> {
         (self.spend)(1).ok()?;
-        self.list.push(duty);
+        let is_false = |operand: &usize| self.is_false(*operand);
+        let simpler = match duty {
+            Duty::All(operands) | Duty::Any(operands) if operands.len() == 1 => return Some(operands[0]),
+            Duty::Unless { holds, until } if self.is_false(holds) => return Some(until),
+            Duty::All(operands) if operands.iter().any(is_false) => Duty::Any(Vec::new()),
+            // LTSA groups to the left, and sees a contradiction only between the two operands of one `&&`.
+            Duty::All(operands) if operands.len() > 1 && self.are_opposite(operands[0], operands[1]) => {
+                Duty::Any(Vec::new())
+            }
+            Duty::Any(operands) if operands.iter().all(is_false) => Duty::Any(Vec::new()),
+            duty => duty,
+        };
+        self.list.push(simpler);
         Some(self.list.len() - 1)
+    }
+
+    fn is_false(&self, duty: usize) -> bool {
+        matches!(&self.list[duty], Duty::Any(operands) if operands.is_empty())
+    }
+
+    /// Whether one is the negation of the other by its form.
+    fn are_opposite(&self, one: usize, other: usize) -> bool {
+        match (&self.list[one], &self.list[other]) {
+            (Duty::Actions(own, value), Duty::Actions(others, opposite)) => own == others && value != opposite,
+            (Duty::Fluent(own, value), Duty::Fluent(others, opposite)) => own == others && value != opposite,
+            (&Duty::Next(own), &Duty::Next(others)) => self.are_opposite(own, others),
+            (Duty::All(own), Duty::Any(others)) | (Duty::Any(own), Duty::All(others)) => {
+                own.len() == others.len() && own.iter().zip(others).all(|(&own, &other)| self.are_opposite(own, other))
+            }
+            _ => false,
+        }
     }
 
     /// The duty that `formula` have this `value`. `None` if that is no safety property, or past the limit.
@@ -89,7 +119,8 @@ impl<'f> Duties<'f, '_> {
     /// What is left of `duty` after `moment`.
     fn rest(&self, duty: usize, moment: &Moment) -> Result<Demand> {
         let met_if = |is_met: bool| Ok(Demand::from_iter(is_met.then(BTreeSet::new)));
-        let later = |duty: usize| Ok(Demand::from([BTreeSet::from([duty])]));
+        // The step that would leave a plain contradiction is the one at fault.
+        let later = |duty: usize| Ok(Demand::from_iter((!self.is_false(duty)).then(|| BTreeSet::from([duty]))));
         match &self.list[duty] {
             &Duty::Actions(actions, value) => met_if(actions.contains(moment.action) == value),
             &Duty::Fluent(name, value) => met_if(moment.fluents.contains(name) == value),

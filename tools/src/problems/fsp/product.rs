@@ -62,6 +62,7 @@ pub fn product(assembly: &Assembly, ranking: Option<&Ranking>, spend: Meter) -> 
         (Successors::default(), STEPS_PER_STATE + assembly.members.len() / MEMBERS_PER_STEP);
     while let Some((state, vector)) = explorer.pending.pop() {
         steps.clear();
+        spend(stepper.broadcast_step_count(&vector).saturating_mul(vector.len()))?;
         stepper.successors(&vector, &mut steps);
         let has_high = steps.iter(vector.len()).any(|(label, _)| is_high[label as usize]);
         let kept = steps.iter(vector.len()).filter(|&(label, _)| !has_high || is_high[label as usize]);

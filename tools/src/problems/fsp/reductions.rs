@@ -3,20 +3,51 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use pmc_formats::{Edge, HIDDEN, Result, State};
+use pmc_formats::{Edge, HIDDEN, Label, Result, State};
 use rustc_hash::FxHashMap;
 
 use super::assembly::Meter;
 use super::machine::{Machine, Node, Role};
-use crate::graphs::reduce::{self, Equivalence};
+use crate::graphs::reduce::{self, Bisimulation, Equivalence};
+use crate::graphs::scc::Components;
 
 /// Modulo weak bisimulation, so a cycle of hidden steps is lost. A class has the name of one of its states.
 pub fn minimal(machine: Machine) -> Machine {
-    // Branching bisimulation is finer and much cheaper, and leaves less to saturate.
+    let classes = Bisimulation::Observational.partition(&machine.lts());
+    merged(machine, &classes.class_of, classes.count)
+}
+
+/// What LTSA does to a composite before it minimises that: a step into a state that has only hidden steps goes straight
+/// to where those lead. So `a -> (tau -> x | tau -> y)` becomes `a -> x | a -> y`. The initial state stays.
+pub fn without_hidden_choices(mut machine: Machine, spend: Meter) -> Result<Machine> {
+    // Branching bisimulation leaves no cycle of hidden steps and no long chain. A loop keeps the initial state apart.
+    let own_label = machine.actions.len() as Label;
+    machine.actions.push(String::new());
+    machine.nodes[0].edges.push(Edge { label: own_label, target: 0 });
     let classes = reduce::partition(&machine.lts(), Equivalence::Branching);
-    let smaller = merged(machine, &classes.class_of, classes.count);
-    let classes = reduce::partition(&reduce::saturate(&smaller.lts()), Equivalence::Strong);
-    merged(smaller, &classes.class_of, classes.count)
+    let Machine { mut actions, mut nodes } = merged(machine, &classes.class_of, classes.count);
+    let is_passed = nodes.iter().map(|node| node.edges.last().is_some_and(|edge| edge.label == HIDDEN)).collect_vec();
+    actions.pop();
+    nodes[0].edges.pop();
+
+    let machine = Machine { actions, nodes };
+    let order =
+        Components::find(&machine.lts(), |_, edge| is_passed[edge.target as usize] && edge.label == HIDDEN).order;
+    let Machine { actions, mut nodes } = machine;
+    // The states that are passed come first, each after those that it leads to.
+    let (passed, kept): (Vec<State>, Vec<State>) = order.into_iter().partition(|&state| is_passed[state as usize]);
+    for state in passed.into_iter().chain(kept) {
+        let mut edges = Vec::new();
+        for &edge in &nodes[state as usize].edges {
+            let onward = if is_passed[edge.target as usize] { &nodes[edge.target as usize].edges[..] } else { &[edge] };
+            spend(onward.len() - 1)?;
+            edges.extend(onward.iter().map(|next| Edge { target: next.target, ..edge }));
+        }
+        edges.sort_unstable();
+        edges.dedup();
+        nodes[state as usize].edges = edges;
+    }
+    Ok(Machine::new(actions, nodes, 0))
 }
 
 fn merged(machine: Machine, class_of: &[State], count: usize) -> Machine {
@@ -33,7 +64,7 @@ fn merged(machine: Machine, class_of: &[State], count: usize) -> Machine {
 }
 
 /// With the same visible traces. A trace that may lead to an error does. As in LTSA, a trace has ended only if `END` is
-/// the one state that it leads to.
+/// the one state that it leads to, and the result is minimal unless `machine` was deterministic already.
 pub fn deterministic(machine: Machine, spend: Meter) -> Result<Machine> {
     if machine.nondeterminism().is_none() {
         return Ok(machine);
@@ -60,7 +91,7 @@ pub fn deterministic(machine: Machine, spend: Meter) -> Result<Machine> {
         }
         nodes.push(node);
     }
-    Ok(Machine::new(machine.actions, nodes, 0))
+    Ok(minimal(Machine::new(machine.actions, nodes, 0)))
 }
 
 /// All that hidden steps reach from the `pending` states, or just an error if one is among that.

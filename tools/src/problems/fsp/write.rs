@@ -2,37 +2,26 @@
 
 use std::path::Path;
 
-use pmc_formats::output::{check_writable, write_atomically};
-use pmc_formats::{Error, Result};
+use pmc_formats::Result;
 
-use super::Model;
-use crate::problems::network::export::Export;
+use super::Translation;
+use crate::problems::network::export::{Export, SIGNATURE_START};
 
-/// It ends each check, and tells those of an earlier run from the user's own properties.
-const SIGNATURE: &str = "(* Written by fsp2exp, which replaces or removes this file when it runs again. *)\n";
-
-pub fn write(Model { network, checks }: Model, folder: &Path) -> Result<()> {
-    let checks = checks.files();
-    let export = Export::begin(folder)?;
-    checks.iter().try_for_each(|check| check_writable(&folder.join(&check.file_name)))?;
-    remove_checks(folder)?;
-    export.write(network)?;
-    for check in checks {
-        write_atomically(Some(&folder.join(&check.file_name)), |out| write!(out, "{}{SIGNATURE}", check.text))?;
-    }
-    Ok(())
+/// A check that the file no longer has is removed, since it must not go on passing in a campaign.
+pub fn write(Translation { model, before_hiding, checks }: Translation, folder: &Path) -> Result<()> {
+    let signature = format!("{SIGNATURE_START}. To change this check, copy it under another name. *)\n");
+    let checks = checks.into_iter().map(|check| (check.file_name, check.text + &signature)).collect();
+    Export { model, before_hiding, checks, is_old_check: &is_old_check }.write(folder)
 }
 
-/// A check that the file no longer has must not go on passing in a campaign.
-fn remove_checks(folder: &Path) -> Result<()> {
-    for entry in folder.read_dir().map_err(|cause| Error::io(folder, &cause))? {
-        let entry = entry.map_err(|cause| Error::io(folder, &cause))?;
-        let (name, path) = (entry.file_name(), entry.path());
-        let may_be_stale = ["progress_", "assert_"].iter().any(|start| name.to_string_lossy().starts_with(start));
-        if may_be_stale && path.is_file() && std::fs::read(&path).is_ok_and(|text| text.ends_with(SIGNATURE.as_bytes()))
-        {
-            std::fs::remove_file(&path).map_err(|cause| Error::io(&path, &cause))?;
-        }
-    }
-    Ok(())
+/// Whether `text` begins and ends as `fsp2exp` would have it under this name. A user's copy has another name.
+fn is_old_check(file_name: &str, text: &str) -> bool {
+    let stem = file_name.rsplit_once('.').map_or(file_name, |(stem, _)| stem);
+    let beginning = match stem.split_once('_') {
+        Some(("assert", name)) => format!("(* Assert {name}, "),
+        Some(("progress", name)) => format!("(* Progress {name}: "),
+        _ if ["deadlock_free.mcl", "safe.mcl", "progress.mcl"].contains(&file_name) => "(* ".to_owned(),
+        _ => return false,
+    };
+    text.starts_with(&beginning) && text.lines().last().is_some_and(|line| line.starts_with(SIGNATURE_START))
 }

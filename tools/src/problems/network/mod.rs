@@ -1,7 +1,9 @@
 //! Networks of LTSs: components, and the synchronisation rules that tie them together.
 
+mod broadcasts;
 pub mod draw;
 pub mod export;
+mod glossary;
 mod liveness;
 pub mod load;
 mod offers;
@@ -10,6 +12,7 @@ mod stepper;
 mod wiring;
 pub mod write;
 
+pub use glossary::{ERROR_LABEL, Glossary, captioned};
 pub use liveness::Liveness;
 pub use offers::{Local, Offer, Offers};
 pub use stepper::{Stepper, product};

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use pmc_formats::{Edge, Label, Lts, Result, State};
 use rustc_hash::FxHashMap;
 
+use super::broadcasts::{Broadcast, Choices, FanOuts};
 use super::{Move, Network};
 use crate::graphs::explore::{self, Field, LabelIndex, Layout, Space, Successors};
 use crate::runtime::tuning::threshold;
@@ -21,6 +22,9 @@ const MAX_ANSWERS: usize = 1 << 20;
 const SORTED_FROM: usize = threshold(32, 2);
 /// A partner with more states is not used to sort rules by.
 const MAX_SORTING_STATES: usize = 512;
+
+/// A sample has all steps of the broadcasts while they are no more than this.
+const MAX_SAMPLED_STEPS: usize = 1 << 10;
 
 /// Firing a rule costs as much as examining this many.
 const EXAMINATIONS_TO_FIRE: usize = 4;
@@ -74,6 +78,8 @@ pub struct Stepper<'a> {
     components: Vec<(Field, LabelIndex<'a>)>,
     leaders: Vec<Leader>,
     answers: Vec<State>,
+    /// No component leads these.
+    broadcasts: Vec<Broadcast>,
 }
 
 impl<'a> Stepper<'a> {
@@ -102,9 +108,16 @@ impl<'a> Stepper<'a> {
         let mut leaders: Vec<Leader> = (0..counts.len())
             .map(|component| Leader { component, rules_by_label: Vec::new(), leading: None, sorted: Vec::new() })
             .collect();
+        let (mut broadcasts, mut fan_outs) = (Vec::new(), FanOuts::default());
         for rule in &network.rules {
             let mut moves = rule.moves.clone();
             moves.sort_by(|left, right| frequency(left).total_cmp(&frequency(right)));
+            if fan_outs
+                .is_broadcast(rule, &components, |component| network.components[component as usize].lts.state_count())
+            {
+                broadcasts.push(Broadcast { result: rule.result, moves });
+                continue;
+            }
             let lead = moves.remove(0);
             // A component of one state takes part in whatever it has an edge for, and stays as it is.
             let mut partners: Box<[Partner]> =
@@ -136,7 +149,7 @@ impl<'a> Stepper<'a> {
             }
         }
         work::spend(cost::PASS * (answers.len() + MAX_ANSWERS - room));
-        Self { layout, components, leaders, answers }
+        Self { layout, components, leaders, answers, broadcasts }
     }
 
     /// One more field in every state, which steps leave as it is.
@@ -168,6 +181,59 @@ impl<'a> Stepper<'a> {
 
     /// Appends the transitions of `state` to `out`, perhaps some of them twice.
     pub fn successors(&self, state: &[u64], out: &mut Successors) {
+        self.fire_led_rules(state, out);
+        if self.has_broadcasts() {
+            // Paid in advance, so that a budget ends the work before the steps fill the memory.
+            work::spend(cost::EXAMINATION * self.broadcast_step_count(state).min(u32::MAX as usize));
+            self.enabled_broadcasts(state, |_| true).for_each(|choices| choices.push_all(state, out));
+        }
+    }
+
+    /// Whether a state may have more than one page of transitions.
+    #[inline]
+    pub fn has_broadcasts(&self) -> bool {
+        !self.broadcasts.is_empty()
+    }
+
+    /// Those of the transitions of `state` that come by the page.
+    pub fn broadcast_step_count(&self, state: &[u64]) -> usize {
+        let counts = self.enabled_broadcasts(state, |_| true).map(|choices| choices.count());
+        counts.fold(0, u64::saturating_add).try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Appends the transitions of `state`, or only their first page if they are many.
+    pub fn sample(&self, state: &[u64], out: &mut Successors) {
+        if self.broadcast_step_count(state) <= MAX_SAMPLED_STEPS {
+            self.successors(state, out);
+        } else {
+            self.page(state, 0, |_| true, out);
+        }
+    }
+
+    /// Appends one `page` of the transitions of `state`, and tells whether another is needed to have all those whose
+    /// label `is_wanted`. The first page has at least one of each rule that can fire, wanted or not.
+    pub fn page(&self, state: &[u64], page: u32, is_wanted: impl Fn(Label) -> bool, out: &mut Successors) -> bool {
+        if page == 0 {
+            self.fire_led_rules(state, out);
+        }
+        out.examined += self.broadcasts.len();
+        let mut has_more = false;
+        for choices in self.enabled_broadcasts(state, |result| page == 0 || is_wanted(result)) {
+            has_more |= choices.push_page(page, state, out) && is_wanted(choices.result);
+        }
+        has_more
+    }
+
+    fn enabled_broadcasts(
+        &self,
+        state: &[u64],
+        is_wanted: impl Fn(Label) -> bool,
+    ) -> impl Iterator<Item = Choices<'_>> {
+        let wanted = self.broadcasts.iter().filter(move |broadcast| is_wanted(broadcast.result));
+        wanted.filter_map(move |broadcast| broadcast.choices(state, &self.components))
+    }
+
+    fn fire_led_rules(&self, state: &[u64], out: &mut Successors) {
         // The same code twice, so that the compiler can keep the common one-word state in a register.
         match *state {
             [word] => self.fire_all(&[word], out),

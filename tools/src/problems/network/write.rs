@@ -11,7 +11,12 @@ use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, HIDDEN, LabelTable, Lts, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Component, Move, Network, Rule};
+use super::{Component, Glossary, Move, Network, Rule};
+use crate::runtime::folder::Folder;
+use crate::runtime::written::{Replacement, Rules};
+
+/// This language changes no label, and naming one spares the reader the hint about `tau`.
+pub const HEADER: &str = "elotos behaviour";
 
 /// A table has an entry for each rule and each component. Past this many, the form of linear size is written.
 const MAX_TABLE_ENTRIES: usize = 2_000;
@@ -22,12 +27,17 @@ const MAX_COLUMN_WIDTH: usize = 32;
 ///
 /// EXP has no empty network, so that one is written as a single state without transitions.
 pub fn write(network: &Network, path: &Path) -> Result<()> {
-    write_with_leaves(network, path).map(drop)
+    write_with_glossary(network, &Glossary::default(), path)
+}
+
+/// Like [`write`], with `glossary` in its comments.
+pub fn write_with_glossary(network: &Network, glossary: &Glossary, path: &Path) -> Result<()> {
+    write_with_leaves(network, glossary, path).map(drop)
 }
 
 /// Like [`write`], and each component learns of its file.
 pub fn write_and_adopt(network: &mut Network, path: &Path) -> Result<()> {
-    let files = write_with_leaves(network, path)?;
+    let files = write_with_leaves(network, &Glossary::default(), path)?;
     for (component, file) in network.components.iter_mut().zip(files) {
         component.file = Some(file);
     }
@@ -35,41 +45,80 @@ pub fn write_and_adopt(network: &mut Network, path: &Path) -> Result<()> {
 }
 
 /// Gives the file of each component.
-fn write_with_leaves(network: &Network, path: &Path) -> Result<Vec<PathBuf>> {
+fn write_with_leaves(network: &Network, glossary: &Glossary, path: &Path) -> Result<Vec<PathBuf>> {
     if network.components.is_empty() {
         let components = vec![Component::new("stop".to_owned(), Lts::from_transitions(LabelTable::default(), 1, &[]))];
-        return write_with_leaves(&Network { components, ..Network::default() }, path);
+        return write_with_leaves(&Network { components, ..Network::default() }, glossary, path);
     }
-    let (leaves, files) = write_leaves(&network.components, path)?.into_iter().unzip();
+    let absolute = std::path::absolute(path).map_err(|cause| Error::io(path, &cause))?;
+    let own_folder =
+        absolute.with_file_name(format!("{}.leaves", path.file_stem().unwrap_or_default().to_string_lossy()));
+    let Leaves { named, unwritten } = name_leaves(&network.components, &own_folder);
+    let (leaves, files) = named.into_iter().unzip();
     // EXP lets hidden steps interleave by itself.
     let rules: Vec<&Rule> = network.rules.iter().filter(|rule| rule.moves[0].label != HIDDEN).collect();
-    let writer = Writer { network, leaves, rules };
-    write_atomically(Some(path), |out| {
-        // This language changes no label, and naming one spares the reader the hint about `tau`.
-        writeln!(out, "elotos behaviour")?;
-        match (writer.leaves.len(), writer.rules.len()) {
-            (_, 0) => writer.arms(out),
-            (arms, rules) if arms == 1 || arms * rules <= MAX_TABLE_ENTRIES => writer.table(out),
-            _ => writer.tagged(out),
-        }
-    })?;
+    let writer = Writer { network, glossary, leaves, rules };
+    // The launcher has cleared the work folder of a run, and keeps the record of that.
+    if unwritten.is_empty() || Folder::of_run().is_some_and(|run| path.parent() == Some(run.path())) {
+        write_leaves(&unwritten, &own_folder)?;
+        write_atomically(Some(path), |out| writer.write(out))?;
+    } else {
+        write_as_one_change(&writer, path, &unwritten, &own_folder)?;
+    }
     Ok(files)
 }
 
-/// Like [`write`], but every component is copied, so nothing that happens to its file later can change the network.
-pub fn write_snapshot(network: &mut Network, path: &Path) -> Result<()> {
-    network.components.iter_mut().for_each(|component| component.file = None);
-    write(network, path)
+/// Whatever fails, the file at `path` never names leaves of another network.
+fn write_as_one_change(writer: &Writer, path: &Path, leaves: &[(String, &Lts)], own_folder: &Path) -> Result<()> {
+    let replacement = Replacement::begin(own_folder)?;
+    write_leaves(leaves, replacement.staging()).map_err(|error| replacement.in_final_terms(error))?;
+    let is_ours = path.is_file() && std::fs::read_to_string(path).is_ok_and(|text| text.starts_with(HEADER));
+    let presumed_ours = || leaves.iter().filter(|_| is_ours).map(|(name, _)| name.into()).collect();
+    // Other networks may name the leaves that this one no longer has.
+    let plan = replacement.plan(&Rules {
+        removes_stale: false,
+        presumed_ours: &presumed_ours,
+        say_the_same: &|_, _| false,
+    })?;
+    let mut moved = Ok(());
+    let written = write_atomically(Some(path), |out| {
+        writer.write(out)?;
+        out.flush()?;
+        if plan.changes_a_file && path.is_file() {
+            std::fs::remove_file(path.canonicalize()?)?;
+        }
+        moved = plan.carry_out();
+        moved.clone().map_err(io::Error::other)
+    });
+    moved.and(written)
 }
 
-/// Gives each component a file, and returns it behind the text that names it, up to the end of its line.
-fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<(String, PathBuf)>> {
-    let path = std::path::absolute(path).map_err(|cause| Error::io(path, &cause))?;
-    let folder = path.parent().unwrap_or(&path);
-    let own_folder = folder.join(format!("{}.leaves", path.file_stem().unwrap_or_default().to_string_lossy()));
+/// Like [`write`], but every component is copied, so nothing that happens to its file later can change the network.
+pub fn write_snapshot(network: &mut Network, glossary: &Glossary, path: &Path) -> Result<()> {
+    network.components.iter_mut().for_each(|component| component.file = None);
+    write_with_glossary(network, glossary, path)
+}
+
+struct Leaves<'a> {
+    /// For each component, the text that names its file, up to the end of its line, and that file.
+    named: Vec<(String, PathBuf)>,
+    /// The files that are still to be written, by their names in the network's own folder.
+    unwritten: Vec<(String, &'a Lts)>,
+}
+
+fn write_leaves(leaves: &[(String, &Lts)], folder: &Path) -> Result<()> {
+    if !leaves.is_empty() && !folder.is_dir() {
+        std::fs::create_dir(folder).map_err(|cause| Error::io(folder, &cause))?;
+    }
+    leaves.iter().try_for_each(|(name, lts)| graph::write_as(lts, Some(&folder.join(name)), Format::Blts))
+}
+
+/// Gives each component a file. New ones are in `own_folder`, which lies beside the network.
+fn name_leaves<'a>(components: &'a [Component], own_folder: &Path) -> Leaves<'a> {
+    let folder = own_folder.parent().unwrap_or(own_folder);
     let mut written: FxHashMap<*const Lts, PathBuf> = FxHashMap::default();
-    let mut leaves = Vec::with_capacity(components.len());
-    let in_own_folder = |file: &PathBuf| std::path::absolute(file).ok().filter(|file| file.starts_with(&own_folder));
+    let (mut leaves, mut unwritten) = (Vec::with_capacity(components.len()), Vec::new());
+    let in_own_folder = |file: &PathBuf| std::path::absolute(file).ok().filter(|file| file.starts_with(own_folder));
     let present = components.iter().filter_map(|component| in_own_folder(component.file.as_ref()?));
     let mut stems = Stems(present.filter_map(|file| Some(Stems::key(file.file_stem()?.to_str()?))).collect());
     for Component { name, lts, file, .. } in components {
@@ -85,15 +134,13 @@ fn write_leaves(components: &[Component], path: &Path) -> Result<Vec<(String, Pa
             leaves.push(named);
             continue;
         }
-        if written.is_empty() && !own_folder.is_dir() {
-            std::fs::create_dir(&own_folder).map_err(|cause| Error::io(&own_folder, &cause))?;
-        }
-        let file = own_folder.join(format!("{}.blts", stems.fresh(name)));
-        graph::write_as(lts, Some(&file), Format::Blts)?;
+        let file_name = format!("{}.blts", stems.fresh(name));
+        let file = own_folder.join(&file_name);
+        unwritten.push((file_name, &**lts));
         leaves.push(leaf(&file).expect("its name below the folder was made of text"));
         written.insert(Arc::as_ptr(lts), file);
     }
-    Ok(leaves)
+    Leaves { named: leaves, unwritten }
 }
 
 /// The stems of the files in one folder, as a file system that ignores case and composes accents may see them.
@@ -115,11 +162,22 @@ impl Stems {
 
 struct Writer<'a> {
     network: &'a Network,
+    glossary: &'a Glossary,
     leaves: Vec<String>,
     rules: Vec<&'a Rule>,
 }
 
 impl Writer<'_> {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{HEADER}")?;
+        self.glossary.write_comments(out)?;
+        match (self.leaves.len(), self.rules.len()) {
+            (_, 0) => self.arms(out),
+            (arms, rules) if arms == 1 || arms * rules <= MAX_TABLE_ENTRIES => self.table(out),
+            _ => self.tagged(out),
+        }
+    }
+
     fn label(&self, own: Move) -> Quoted<'_> {
         Quoted(self.network.components[own.component as usize].lts.labels().text(own.label))
     }

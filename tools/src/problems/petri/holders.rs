@@ -8,9 +8,10 @@ use pmc_formats::graph::names::{StateNames, UNREMARKABLE};
 use pmc_formats::petri::{Arcs, Net, Place, Unit};
 use pmc_formats::{Error, Result, State};
 
-use crate::problems::network::exchanged;
+use crate::problems::network::{captioned, exchanged};
 
-/// Such a state has the edges of the transitions that never fit, so that they stay labels of the network. Nothing leads to it.
+/// Such a state has the edges of the transitions that never fit, so that they stay labels of the network. Nothing leads to
+/// it, except in the network that asks for overflows.
 const OVERFULL: &str = "overfull";
 
 pub(super) struct Holder<'a> {
@@ -30,28 +31,8 @@ pub(super) struct Home {
     pub rank: u32,
 }
 
-/// What a transition does within one holder.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Part {
-    /// The numbers of tokens.
-    pub taken: u64,
-    put: u64,
-    /// The ranks of places that they come from and go to.
-    from: u32,
-    to: u32,
-}
-
-impl Part {
-    /// The `arcs` name places by their ranks.
-    pub fn of(arcs: impl Iterator<Item = Arcs>) -> Self {
-        arcs.fold(Self::default(), |sum, Arcs { place, taken, put }| Self {
-            taken: sum.taken + u64::from(taken),
-            put: sum.put + u64::from(put),
-            from: if taken > 0 { place } else { sum.from },
-            to: if put > 0 { place } else { sum.to },
-        })
-    }
-}
+/// What a transition does within one holder: its arcs, which name places by their ranks, in the order of those.
+pub(super) type Part = [Arcs];
 
 impl<'a> Holder<'a> {
     /// Those of `net`, and the home of each place.
@@ -71,10 +52,11 @@ impl<'a> Holder<'a> {
     }
 
     fn of_place(place: &'a Place, bound: u32) -> Result<Self> {
-        let Place { name, tokens } = place;
+        let Place { name, caption, tokens } = place;
         if *tokens > bound {
+            let name = captioned(name, caption.as_deref());
             let advice = format_args!("give --bound {tokens} or more");
-            return Err(Error::input(format_args!("the place \"{name}\" begins with {tokens} tokens; {advice}")));
+            return Err(Error::input(format_args!("the place {name} begins with {tokens} tokens; {advice}")));
         }
         Ok(Self { kind: Kind::Place { place, bound }, initial: *tokens })
     }
@@ -98,15 +80,19 @@ impl<'a> Holder<'a> {
         }
     }
 
-    /// Those that one transition gives it.
-    pub fn most_edges(&self) -> u64 {
+    pub fn caption(&self) -> Option<&str> {
         match self.kind {
-            Kind::Place { bound, .. } => u64::from(bound) + 1,
-            Kind::Unit { .. } => 1,
+            Kind::Place { place, .. } => place.caption.as_deref(),
+            Kind::Unit { .. } => None,
         }
     }
 
-    fn overfull(&self) -> State {
+    /// Those that `part` gives it.
+    pub fn most_edges(&self, part: &Part) -> u64 {
+        self.candidates(part).size_hint().1.map_or(u64::MAX, |count| count as u64).max(1)
+    }
+
+    pub fn overfull(&self) -> State {
         match self.kind {
             Kind::Place { bound, .. } => bound + 1,
             Kind::Unit { unit, .. } => unit.places.len() as State + 1,
@@ -131,56 +117,73 @@ impl<'a> Holder<'a> {
         (0..state_count as State).map(|state| (state.into(), name(state))).collect()
     }
 
-    /// The contents in which `part` finds its tokens, each with the content that it leaves unless that is too much.
-    ///
-    /// A safe unit is empty wherever a transition can fire that only puts one token there.
-    fn firings(&self, part: &Part) -> impl Iterator<Item = (u32, Option<u32>)> + use<> {
-        let Part { taken, put, from, to } = *part;
-        match self.kind {
-            Kind::Place { bound, .. } => Either::Left((taken..=bound.into()).map(move |tokens| {
-                let left = tokens - taken + put;
-                (tokens as u32, (left <= bound.into()).then_some(left as u32))
-            })),
-            Kind::Unit { unit, .. } => {
-                let contents = match (taken, put) {
-                    (0, 0 | 1) => 0..1,
-                    (0, _) => 0..unit.places.len() as u32 + 1,
-                    (1, _) => from + 1..from + 2,
-                    _ => 0..0,
-                };
-                let left = (put <= 1).then(|| put as u32 * (to + 1));
-                Either::Right(contents.map(move |content| (content, left)))
-            }
+    /// Contents, among which are all those in which `part` can fire.
+    fn candidates<'p>(&self, part: &'p Part) -> impl Iterator<Item = u32> + use<'p> {
+        let every = |contents| Either::Left(contents);
+        let unit = match self.kind {
+            Kind::Place { bound, .. } => return every(part.first().map_or(0, |arcs| arcs.needed)..=bound),
+            Kind::Unit { unit, .. } => unit,
+        };
+        if let Some(arcs) = part.iter().find(|arcs| arcs.needed > 0) {
+            return every(arcs.place + 1..=arcs.place + 1);
         }
+        if part.iter().map(|arcs| u64::from(arcs.put)).sum::<u64>() != 1 {
+            return every(0..=unit.places.len() as u32);
+        }
+        // A safe unit is empty, or is being emptied, wherever a transition can fire that only puts one token there.
+        Either::Right([0].into_iter().chain(part.iter().filter(|arcs| arcs.resets).map(|arcs| arcs.place + 1)))
     }
 
-    /// Never none.
-    pub fn edges(&self, part: &Part) -> impl Iterator<Item = (State, State)> + use<> {
-        let initial = self.initial;
-        let edge =
-            move |(before, after): (u32, Option<u32>)| Some((exchanged(before, initial), exchanged(after?, initial)));
-        let mut edges = self.firings(part).filter_map(edge).peekable();
+    /// What `part` makes of `content`, or `None` if it cannot fire there.
+    fn fire(&self, part: &Part, content: u32) -> Option<Outcome> {
+        if let Kind::Place { bound, .. } = self.kind {
+            let tokens = part.iter().try_fold(content.into(), |tokens, arcs| arcs.fire(tokens))?;
+            return Some(if tokens <= bound.into() { Outcome::Content(tokens as u32) } else { Outcome::Overflow });
+        }
+        let is_untouched = content > 0 && part.iter().all(|arcs| arcs.place + 1 != content);
+        let (mut tokens, mut left) = if is_untouched { (1, content) } else { (0, 0) };
+        for arcs in part {
+            let in_place = arcs.fire((arcs.place + 1 == content).into())?;
+            tokens += in_place;
+            left = if in_place > 0 { arcs.place + 1 } else { left };
+        }
+        Some(if tokens <= 1 { Outcome::Content(left) } else { Outcome::Overflow })
+    }
+
+    /// An edge from each state in which `part` can fire. It leads to the overfull state if it leaves too many tokens.
+    pub fn firings(&self, part: &Part) -> impl Iterator<Item = (State, State)> {
+        self.candidates(part).filter_map(move |content| {
+            let target = match self.fire(part, content)? {
+                Outcome::Content(left) => exchanged(left, self.initial),
+                Outcome::Overflow => self.overfull(),
+            };
+            Some((exchanged(content, self.initial), target))
+        })
+    }
+
+    /// The firings that keep within the bound. Never none.
+    pub fn edges(&self, part: &Part) -> impl Iterator<Item = (State, State)> {
+        let mut edges = self.firings(part).filter(|&(_, target)| target != self.overfull()).peekable();
         let never = edges.peek().is_none().then_some((self.overfull(), self.overfull()));
         edges.chain(never)
     }
 
-    pub fn may_overflow(&self, part: &Part) -> bool {
-        self.firings(part).any(|(_, after)| after.is_none())
-    }
-
-    /// The states in which `part` finds its tokens, and if it `must_overflow`, leaves too many.
-    pub fn enabling_states(&self, part: &Part, must_overflow: bool) -> impl Iterator<Item = State> + use<> {
-        let initial = self.initial;
-        let wanted = self.firings(part).filter(move |(_, after)| !must_overflow || after.is_none());
-        wanted.map(move |(before, _)| exchanged(before, initial))
+    /// The states in which `part` can fire, and leaves too many tokens.
+    pub fn overflowing_states(&self, part: &Part) -> impl Iterator<Item = State> {
+        self.firings(part).filter(|&(_, target)| target == self.overfull()).map(|(source, _)| source)
     }
 
     pub fn overflow_text(&self) -> String {
-        let name = self.name();
+        let name = captioned(self.name(), self.caption());
         match self.kind {
-            Kind::Place { bound: 1, .. } => format!("more than one token in the place \"{name}\"; --bound allows more"),
-            Kind::Place { bound, .. } => format!("more than {bound} tokens in the place \"{name}\"; raise --bound"),
-            Kind::Unit { .. } => format!("two tokens in the unit \"{name}\", which the file declares safe"),
+            Kind::Place { bound: 1, .. } => format!("more than one token in the place {name}; --bound allows more"),
+            Kind::Place { bound, .. } => format!("more than {bound} tokens in the place {name}; raise --bound"),
+            Kind::Unit { .. } => format!("two tokens in the unit {name}, which the file declares safe"),
         }
     }
+}
+
+enum Outcome {
+    Content(u32),
+    Overflow,
 }

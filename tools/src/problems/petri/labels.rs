@@ -2,7 +2,7 @@
 
 use pmc_formats::petri::{Name, Net};
 use pmc_formats::{HIDDEN_TEXT, Warnings, label};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Labels {
     results: Vec<String>,
@@ -21,17 +21,22 @@ impl Labels {
             text
         };
         let (mut labels, mut seen) = (Self { results: Vec::new(), stand_ins: Vec::new() }, FxHashSet::default());
+        // Transitions of one name have one label.
+        let mut respelt: FxHashMap<&str, String> = FxHashMap::default();
         for (number, transition) in net.transitions.iter().enumerate() {
             let text = transition.name.text();
+            let spelling = text.replace(char::is_control, " ");
             let result = match &transition.name {
-                Name::Id(id) if id == HIDDEN_TEXT => fresh("I".to_owned()),
-                Name::Id(id) if id.contains(char::is_control) => fresh(id.replace(char::is_control, " ")),
-                _ => text.replace(char::is_control, " "),
+                Name::Visible(_) if text == HIDDEN_TEXT => {
+                    respelt.entry(text).or_insert_with(|| fresh("I".to_owned())).clone()
+                }
+                Name::Visible(_) if spelling != text => respelt.entry(text).or_insert_with(|| fresh(spelling)).clone(),
+                _ => spelling,
             };
-            if result != text {
+            let is_first = names.len() == net.transitions.len() || seen.insert(text);
+            if is_first && result != text {
                 warnings.push(format_args!("the transition {text:?} has the label \"{result}\" here"));
             }
-            let is_first = names.len() == net.transitions.len() || seen.insert(text);
             let is_fit = is_first && !text.contains(char::is_control) && survives_aut(&result);
             labels.stand_ins.push((!is_fit).then(|| fresh(format!("transition_{number}"))));
             labels.results.push(result);

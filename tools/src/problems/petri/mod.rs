@@ -5,72 +5,56 @@
 
 mod holders;
 mod labels;
+mod overflows;
+mod pump;
 
-use std::path::Path;
+pub use overflows::{Overflows, Path};
+
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use pmc_formats::input::Input;
 use pmc_formats::petri::{Arcs, Net};
 use pmc_formats::{Edge, Error, Label, LabelTable, Lts, Result, State, Warnings};
 
-use super::network::load::give_fit_names;
-use super::network::{Component, Move, Network, Rule};
-use holders::{Holder, Home, Part};
+use super::network::load::{Loaded, give_fit_names};
+use super::network::{Component, Glossary, Move, Network, Rule};
+use holders::{Holder, Home};
 use labels::Labels;
+use overflows::{Cause, Overflow};
 
 /// The components may have this many states and transitions together.
 const MAX_SIZE: u64 = 50_000_000;
+/// A way repeats the conditions of its transition. Past this many, both of ways and of conditions, that costs too much.
+const MAX_REPETITIONS: usize = 32;
 
-/// What the command line says about the tokens in a place.
+/// What the command line says about the way to read a net.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Bound {
-    /// One, if none is given.
-    pub tokens: Option<u32>,
-    pub is_trusted: bool,
+pub struct Options {
+    /// The most tokens in a place. One, if none is given.
+    pub bound: Option<u32>,
+    pub trusts_bound: bool,
+    /// Places and transitions go by the names that an editor shows, and not by their ids.
+    pub goes_by_names: bool,
 }
 
-/// The ways in which a net might pass its bound.
-pub struct Overflows {
-    /// The net's network, with a rule for each way. It can fire where that way is open, and changes nothing.
-    pub network: Network,
-    pub ways: Vec<Overflow>,
-}
-
-pub struct Overflow {
-    /// The result of its rule.
-    pub label: Label,
-    /// The label of the transition.
-    pub transition: String,
-    /// What it does to which place, as the end of a sentence.
-    pub effect: String,
-}
-
-/// The network of the net at `path`, and what has to be impossible for the two to be the same.
-pub fn load(path: &Path, bound: Bound, warnings: &mut Warnings) -> Result<(Network, Option<Overflows>)> {
-    let net = Net::read(path, warnings)?;
-    translate(&net, bound, warnings).map_err(|error| error.at(path.display()))
-}
-
-fn translate(net: &Net, bound: Bound, warnings: &mut Warnings) -> Result<(Network, Option<Overflows>)> {
-    let (holders, homes) = Holder::all(net, bound.tokens.unwrap_or(1))?;
-    let arc_ends =
-        net.transitions.iter().flat_map(|transition| &transition.arcs).map(|arcs| homes[arcs.place as usize].holder);
-    let size: u64 = arc_ends.chain(0..holders.len() as u32).map(|holder| holders[holder as usize].most_edges()).sum();
-    if size > MAX_SIZE {
-        return Err(Error::limit(format_args!(
-            "the places would have more than {MAX_SIZE} transitions; lower --bound"
-        )));
+/// The network of a net, and what has to be impossible for the two to be the same.
+pub fn load(input: Input, options: Options, warnings: &mut Warnings) -> Result<(Loaded, Option<Overflows>)> {
+    let file = input.name().to_owned();
+    let mut net = Net::read(input, warnings)?;
+    if options.goes_by_names {
+        net.go_by_captions();
     }
-    let translator = Translator { net, holders, homes, labels: Labels::of(net, warnings) };
-    let (mut sketch, mut suspects) = (Sketch::new(translator.holders.len()), Vec::new());
-    for number in 0..net.transitions.len() {
-        let parts = translator.parts(number);
-        translator.add_transition(number, &parts, &mut sketch);
-        let overflowing = parts.iter().filter(|(holder, part)| translator.holders[*holder].may_overflow(part));
-        suspects.extend(overflowing.map(|&(holder, _)| (number, holder)).filter(|_| !bound.is_trusted));
-    }
-    let overflows = (!suspects.is_empty()).then(|| translator.overflows(sketch.clone(), &suspects));
-    Ok((translator.finish(sketch).into_read_back(), overflows))
+    let translator =
+        Translator::new(&net, options.bound.unwrap_or(1), warnings).map_err(|error| error.at(file.display()))?;
+    let network = translator.network().into_read_back();
+    let glossary = Glossary { captions: translator.captions(&network), ..Glossary::default() };
+    let question = if options.trusts_bound { None } else { translator.overflows() };
+    drop(translator);
+    let overflows =
+        question.map(|Question { network, ways, transitions }| Overflows { network, ways, net, transitions, file });
+    Ok((Loaded::new(network, glossary), overflows))
 }
 
 struct Translator<'a> {
@@ -78,6 +62,13 @@ struct Translator<'a> {
     holders: Vec<Holder<'a>>,
     homes: Vec<Home>,
     labels: Labels,
+}
+
+/// The parts of [`Overflows`] that the translation makes.
+struct Question {
+    network: Network,
+    ways: Vec<Overflow>,
+    transitions: Vec<(String, Vec<Move>)>,
 }
 
 /// A network under construction. Its components are the holders, and one more for the transitions without arcs.
@@ -116,9 +107,22 @@ impl Sketch {
     }
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    fn new(net: &'a Net, bound: u32, warnings: &mut Warnings) -> Result<Self> {
+        let (holders, homes) = Holder::all(net, bound)?;
+        let translator = Self { net, holders, homes, labels: Labels::of(net, warnings) };
+        let parts = (0..net.transitions.len()).flat_map(|number| translator.parts(number));
+        let edges = parts.map(|(holder, part)| translator.holders[holder].most_edges(&part));
+        let states = translator.holders.iter().map(|holder| holder.most_edges(&[]));
+        if edges.chain(states).fold(0, u64::saturating_add) > MAX_SIZE {
+            let cause = format_args!("the places would have more than {MAX_SIZE} transitions; lower --bound");
+            return Err(Error::limit(cause));
+        }
+        Ok(translator)
+    }
+
     /// What the transition with this `number` does in each holder that it touches, in the order of those.
-    fn parts(&self, number: usize) -> Vec<(usize, Part)> {
+    fn parts(&self, number: usize) -> Vec<(usize, Vec<Arcs>)> {
         let mut arcs: Vec<(u32, Arcs)> = self.net.transitions[number]
             .arcs
             .iter()
@@ -127,43 +131,111 @@ impl Translator<'_> {
                 (holder, Arcs { place: rank, ..arcs })
             })
             .collect();
-        arcs.sort_unstable_by_key(|&(holder, _)| holder);
-        let of_holder = |own: &[(u32, Arcs)]| (own[0].0 as usize, Part::of(own.iter().map(|&(_, arcs)| arcs)));
+        arcs.sort_unstable_by_key(|&(holder, arcs)| (holder, arcs.place));
+        let of_holder = |own: &[(u32, Arcs)]| (own[0].0 as usize, own.iter().map(|&(_, arcs)| arcs).collect());
         arcs.chunk_by(|left, right| left.0 == right.0).map(of_holder).collect()
     }
 
-    fn add_transition(&self, number: usize, parts: &[(usize, Part)], sketch: &mut Sketch) {
+    fn network(&self) -> Network {
+        let mut sketch = Sketch::new(self.holders.len());
+        (0..self.net.transitions.len()).for_each(|number| drop(self.add_transition(number, &[], &mut sketch)));
+        self.finish(sketch)
+    }
+
+    /// Gives the moves of its rule. It goes on to overfill the holders in `overfilled`, which are sorted.
+    fn add_transition(&self, number: usize, overfilled: &[usize], sketch: &mut Sketch) -> Vec<Move> {
         let own = self.labels.in_components(number);
-        let edges = |holder: usize, part| self.holders[holder].edges(part);
-        let mut moves =
-            parts.iter().map(|(holder, part)| sketch.add_move(*holder, own, edges(*holder, part))).collect_vec();
+        let mut moves = Vec::new();
+        for (holder, part) in self.parts(number) {
+            moves.push(match overfilled.binary_search(&holder) {
+                Ok(_) => sketch.add_move(holder, own, self.holders[holder].firings(&part)),
+                Err(_) => sketch.add_move(holder, own, self.holders[holder].edges(&part)),
+            });
+        }
         if moves.is_empty() {
             moves.push(sketch.add_move(self.holders.len(), own, [(0, 0)]));
         }
-        sketch.add_rule(moves, self.labels.result(number));
+        sketch.add_rule(moves.clone(), self.labels.result(number));
+        moves
     }
 
-    /// `suspects` are transitions, each with a holder that it might overfill.
-    fn overflows(&self, mut sketch: Sketch, suspects: &[(usize, usize)]) -> Overflows {
-        let mut ways = Vec::with_capacity(suspects.len());
-        for &(number, overfilled) in suspects {
-            let mut moves = Vec::new();
-            for (holder, part) in self.parts(number) {
-                if holder == overfilled || part.taken > 0 {
-                    let states = self.holders[holder].enabling_states(&part, holder == overfilled);
-                    // No label of a transition has a control character.
-                    let label = format!("\t{part:?} {}", holder == overfilled);
-                    moves.push(sketch.add_move(holder, &label, states.map(|state| (state, state))));
-                }
-            }
-            let label = sketch.add_rule(moves, &format!("\t{}", ways.len()));
-            let (transition, effect) =
-                (self.labels.result(number).to_owned(), self.holders[overfilled].overflow_text());
-            ways.push(Overflow { label, transition, effect });
+    /// `None` if no transition can put too many tokens anywhere.
+    ///
+    /// A way is mostly a rule that can fire where one transition is about to overfill one holder. A transition with many
+    /// inputs and many outputs does overfill them instead, and each of those has one way that tells it.
+    fn overflows(&self) -> Option<Question> {
+        let may_overflow =
+            |(holder, part): &(usize, Vec<Arcs>)| self.holders[*holder].overflowing_states(part).next().is_some();
+        if !(0..self.net.transitions.len()).any(|number| self.parts(number).iter().any(may_overflow)) {
+            return None;
         }
+        let mut sketch = Sketch::new(self.holders.len());
+        let (mut transitions, mut causes, mut overfilled) = (Vec::new(), Vec::new(), Vec::new());
+        for number in 0..self.net.transitions.len() {
+            let parts = self.parts(number);
+            let suspects = parts.iter().filter(|part| may_overflow(part)).map(|&(holder, _)| holder).collect_vec();
+            let condition_count = parts.iter().filter(|(_, part)| is_condition(part)).count();
+            let is_wide = suspects.len().min(condition_count) > MAX_REPETITIONS;
+            let moves = self.add_transition(number, if is_wide { &suspects } else { &[] }, &mut sketch);
+            transitions.push((self.labels.result(number).to_owned(), moves));
+            if is_wide {
+                overfilled.extend(suspects);
+            } else {
+                causes.extend(self.ways_before(number, &parts, &suspects, &mut sketch));
+            }
+        }
+        for holder in overfilled.into_iter().sorted_unstable().dedup() {
+            let state = self.holders[holder].overfull();
+            causes.push((vec![sketch.add_move(holder, "\toverfull", [(state, state)])], holder, Cause::Entered(state)));
+        }
+        let way = |(number, (moves, component, cause)): (usize, (Vec<Move>, usize, Cause))| {
+            let label = sketch.add_rule(moves, &format!("\t{number}"));
+            Overflow { label, component, cause, effect: self.holders[component].overflow_text() }
+        };
+        let ways = causes.into_iter().enumerate().map(way).collect();
         let mut network = self.finish(sketch);
         network.sort_rules();
-        Overflows { network, ways }
+        Some(Question { network, ways, transitions })
+    }
+
+    /// For each of the `suspects`, the moves that are possible where the transition with these `parts` would overfill it.
+    fn ways_before(
+        &self,
+        number: usize,
+        parts: &[(usize, Vec<Arcs>)],
+        suspects: &[usize],
+        sketch: &mut Sketch,
+    ) -> Vec<(Vec<Move>, usize, Cause)> {
+        // No label of a transition has a control character.
+        let mut add_loops = |holder: usize, part: &[Arcs], must_overflow: bool| {
+            let firings = self.holders[holder].firings(part);
+            let wanted = firings.filter(|&(_, target)| !must_overflow || target == self.holders[holder].overfull());
+            sketch.add_move(holder, &format!("\t{part:?} {must_overflow}"), wanted.map(|(state, _)| (state, state)))
+        };
+        let conditions =
+            parts.iter().filter(|(holder, part)| is_condition(part) && suspects.iter().any(|other| other != holder));
+        let conditions = conditions.map(|(holder, part)| add_loops(*holder, part, false)).collect_vec();
+        let mut ways = Vec::with_capacity(suspects.len());
+        for (holder, part) in parts.iter().filter(|(holder, _)| suspects.binary_search(holder).is_ok()) {
+            let others = conditions.iter().copied().filter(|other| other.component as usize != *holder);
+            let moves = others.chain([add_loops(*holder, part, true)]).sorted_by_key(|own| own.component).collect();
+            ways.push((moves, *holder, Cause::AboutToFire(number)));
+        }
+        ways
+    }
+
+    /// By the names that the nodes have in `network`.
+    fn captions(&self, network: &Network) -> BTreeMap<String, String> {
+        let transitions = self.net.transitions.iter().enumerate();
+        let transitions =
+            transitions.map(|(number, transition)| (self.labels.result(number), transition.caption.as_deref()));
+        let places =
+            self.net.places.iter().zip(&self.homes).map(|(place, home)| match self.net.safe_units.is_empty() {
+                true => (network.components[home.holder as usize].name.as_str(), place.caption.as_deref()),
+                false => (place.name.as_str(), place.caption.as_deref()),
+            });
+        let plain = |text: &str| text.replace(char::is_control, " ");
+        places.chain(transitions).filter_map(|(id, caption)| Some((plain(id), plain(caption?)))).collect()
     }
 
     fn finish(&self, Sketch { mut components, results, rules }: Sketch) -> Network {
@@ -182,4 +254,9 @@ impl Translator<'_> {
         give_fit_names(&mut components);
         Network { components, labels: results, rules }
     }
+}
+
+/// Whether the tokens of its holder can keep a transition with this `part` from firing.
+fn is_condition(part: &[Arcs]) -> bool {
+    part.iter().any(|arcs| arcs.needed > 0 || arcs.inhibited_from.is_some())
 }

@@ -32,10 +32,10 @@ impl Language {
     /// parse in either, and is more likely a macro that is missing.
     pub(super) fn recognises(self, text: &Text) -> bool {
         match self {
-            Self::Ltl => text.parse_ltl().is_ok_and(|property| property.is_unmistakable()),
+            Self::Ltl => text.parse_ltl(&mut Warnings::default()).is_ok_and(|property| property.is_unmistakable()),
             Self::Mcl => {
                 let parsed = text.parse(&mut Warnings::default());
-                text.parse_ltl().is_err()
+                text.parse_ltl(&mut Warnings::default()).is_err()
                     && parsed.is_ok_and(|parsed| !matches!(parsed.formula.node, TermKind::Call(..)))
             }
         }

@@ -37,9 +37,11 @@ use pmc_formats::mcl::{Span, Text};
 use pmc_formats::{Error, ErrorKind, Label, LabelTable, Result, Source, Warnings};
 
 use crate::problems::formula::FormulaGraph;
-use crate::problems::network::Network;
+use crate::problems::network::load::View;
+use crate::problems::network::{Glossary, Network};
 use crate::problems::temporal::Specification;
 use crate::problems::triggers::{MarkedGraph, Trigger};
+use check::Gates;
 use instances::Instances;
 use matcher::Matcher;
 use outline::Outline;
@@ -50,6 +52,18 @@ use template::Template;
 /// A larger graph is not stored for the check of vacuity.
 const MAX_MARKED_TRANSITIONS: usize = 4_000_000;
 const STANDARD_INPUT: &str = "-";
+
+/// It ends each check that `fsp2exp` 0.2 has written. Those asserts see through the model's own hiding without saying so.
+const SIGNATURE_OF_OLD_CHECKS: &str =
+    "(* Written by fsp2exp, which replaces or removes this file when it runs again. *)";
+
+/// What the labels that a property names are held against, beside those of the network.
+#[derive(Clone, Copy)]
+pub struct Naming<'a> {
+    pub glossary: &'a Glossary,
+    /// A predicate that matches no label is an error, and no mere warning.
+    pub is_strict: bool,
+}
 
 /// A well-formed property, ready for any model.
 #[derive(Debug)]
@@ -81,6 +95,10 @@ struct Checked {
 
 impl Checked {
     fn of(text: &Text, language: Language, warnings: &mut Warnings) -> Result<Self> {
+        Self::parse(text, language, warnings).map_err(|error| text.sources().blame_foreign_comment(error))
+    }
+
+    fn parse(text: &Text, language: Language, warnings: &mut Warnings) -> Result<Self> {
         match language {
             Language::Mcl => {
                 let parsed = text.parse(warnings)?;
@@ -91,7 +109,7 @@ impl Checked {
                 })
             }
             Language::Ltl => {
-                let (template, program) = check::template(&text.parse_ltl()?, text)?;
+                let (template, program) = check::template(&text.parse_ltl(warnings)?, text, None)?;
                 Ok(Self { program, template: Some(template), version_4: None })
             }
         }
@@ -148,13 +166,35 @@ impl Property {
         Err(self.text.sources().error(span, format_args!("this construct ({construct}) needs MCL version 4")))
     }
 
+    /// Which network of a process in FSP it is about.
+    pub fn view(&self) -> View {
+        match &self.template {
+            Some(template) if template.is_before_hiding => View::BeforeHiding,
+            Some(_) if self.text.sources().main_text().contains(SIGNATURE_OF_OLD_CHECKS) => View::BeforeHidingIfAny,
+            _ => View::AsDefined,
+        }
+    }
+
     /// What a property in LTL asks of `network`, or `None` for one in MCL.
-    pub fn specification(&self, network: &Network, warnings: &mut Warnings) -> Result<Option<Specification>> {
+    pub fn specification(
+        &self,
+        network: &Network,
+        naming: Naming,
+        warnings: &mut Warnings,
+    ) -> Result<Option<Specification>> {
         let Some(template) = &self.template else { return Ok(None) };
-        let (program, sources) = (&self.program, self.text.sources());
+        let mut for_this_model = None;
+        if template.depends_on_gates {
+            let possible = network.results().into_iter().map(|label| network.labels.text(label));
+            let gates = Gates::of(possible.chain(naming.glossary.declared.iter().map(String::as_str)));
+            let parsed = self.text.parse_ltl(&mut Warnings::default())?;
+            for_this_model = Some(check::template(&parsed, &self.text, Some(&gates))?);
+        }
+        let (template, program) =
+            for_this_model.as_ref().map_or((template, &self.program), |(own, program)| (own, program));
         let mut matcher = Matcher::new(program, &network.labels, &network.results());
-        let specification = template.ground(&mut matcher, program.slot_names.len(), sources)?;
-        unmatched::warn(program, matcher, sources, warnings);
+        let specification = template.ground(&mut matcher, program.slot_names.len(), self.text.sources())?;
+        unmatched::report(program, matcher, &self.text, naming, warnings)?;
         Ok(Some(specification))
     }
 
@@ -162,10 +202,11 @@ impl Property {
     pub fn compile(
         &self,
         network: &Network,
+        naming: Naming,
         wants_outline: bool,
         warnings: &mut Warnings,
     ) -> Result<(FormulaGraph, Outline)> {
-        self.translate(&network.labels, &network.results(), wants_outline, warnings)
+        self.translate(&network.labels, &network.results(), naming, wants_outline, warnings)
     }
 
     pub fn has_triggers(&self) -> bool {
@@ -191,6 +232,7 @@ impl Property {
         &self,
         labels: &LabelTable,
         possible: &[Label],
+        naming: Naming,
         wants_outline: bool,
         warnings: &mut Warnings,
     ) -> Result<(FormulaGraph, Outline)> {
@@ -203,7 +245,7 @@ impl Property {
             true => outline::draw(&graph, &occurrences, &Trails::of(&instances), program, &self.text),
             false => Outline::default(),
         };
-        unmatched::warn(program, instances.into_matcher(), sources, warnings);
+        unmatched::report(program, instances.into_matcher(), &self.text, naming, warnings)?;
         Ok((graph, outline))
     }
 }

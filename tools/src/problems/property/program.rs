@@ -129,6 +129,8 @@ pub enum Test {
 /// An action pattern.
 #[derive(Debug)]
 pub struct Offers {
+    /// Its text.
+    pub extent: Extent,
     pub fields: Vec<Offer>,
     /// How many of the fields come before `...`.
     pub ellipsis: Option<usize>,
@@ -138,7 +140,7 @@ pub struct Offers {
 
 #[derive(Debug)]
 pub enum Offer {
-    Equal(Expression),
+    Equal(Expression, Type),
     /// Takes what any of the shapes takes.
     Pattern(Vec<Shape>, Option<Slot>),
 }
@@ -173,7 +175,7 @@ impl Offers {
     pub fn reads(&self, slots: &mut Vec<Slot>) {
         let mut all = Vec::new();
         let values = self.fields.iter().filter_map(|offer| match offer {
-            Offer::Equal(value) => Some(value),
+            Offer::Equal(value, _) => Some(value),
             Offer::Pattern(..) => None,
         });
         values.chain(&self.guard).for_each(|expression| expression.reads(&mut all));

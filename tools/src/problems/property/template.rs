@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use pmc_formats::mcl::ltl::Operator;
+use pmc_formats::mcl::ltl::{Operator, Window};
 use pmc_formats::mcl::{Sources, Span};
 use pmc_formats::{Error, Label, Result};
 use rustc_hash::FxHashMap;
@@ -26,6 +26,9 @@ pub struct Template {
     pub fluents: Vec<Fluent>,
     /// Each with whether it is strong. `None` stands for the components.
     pub assumptions: Vec<(bool, Option<Action>)>,
+    pub is_before_hiding: bool,
+    /// Some word is a gate only for a model that has such a gate.
+    pub depends_on_gates: bool,
 }
 
 #[derive(Debug)]
@@ -51,6 +54,8 @@ pub enum Form {
     Enabled(Action),
     Fluent(usize),
     Apply(Operator, Vec<Node>),
+    /// `X`, `F` or `G` over some of the positions only.
+    Within(Operator, Window, Box<Node>),
     /// The operator joins the instances of the body.
     Quantifier(Operator, Vec<Range>, Box<Node>),
 }
@@ -138,18 +143,38 @@ impl Grounder<'_, '_> {
             Form::Enabled(action) => Kind::Enabled(self.label_set(action)?),
             &Form::Fluent(number) => Kind::Fluent(number),
             Form::Apply(operator, operands) => self.application(*operator, operands)?,
+            Form::Within(operator, window, body) => self.within(*operator, *window, body)?,
             Form::Quantifier(operator, ranges, body) => {
                 let mut instances = Vec::new();
                 self.add_instances(ranges, 0, body, &mut instances)?;
                 Kind::Apply(*operator, instances)
             }
         };
+        self.add(kind, node.quote)
+    }
+
+    fn add(&mut self, kind: Kind, quote: Option<usize>) -> Outcome<usize> {
         let parts = &mut self.specification.parts;
         if parts.len() == MAX_PARTS {
             return Err(Stop::Limit(MAX_PARTS, "subformulas"));
         }
-        parts.push(Part { kind, quote: node.quote, variables: Vec::new() });
+        parts.push(Part { kind, quote, variables: Vec::new() });
         Ok(parts.len() - 1)
+    }
+
+    /// `F[2..4] f` is `X X (f | X (f | X f))`, and `F[2..] f` is `X X F f`.
+    fn within(&mut self, operator: Operator, Window { first, last }: Window, body: &Node) -> Outcome<Kind> {
+        let junction = if operator == Operator::Always { Operator::And } else { Operator::Or };
+        let mut rest = Kind::Apply(if last.is_some() { junction } else { operator }, vec![self.part(body)?]);
+        for _ in first..last.unwrap_or(first) {
+            let later = Kind::Apply(Operator::Next, vec![self.add(rest, None)?]);
+            let later = self.add(later, None)?;
+            rest = Kind::Apply(junction, vec![self.part(body)?, later]);
+        }
+        for _ in 0..first {
+            rest = Kind::Apply(Operator::Next, vec![self.add(rest, None)?]);
+        }
+        Ok(rest)
     }
 
     /// A condition that decides the whole guards the operands behind it, as in `i > 0 -> { GET !i - 1 }`.

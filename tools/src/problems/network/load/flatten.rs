@@ -2,19 +2,26 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::sync::Arc;
 
+use itertools::Itertools;
 use pmc_formats::exp::{Composition, Key, Language, NAME_COMMENT, Operator, Place, Texts, Word};
 use pmc_formats::label::gate;
-use pmc_formats::{Result, Warnings};
+use pmc_formats::{Error, Result, Warnings};
 
+use super::Loaded;
 use super::alphabet::{Action, Alphabet};
 use super::calculi::Communications;
 use super::conventions::Conventions;
-use super::leaves::{self, Leaf};
+use super::leaves::{self, Leaf, Part};
 use super::operand::{Operand, Teams};
+use super::reader::Reader;
 use crate::graphs::hints::MAX_WARNINGS;
 use crate::problems::lookalikes;
-use crate::problems::network::{Component, Move, Network};
+use crate::problems::network::{Component, Glossary, Move, Network};
+
+/// Models that each name the next one twice stop here.
+const MAX_COMPONENTS: usize = 2_000_000;
 
 /// What all operators share. They are its methods, in the neighbouring modules.
 pub(super) struct Flattener<'a> {
@@ -32,10 +39,15 @@ pub(super) struct Flattener<'a> {
 pub(super) fn flatten(
     composition: &Composition,
     conventions: &Conventions,
+    reader: &mut Reader,
     warnings: &mut Warnings,
-) -> Result<Network> {
+) -> Result<Loaded> {
     let texts = &composition.texts;
-    let mut leaves = leaves::read_all(composition, conventions, warnings)?.into_iter();
+    let parts = leaves::read_all(composition, conventions, reader, warnings)?;
+    let models = parts.iter().filter_map(|part| if let Part::Model(model, _) = part { Some(model) } else { None });
+    let glossaries = models.unique_by(|&model| Arc::as_ptr(model)).map(|model| &model.glossary);
+    let glossary = Glossary::of_parts(glossaries.chain([&Glossary::in_comments(texts)]));
+    let mut leaves = parts.into_iter();
     let mut flattener = Flattener {
         texts,
         conventions,
@@ -62,7 +74,7 @@ pub(super) fn flatten(
     if let more @ 1.. = flattener.warning_count.saturating_sub(MAX_WARNINGS) {
         warnings.push(format_args!("{more} more warnings on this network are not shown; --nocheck drops them all"));
     }
-    Ok(network)
+    Ok(Loaded::new(network, glossary))
 }
 
 impl<'a> Flattener<'a> {
@@ -71,13 +83,18 @@ impl<'a> Flattener<'a> {
         place: Place,
         operator: &Operator,
         stack: &mut Vec<Operand>,
-        leaves: &mut impl Iterator<Item = Leaf>,
+        leaves: &mut impl Iterator<Item = Part>,
         communications: &Communications,
     ) -> Result<Operand> {
         let mut pop = |count: usize| stack.split_off(stack.len() - count);
         let mut pop_one = || pop(1).remove(0);
         match operator {
-            Operator::Leaf { .. } => Ok(self.leaf(leaves.next().expect("every leaf was read"))),
+            Operator::Leaf { .. } => match leaves.next().expect("every leaf was read") {
+                Part::Leaf(leaf) => Ok(self.leaf(leaf)),
+                Part::Model(model, name) => {
+                    self.model(&model.network, name).map_err(|error| self.texts.locate(place, error))
+                }
+            },
             Operator::Hide(mode, rules) => self.hide(place, *mode, rules, pop_one()),
             Operator::Cut(mode, rules) => self.cut(place, *mode, rules, pop_one()),
             Operator::Rename(mode, rules) => self.rename(place, *mode, rules, pop_one()),
@@ -107,6 +124,25 @@ impl<'a> Flattener<'a> {
         }
         self.components.push(leaf.component);
         operand
+    }
+
+    /// Adds the components of `network`, which move by its rules. They get `name` as those of an included file do.
+    fn model(&mut self, network: &Network, name: Option<String>) -> Result<Operand> {
+        let first = self.components.len() as u32;
+        if self.components.len() + network.components.len() > MAX_COMPONENTS {
+            return Err(Error::limit(format_args!("the network has more than {MAX_COMPONENTS} components")));
+        }
+        let mut operand = Operand::starting_at(first);
+        for rule in &network.rules {
+            let moves = rule.moves.iter().map(|&own| Move { component: first + own.component, ..own });
+            operand.add(self.alphabet.intern(network.labels.text(rule.result)), vec![self.teams.of(moves)?]);
+        }
+        for component in &network.components {
+            let own_name = Some(component.name.as_str()).filter(|_| network.components.len() > 1);
+            let name = name.as_ref().map_or_else(|| component.name.clone(), |outer| leaves::within(outer, own_name));
+            self.components.push(Component { name, ..component.clone() });
+        }
+        Ok(operand)
     }
 
     /// The latest operand as a network of its own, which takes its components along.

@@ -9,12 +9,15 @@ use std::sync::Arc;
 
 use pmc_formats::exp::{Composition, Operator, Texts, Word};
 use pmc_formats::graph::names::{self, StateNames};
-use pmc_formats::graph::{self, ReadOptions, Trust};
-use pmc_formats::{HIDDEN, HIDDEN_TEXT, Label, LabelTable, Result, Warnings};
+use pmc_formats::graph::{self, Annotated, ReadOptions, Trust};
+use pmc_formats::input::Input;
+use pmc_formats::{Error, HIDDEN, HIDDEN_TEXT, Label, LabelTable, Result, Warnings};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conventions::Conventions;
+use super::reader::Reader;
+use super::{Loaded, is_named_network};
 use crate::problems::network::{Component, Move, Network, Rule};
 
 const EXTENSIONS: [&str; 6] = ["aut", "bcg", "blts", "fc2", "gz", "seq"];
@@ -24,6 +27,13 @@ const SMALL_FILE_BYTES: u64 = 64 << 10;
 const MANY_FILES: usize = 32;
 /// Leaves room for a suffix and an extension in a file name.
 const MAX_NAME_BYTES: usize = 200;
+
+/// What a leaf of the text stands for.
+pub(super) enum Part {
+    Leaf(Leaf),
+    /// A whole model, with the name that its components are to get in front of their own, if any.
+    Model(Arc<Loaded>, Option<String>),
+}
 
 #[derive(Clone)]
 pub(super) struct Leaf {
@@ -39,18 +49,19 @@ impl Leaf {
     }
 
     fn read(
-        path: &Path,
+        input: Input,
         metadata: Option<&Metadata>,
         conventions: &Conventions,
         warnings: &mut Warnings,
     ) -> Result<Self> {
+        let path = &input.path().to_owned();
         let is_binary = has_extension(path, "blts");
         // A binary graph is never rewritten: there, rules alone hide the other spelling of the hidden label.
         let hidden = Some(conventions.hidden).filter(|&hidden| hidden != HIDDEN_TEXT && !is_binary);
         let options =
             ReadOptions { normalise: !is_binary && !conventions.options.unparse, hidden: hidden.map(str::to_owned) };
         let warnings_before = warnings.messages().len();
-        let (lts, numbering) = graph::read_numbered(Some(path), &options, Trust::Header, warnings)?;
+        let Annotated { lts, numbering, .. } = graph::read_input(input, &options, Trust::Header, warnings)?;
         let is_plain = options.normalise && hidden.is_none() && warnings.messages().len() == warnings_before;
         let can_be_reread = metadata.is_some_and(|metadata| {
             let is_small_aut = has_extension(path, "aut") && metadata.len() <= SMALL_FILE_BYTES;
@@ -127,9 +138,20 @@ impl File {
             let (named, found) = (texts.word(self.word), self.path.display());
             warnings.push(format_args!("{named} does not exist; reading {found} instead"));
         }
-        let leaf = Leaf::read(&self.path, Some(&self.metadata), conventions, &mut warnings);
-        let place = || format!("in the leaf named at {}", texts.position(self.word.place));
-        (leaf.map_err(|error| error.note(place())), warnings)
+        let read = |input| Leaf::read(input, Some(&self.metadata), conventions, &mut warnings);
+        (Input::open(&self.path).and_then(read).map_err(|error| self.blamed(error, texts)), warnings)
+    }
+
+    /// The whole model that it holds, or `None` if it is to be read as one LTS.
+    fn model(&self, texts: &Texts, reader: &mut Reader, warnings: &mut Warnings) -> Result<Option<Arc<Loaded>>> {
+        if !is_named_network(&self.path) || !self.metadata.is_file() {
+            return Ok(None);
+        }
+        Ok(reader.operand(&self.path, warnings).map_err(|error| self.blamed(error, texts))?.map(Arc::new))
+    }
+
+    fn blamed(&self, error: Error, texts: &Texts) -> Error {
+        error.note(format_args!("in the leaf named at {}", texts.position(self.word.place)))
     }
 }
 
@@ -137,8 +159,9 @@ impl File {
 pub(super) fn read_all(
     composition: &Composition,
     conventions: &Conventions,
+    reader: &mut Reader,
     warnings: &mut Warnings,
-) -> Result<Vec<Leaf>> {
+) -> Result<Vec<Part>> {
     let texts = &composition.texts;
     let (mut files, mut numbers, mut mentions) = (Vec::new(), FxHashMap::default(), Vec::new());
     for (_, operator) in &composition.operators {
@@ -151,10 +174,35 @@ pub(super) fn read_all(
         mentions.push(Mention { number, name, source: word.place.file() });
     }
 
+    let models: Vec<_> = files.iter().map(|file| file.model(texts, reader, warnings)).collect::<Result<_>>()?;
+    let graph_files: Vec<&File> =
+        files.iter().zip(&models).filter(|(_, model)| model.is_none()).map(|(file, _)| file).collect();
+    let mut leaves = read_graphs(&graph_files, texts, conventions, warnings)?.into_iter();
+    let leaves: Vec<Option<Leaf>> =
+        models.iter().map(|model| model.is_none().then(|| leaves.next()).flatten()).collect();
+    let part = |(mention, name): (&Mention, Option<String>)| match (&leaves[mention.number], &models[mention.number]) {
+        (Some(leaf), _) => {
+            let mut leaf = leaf.clone();
+            leaf.component.name = name.unwrap_or_default();
+            Part::Leaf(leaf)
+        }
+        (None, model) => Part::Model(model.clone().expect("a file is a graph or a model"), name),
+    };
+    let own_name = |number: usize| models[number].is_none().then(|| default_name(&files[number].path));
+    Ok(mentions.iter().zip(names(&mentions, own_name, texts)).map(part).collect())
+}
+
+/// The leaf of each of `files`.
+fn read_graphs<'f>(
+    files: &[&'f File],
+    texts: &Texts,
+    conventions: &Conventions,
+    warnings: &mut Warnings,
+) -> Result<Vec<Leaf>> {
     let by_content = files.len() >= MANY_FILES;
     let identities: Vec<_> = files.par_iter().with_min_len(MANY_FILES).map(|file| file.identity(by_content)).collect();
     let (mut distinct, mut numbers) = (Vec::new(), FxHashMap::default());
-    let number_of = |(file, identity)| {
+    let number_of = |(&file, identity): (&&'f File, _)| {
         *numbers.entry(identity).or_insert_with(|| {
             distinct.push(file);
             distinct.len() - 1
@@ -170,14 +218,12 @@ pub(super) fn read_all(
         leaves.push(leaf?);
     }
     hint_at_tau(&leaves, conventions, warnings);
-    let state_names: Vec<_> = files.iter().map(|file| state_names(&file.path, warnings)).collect();
-    let named = |(mention, name): (&Mention, String)| {
-        let mut leaf = leaves[leaf_of_file[mention.number]].clone();
-        leaf.component.name = name;
-        leaf.component.state_names = state_names[mention.number].clone();
+    let with_state_names = |(file, number): (&&File, usize)| {
+        let mut leaf = leaves[number].clone();
+        leaf.component.state_names = state_names(&file.path, warnings);
         leaf
     };
-    Ok(mentions.iter().zip(names(&mentions, &files, texts)).map(named).collect())
+    Ok(files.iter().zip(leaf_of_file).map(with_state_names).collect())
 }
 
 /// A leaf in the text.
@@ -190,8 +236,9 @@ struct Mention {
     source: u32,
 }
 
-/// The name of an included file is that of its only leaf, or else goes before the name of each.
-fn names(mentions: &[Mention], files: &[File], texts: &Texts) -> Vec<String> {
+/// The name of an included file is that of its only leaf, or else goes before the name of each. `own_name` gives that of
+/// a file by its number, and none for a whole model.
+fn names(mentions: &[Mention], own_name: impl Fn(usize) -> Option<String>, texts: &Texts) -> Vec<Option<String>> {
     let mut leaf_counts: FxHashMap<u32, usize> = FxHashMap::default();
     for mention in mentions {
         for (source, _) in named_inclusions(mention.source, texts) {
@@ -199,14 +246,18 @@ fn names(mentions: &[Mention], files: &[File], texts: &Texts) -> Vec<String> {
         }
     }
     let name_of = |mention: &Mention| {
-        let default = || default_name(&files[mention.number].path);
-        let mut name = mention.name.map_or_else(default, |word| fit_name(texts.word(word)));
+        let mut name = mention.name.map(|word| fit_name(texts.word(word))).or_else(|| own_name(mention.number));
         for (source, outer) in named_inclusions(mention.source, texts) {
-            name = if leaf_counts[&source] == 1 { fit_name(outer) } else { fit_name(&format!("{outer}.{name}")) };
+            name = Some(within(outer, name.as_deref().filter(|_| leaf_counts[&source] > 1)));
         }
         name
     };
     mentions.iter().map(name_of).collect()
+}
+
+/// The name of a component of a part that is called `outer`. If it is the only one, it has no `inner` name.
+pub(super) fn within(outer: &str, inner: Option<&str>) -> String {
+    inner.map_or_else(|| fit_name(outer), |inner| fit_name(&format!("{outer}.{inner}")))
 }
 
 /// The files that were included with a name, from `source` outwards, each with that name.
@@ -219,9 +270,10 @@ fn named_inclusions(mut source: u32, texts: &Texts) -> Vec<(u32, &str)> {
     named
 }
 
-/// The network of the one LTS at `path`.
-pub(super) fn single(path: &Path, conventions: &Conventions, warnings: &mut Warnings) -> Result<Network> {
-    let mut leaf = Leaf::read(path, path.metadata().ok().as_ref(), conventions, warnings)?;
+/// The network of one LTS.
+pub(super) fn single(input: Input, conventions: &Conventions, warnings: &mut Warnings) -> Result<Network> {
+    let path = &input.path().to_owned();
+    let mut leaf = Leaf::read(input, path.metadata().ok().as_ref(), conventions, warnings)?;
     leaf.component.state_names = state_names(path, warnings);
     hint_at_tau(std::slice::from_ref(&leaf), conventions, warnings);
     let mut labels = LabelTable::default();

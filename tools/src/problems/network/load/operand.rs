@@ -38,6 +38,17 @@ impl Teams {
         self.add(Node::Alone(only))
     }
 
+    /// The team of all these `moves`, of which there is at least one.
+    pub fn of(&mut self, mut moves: impl ExactSizeIterator<Item = Move>) -> Result<Team> {
+        self.spend(moves.len())?;
+        let mut team = self.alone(moves.next().expect("a rule has a move"));
+        for next in moves {
+            let right = self.alone(next);
+            team = self.add(Node::Union { left: team, right, size: self.size(team) + 1 });
+        }
+        Ok(team)
+    }
+
     fn add(&mut self, node: Node) -> Team {
         self.nodes.push(node);
         Team(self.nodes.len() as u32 - 1)

@@ -1,8 +1,8 @@
 //! Action formulas, and patterns.
 
 use pmc_formats::Result;
-use pmc_formats::mcl::Span;
 use pmc_formats::mcl::syntax::{self, ActionKind, Pattern, PatternKind, Term, Type};
+use pmc_formats::mcl::{Extent, Span};
 use pmc_formats::regex::Regex;
 use rustc_hash::FxHashSet;
 
@@ -54,7 +54,7 @@ impl<'a> Checker<'a> {
                 self.predicate(span, Test::Regex(text.clone(), number))
             }
             ActionKind::Offers(offers, guard) => {
-                let (offers, variables) = self.offers(offers, guard.as_deref())?;
+                let (offers, variables) = self.offers(action.extent, offers, guard.as_deref())?;
                 return Ok((self.predicate(span, Test::Offers(offers)), variables));
             }
             ActionKind::Not(operand) => Action::Not(Box::new(self.action(operand, weak)?.0)),
@@ -67,13 +67,21 @@ impl<'a> Checker<'a> {
         Ok((checked, Vec::new()))
     }
 
-    fn offers(&mut self, offers: &'a [syntax::Offer], guard: Option<&Term>) -> Result<(Offers, Vec<Variable<'a>>)> {
+    fn offers(
+        &mut self,
+        extent: Extent,
+        offers: &'a [syntax::Offer],
+        guard: Option<&Term>,
+    ) -> Result<(Offers, Vec<Variable<'a>>)> {
         let (mut fields, mut ellipsis) = (Vec::new(), None);
         let (mut variables, mut names, first_slot) = (Vec::new(), FxHashSet::default(), self.slot_names.len());
         for offer in offers {
             match offer {
                 syntax::Offer::Ellipsis => ellipsis = Some(fields.len()),
-                syntax::Offer::Value(value) => fields.push(Offer::Equal(self.data(value)?.expression)),
+                syntax::Offer::Value(value) => {
+                    let data = self.data(value)?;
+                    fields.push(Offer::Equal(data.expression, data.of));
+                }
                 syntax::Offer::Pattern(pattern) => {
                     let (shapes, bound) = self.pattern(pattern, None)?;
                     if let Some((name, _)) = bound.filter(|&(name, _)| !names.insert(name)) {
@@ -89,7 +97,7 @@ impl<'a> Checker<'a> {
             this.declare(&variables);
             guard.map(|guard| this.data_of(guard, Type::Bool)).transpose()
         })?;
-        Ok((Offers { fields, ellipsis, guard, binds: first_slot..self.slot_names.len() }, variables))
+        Ok((Offers { extent, fields, ellipsis, guard, binds: first_slot..self.slot_names.len() }, variables))
     }
 
     /// Checks a pattern for values of type `wanted`, or for fields of any type.

@@ -4,9 +4,11 @@ mod action;
 mod control;
 mod data;
 mod regular;
+
 mod state;
 mod temporal;
 mod triggers;
+mod words;
 
 use std::fmt::Display;
 use std::ops::Range;
@@ -16,6 +18,8 @@ use pmc_formats::mcl::{Sources, Span, Text, ltl};
 use pmc_formats::regex::Regex;
 use pmc_formats::{Error, Result};
 use rustc_hash::FxHashMap;
+
+pub use words::Gates;
 
 use super::budget::Budget;
 use super::expression::{Expression, Slot};
@@ -94,10 +98,11 @@ pub fn program(formula: &Term, text: &Text) -> Result<Program> {
     checker.into_program(root, formula.span)
 }
 
-/// The template of a property in LTL, and a program that has its predicates and its variables.
-pub fn template(property: &ltl::Property, text: &Text) -> Result<(Template, Program)> {
+/// The template of a property in LTL, and a program that has its predicates and its variables. Without the
+/// `gates` of a model, each word that is no variable or fluent counts as a gate.
+pub fn template(property: &ltl::Property, text: &Text, gates: Option<&Gates>) -> Result<(Template, Program)> {
     let mut checker = Checker::new(text);
-    let (template, root) = (checker.template(property)?, checker.hole());
+    let (template, root) = (checker.template(property, gates)?, checker.hole());
     Ok((template, checker.into_program(root, property.formula.span)?))
 }
 

@@ -6,7 +6,7 @@ use pmc_formats::Result;
 use pmc_formats::mcl::ltl::{self, Formula, FormulaKind};
 use pmc_formats::mcl::syntax::{self, Domain, Type};
 
-use super::{Binding, Checker};
+use super::{Checker, Gates};
 use crate::problems::property::expression::Expression;
 use crate::problems::property::program::Action;
 use crate::problems::property::template::{Fluent, Form, Node, Range, Template};
@@ -17,14 +17,16 @@ use crate::problems::temporal::specification::Quote;
 const MAX_QUOTED_DEPTH: usize = 40;
 
 /// What is gathered on the way through the formula.
-struct Surroundings<'a> {
-    fluents: &'a [ltl::Fluent],
+pub(super) struct Surroundings<'a> {
+    pub fluents: &'a [ltl::Fluent],
+    pub gates: Option<&'a Gates>,
+    pub depends_on_gates: bool,
     quotes: Vec<Quote>,
     depth: usize,
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn template(&mut self, property: &'a ltl::Property) -> Result<Template> {
+    pub(super) fn template(&mut self, property: &'a ltl::Property, gates: Option<&'a Gates>) -> Result<Template> {
         let mut fluents: Vec<Fluent> = Vec::new();
         for ltl::Fluent { name, initiating, terminating, initially } in &property.fluents {
             if fluents.iter().any(|earlier| earlier.name == name.node) {
@@ -43,13 +45,22 @@ impl<'a> Checker<'a> {
         for ltl::Assumption { is_strong, labels } in &property.assumptions {
             assumptions.push((*is_strong, labels.as_ref().map(|action| self.labels(action)).transpose()?));
         }
-        let mut around = Surroundings { fluents: &property.fluents, quotes: Vec::new(), depth: 0 };
+        let mut around =
+            Surroundings { fluents: &property.fluents, gates, depends_on_gates: false, quotes: Vec::new(), depth: 0 };
         let root = self.temporal(&property.formula, &mut around)?;
-        Ok(Template { root, span: property.formula.span, quotes: around.quotes, fluents, assumptions })
+        Ok(Template {
+            root,
+            span: property.formula.span,
+            quotes: around.quotes,
+            fluents,
+            assumptions,
+            is_before_hiding: property.before_hiding.is_some(),
+            depends_on_gates: around.depends_on_gates,
+        })
     }
 
     /// The variables of a pattern serve its own guard alone.
-    fn labels(&mut self, action: &'a syntax::Action) -> Result<Action> {
+    pub(super) fn labels(&mut self, action: &'a syntax::Action) -> Result<Action> {
         Ok(self.action(action, false)?.0)
     }
 
@@ -61,12 +72,15 @@ impl<'a> Checker<'a> {
         let form = match &formula.node {
             &FormulaKind::Constant(truth) => Form::Condition(Expression::Constant(Value::Bool(truth))),
             FormulaKind::Step(action) => Form::Step(self.labels(action)?),
-            FormulaKind::Word(name, gate) => self.word(name, gate, around.fluents)?,
+            FormulaKind::Word(name, gate) => self.word(name, gate, around)?,
             FormulaKind::Enabled(action) => Form::Enabled(self.labels(action)?),
             FormulaKind::Condition(term) => Form::Condition(self.data_of(term, Type::Bool)?),
             FormulaKind::Apply(operator, operands) => {
                 let operands = operands.iter().map(|operand| self.temporal(operand, around));
                 Form::Apply(*operator, operands.collect::<Result<_>>()?)
+            }
+            FormulaKind::Within(operator, window, body) => {
+                Form::Within(*operator, *window, Box::new(self.temporal(body, around)?))
             }
             FormulaKind::Quantifier(operator, domains, body) => self.scoped(|this| {
                 let mut ranges = Vec::new();
@@ -78,19 +92,6 @@ impl<'a> Checker<'a> {
         };
         around.depth -= 1;
         Ok(Node { quote, form })
-    }
-
-    fn word(&mut self, name: &str, gate: &'a syntax::Action, fluents: &[ltl::Fluent]) -> Result<Form> {
-        match (self.lookup(name), fluents.iter().position(|fluent| fluent.name.node == name)) {
-            (Some(Binding::Data(variable)), _) if variable.of == Type::Bool => {
-                Ok(Form::Condition(Expression::Variable(variable.slot)))
-            }
-            (Some(_), _) => {
-                Err(self.error(gate.span, format_args!("{name} is a number; compare it, as in `{name} = 0`")))
-            }
-            (None, Some(number)) => Ok(Form::Fluent(number)),
-            (None, None) => Ok(Form::Step(self.labels(gate)?)),
-        }
     }
 
     /// Declares the variables of `domain`.

@@ -36,7 +36,13 @@ fn trace(labels: impl IntoIterator<Item = impl std::fmt::Display>) -> Lts {
 fn compile(property: &str, lts: &Lts, warnings: &mut Warnings) -> Result<FormulaGraph> {
     let possible: Vec<_> = lts.edges().iter().map(|edge| edge.label).collect();
     Ok(Property::parse(Source::new("p.mcl", property), warnings)?
-        .translate(lts.labels(), &possible, false, warnings)?
+        .translate(
+            lts.labels(),
+            &possible,
+            super::Naming { glossary: &Default::default(), is_strict: false },
+            false,
+            warnings,
+        )?
         .0)
 }
 

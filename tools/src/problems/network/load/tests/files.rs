@@ -83,7 +83,7 @@ fn dependencies_are_listed_without_reading_the_leaves() {
     let folder = Folder::with(&[]);
     folder.write("p.aut", "broken").write("h.hid", "").write("x.exp", "p ||| p");
     folder.write("net.exp", r#"hide using h.hid in "x.exp" end hide"#);
-    let listed = dependencies(&folder.path("net.exp"), &Options::default(), &mut Warnings::default()).unwrap();
+    let listed = dependencies(&folder.path("net.exp")).unwrap();
     assert_eq!(listed, ["net.exp", "x.exp", "p.aut", "h.hid"].map(|name| folder.path(name)));
 }
 
