@@ -4,7 +4,7 @@ from pathlib import Path
 
 from families import DEADLOCK_FREE
 from inputs import Inputs
-from measure import Word, expect, heading, row, run
+from measure import QUIETLY, Word, expect, heading, row, run
 from writers import write_aut
 
 
@@ -62,9 +62,57 @@ def sharp_layers(folder: Path, size: int) -> list[Word]:
     return ["fg-minimize", "--sharp", "A", "--memory", "2G", "layers.aut", "-o", "minimal.blts"]
 
 
+def choosing_broadcast(folder: Path, size: int) -> list[Word]:
+    """Every component chooses in one step, so a state has exponentially many successors."""
+    (folder / "model.lts").write_text(f"P = (a -> b -> P | a -> c -> P). ||S = (forall [i:1..{size}] P).\n")
+    (folder / "property.mcl").write_text(DEADLOCK_FREE + "\n")
+    return [*QUIETLY, "pmc", "--expect", "FALSE", "--memory", "2G", "--explain", "model.lts", "property.mcl"]
+
+
+def barrier(folder: Path, size: int) -> list[Word]:
+    """A transition of a net has many inputs and many outputs, each of which it might overfill."""
+    nodes = ['<transition id="t"/><transition id="u"/>']
+    for k in range(size):
+        nodes.append(f'<place id="p{k}"><initialMarking><text>1</text></initialMarking></place><place id="q{k}"/>')
+        ends = ((f"p{k}", "t"), ("t", f"q{k}"), (f"q{k}", "u"), ("u", f"p{k}"))
+        nodes += [f'<arc source="{source}" target="{target}"/>' for source, target in ends]
+    (folder / "net.pnml").write_text('<pnml><net id="n">' + "\n".join(nodes) + "</net></pnml>\n")
+    (folder / "property.mcl").write_text(DEADLOCK_FREE + "\n")
+    return ["pmc", "--expect", "TRUE", "--memory", "2G", "net.pnml", "property.mcl"]
+
+
+def conjuncts(folder: Path, size: int) -> list[Word]:
+    """One line of LTL has many parts, each with its position."""
+    write_aut(folder / "model.aut", 1, [(0, "A", 0)])
+    (folder / "property.ltl").write_text(" & ".join(f'G ! "Z{k}"' for k in range(size)) + "\n")
+    return ["pmc", "--quiet", "--expect", "TRUE", "--memory", "2G", "model.aut", "property.ltl"]
+
+
+def minimal_process(folder: Path, size: int) -> list[Word]:
+    """The hidden path again, under FSP's `minimal`."""
+    body = f"Q[i:0..{size}] = (when (i < {size}) h -> Q[i+1] | a[i] -> STOP)"
+    (folder / "model.lts").write_text(f"minimal P = Q[0], {body} \\ {{h}}.\n")
+    return ["fsp2exp", "--memory", "2G", "model.lts", "-o", "out"]
+
+
+def parameters(folder: Path, size: int) -> list[Word]:
+    """Each default of a process looks up the first of its parameters."""
+    (folder / "model.lts").write_text("P(K=1, " + ", ".join(f"K{k}=K" for k in range(size)) + ") = (a -> P).\n")
+    return ["fsp2exp", "--memory", "2G", "model.lts", "-o", "out"]
+
+
+def long_walk(folder: Path, size: int) -> list[Word]:
+    """A random walk is printed as it goes."""
+    write_aut(folder / "model.aut", 2, [(0, "A", 1), (1, "B", 0), (1, "C", 1)])
+    return ["sh", "-c", f"exp-simulate model.aut --random {size} >/dev/null"]
+
+
+# Ten times the input may cost so many times the time and the memory.
+MOST_GROWTH = 12
 SHAPES: list[tuple[Callable[[Path, int], list[Word]], int]] = [
     (dead_rules, 2_000), (wide_state, 20_000), (many_components, 1_000), (broadcast, 1_000), (hidden_path, 800),
-    (sharp_layers, 20_000)]
+    (sharp_layers, 20_000), (choosing_broadcast, 100), (barrier, 1_000), (conjuncts, 2_000), (minimal_process, 800),
+    (parameters, 10_000), (long_walk, 500_000)]
 
 
 def shapes(inputs: Inputs) -> None:
@@ -77,5 +125,7 @@ def shapes(inputs: Inputs) -> None:
             runs.append(run(write(folder, scaled), folder, timeout=120))
             expect(runs[-1].status == 0, f"{write.__name__} {scaled}: status {runs[-1].status}")
         small, large = runs
+        is_linear = large.seconds <= MOST_GROWTH * small.seconds and not large.megabytes > MOST_GROWTH * small.megabytes
+        expect(is_linear, f"{write.__name__}: ten times the size costs more than {MOST_GROWTH} times as much")
         row(write.__name__.replace("_", " "), size, small.seconds, small.megabytes, large.seconds, large.megabytes,
             large.seconds / small.seconds)

@@ -20,9 +20,10 @@ RUNNER ?= local
 RESULTS ?= results
 PMC_CAMPAIGN ?= pmc-campaign
 
-# These three are empty by default. They stay undefined here, or `EXPECT ?= TRUE` behind the include would be lost.
+# These four are empty by default. They stay undefined here, or `EXPECT ?= TRUE` behind the include would be lost.
 #     EXPECT        TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT
 #     PMC_FLAGS     further options for pmc, as the shell would split them
+#     PMC_STRICT    1 to make it an error that a property names a label which its model lacks
 #     RUNNER_FLAGS  further arguments for srun or parallel
 pmc_optional = $(if $(filter undefined,$(origin $1)),,$($1))
 
@@ -40,12 +41,15 @@ pmc_reports = $(call pmc_result,results.tsv) $(call pmc_result,results.xml) $(ca
 pmc_settings = --models=$(call pmc_quote,$(MODELS)) --properties=$(call pmc_quote,$(PROPERTIES)) \
     --flags=$(call pmc_quote,$(call pmc_optional,PMC_FLAGS)) $(call pmc_option,results,$(pmc_folder)) \
     $(call pmc_option,expect,$(call pmc_optional,EXPECT)) $(call pmc_option,diag,$(DIAG)) \
-    $(call pmc_option,vacuous,$(VACUOUS)) \
+    $(call pmc_option,vacuous,$(VACUOUS)) $(if $(filter-out 0 no false off,$(call pmc_optional,PMC_STRICT)),--strict) \
     $(call pmc_option,memory,$(MEMORY)) $(call pmc_option,timeout,$(TIMEOUT)) $(call pmc_option,threads,$(THREADS))
 
 # Make's own options of one letter. MAKEFLAGS holds them in words such as `kn` (the first) or `-kn`, among long options,
 # the arguments of -I and -O, and the variables of the command line. Under Make 3.81, a variable may come first.
-pmc_make_words = $(subst \ ,_,$(MAKEFLAGS))
+# A blank or a tab within a word has a backslash before it, and a newline has none.
+pmc_nothing =
+pmc_tab = $(pmc_nothing)	$(pmc_nothing)
+pmc_make_words = $(subst \ ,_,$(subst $(pmc_tab),_,$(subst $(pmc_newline),_,$(MAKEFLAGS))))
 pmc_make_options = $(filter-out --% -I% -O%,$(filter -%,-$(pmc_make_words) $(pmc_make_words)))
 pmc_make_letters = $(foreach word,$(pmc_make_options),$(if $(findstring =,$(word)),,$(word)))
 pmc_make_has = $(findstring $1,$(pmc_make_letters))
@@ -62,10 +66,15 @@ pmc_stop_make = { echo 'pmc-campaign: stopping Make, which would ignore this fai
 pmc_insist = $(if $(call pmc_make_has,i),|| $(pmc_stop_make))
 
 # The old reports go first, so that an interrupted campaign leaves none that is out of date.
-pmc_real_run = rm -f -- $(pmc_reports) && $(pmc_plan) && $(pmc_check) && $(pmc_report) $(pmc_insist)
+# If EXPECT names the table among them, they stay, and the plan refuses that.
+pmc_expects_own_table = [ $(call pmc_quote,$(strip $(call pmc_optional,EXPECT))) -ef $(call pmc_result,results.tsv) ]
+pmc_remove_reports = { $(pmc_expects_own_table) || rm -f -- $(pmc_reports); }
+pmc_real_run = $(pmc_remove_reports) && $(pmc_plan) && $(pmc_check) && $(pmc_report) $(pmc_insist)
 pmc_dry_run = $(pmc_plan) --dry-run
-# The + hands the jobs of -j on, and has the line run under -n too. Under -q and -t nothing is to run.
-pmc_force = $(if $(call pmc_make_has,q)$(call pmc_make_has,t),,+)
+# The + of the recipe hands the jobs of -j on, which Make 4.4 does only if it is written out. It also has the line run
+# under -n, -q and -t. Status 1 is the answer to -q that there may be work to do.
+pmc_run = $(if $(call pmc_make_has,n),$(pmc_dry_run),$(pmc_real_run))
+pmc_run_unless_asked = $(if $(call pmc_make_has,q),exit 1,$(if $(call pmc_make_has,t),:,$(pmc_run)))
 
 pmc_targets = campaign campaign-report campaign-clean
 .PHONY: $(pmc_targets)
@@ -77,6 +86,6 @@ $(pmc_targets): private override .SHELLFLAGS = -c
 endif
 
 # Each recipe is one command behind a semicolon, so that neither .ONESHELL nor .RECIPEPREFIX changes its meaning.
-campaign: ; @$(pmc_force)$(if $(call pmc_make_has,n),$(pmc_dry_run),$(pmc_real_run))
+campaign: ; +@$(pmc_run_unless_asked)
 campaign-report: ; @$(pmc_report) $(pmc_insist)
 campaign-clean: ; rm -rf -- $(call pmc_result,pmc-pairs) $(pmc_reports)

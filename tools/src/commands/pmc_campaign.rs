@@ -33,7 +33,7 @@ const RESERVED_OPTIONS: [(&str, &str); 6] = [
 /// Check many properties on many models, under Make
 ///
 /// A Makefile sets MODELS and PROPERTIES, and includes the rules that `pmc --campaign-mk` names. Those call this
-/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, EXPECT, VACUOUS, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
+/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, PMC_STRICT, EXPECT, VACUOUS, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
 #[derive(Parser)]
 #[command(name = "pmc-campaign", version, after_help = EXAMPLE, disable_help_subcommand = true)]
 pub(super) struct Args {
@@ -178,8 +178,12 @@ fn run(step: &Step) -> Result<()> {
 
 impl CampaignArgs {
     fn survey(&self) -> Result<Campaign> {
-        let (options, network, limits) =
+        let (mut options, network, limits) =
             driver_options(&self.flags, &self.limits).map_err(|error| error.at("PMC_FLAGS"))?;
+        // It is part of the question, so that a result without it does not pass for one with it.
+        if self.limits.strict && !options.iter().any(|option| option == "--strict") {
+            options.push("--strict".to_owned());
+        }
         let settings = Settings {
             models: &self.models,
             properties: &self.properties,

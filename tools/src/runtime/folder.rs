@@ -97,6 +97,8 @@ named_files! {
         Vacuous = "run.vacuous",
         /// There are no others.
         VacuitySettled = "run.vacuity-settled",
+        /// The digests of the files that the steps have left in a folder that is kept. Written last.
+        Files = "run.files",
     }
 }
 
@@ -179,8 +181,12 @@ impl Folder {
 
     /// Removes all that a run has left, and nothing else.
     pub fn clear(&self) -> io::Result<()> {
-        let notes = Note::ALL.iter().map(|&note| self.note_file(note)).filter(|file| file.exists());
-        remove(self.step_files()?.into_iter().chain(notes))
+        remove(self.step_files()?.into_iter().chain(self.note_files()))
+    }
+
+    /// Those that are there.
+    pub fn note_files(&self) -> impl Iterator<Item = PathBuf> {
+        Note::ALL.iter().map(|&note| self.note_file(note)).filter(|file| file.exists())
     }
 
     /// Removes the files of the problems numbered `first` and higher.

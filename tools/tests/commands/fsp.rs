@@ -2,4 +2,5 @@
 
 mod examples;
 mod faults;
+mod like_ltsa;
 mod operators;

@@ -65,3 +65,32 @@ fn a_long_hidden_path_is_minimised_for_observational_equivalence() {
     scratch.write("m.aut", aut(SIZE + 1, exits.chain([(0, "a9".to_owned(), SIZE)])));
     assert_eq!(scratch.ok("fg-minimize --observational m.aut | lts-compare - minimal.aut"), "TRUE");
 }
+
+#[test]
+fn a_broadcast_in_which_all_choose_costs_only_the_steps_that_are_looked_at() {
+    let scratch = Scratch::new();
+    scratch.write("m.lts", "P = (a -> b -> P | a -> c -> P). ||S = (forall [i:1..40] P).");
+    scratch.write("p.mcl", "[ true* ] < true > true").write("q.mcl", "< \"a\" . \"c\" > true");
+    for method in ["auto", "fly", "symbolic", "partial"] {
+        let said = scratch.ok(&format!("pmc --memory 500M --method {method} m.lts p.mcl --explain 2>&1"));
+        assert!(said.starts_with("FALSE") && said.contains("deadlock: no step"), "{method}: {said}");
+        assert_eq!(scratch.ok(&format!("pmc --memory 500M --method {method} m.lts q.mcl")), "TRUE", "{method}");
+    }
+    assert_eq!(scratch.ok("exp-cover --memory 500M m.lts"), "dead labels: 0 of 3");
+    scratch.ok("echo '||FIRST = S >> {z}.' >> m.lts");
+    assert!(scratch.fails("pmc --memory 500M m.lts p.mcl", 3).contains("its product must be built"));
+}
+
+#[test]
+fn a_search_comes_to_every_page_of_a_broadcast() {
+    let scratch = Scratch::new();
+    scratch.write("m.lts", "P(I=0) = (a -> no[I] -> STOP | a -> yes[I] -> STOP). ||S = (forall [i:1..9] P(i)).");
+    let choices = (1..=9).map(|k| format!("< \"{}.{k}\" > true", if k % 3 == 1 { "no" } else { "yes" }));
+    let one_outcome = choices.collect::<Vec<_>>().join(" and ");
+    for (formula, verdict) in
+        [(format!("< \"a\" > ({one_outcome})"), "TRUE"), (format!("[ \"a\" ] not ({one_outcome})"), "FALSE")]
+    {
+        assert_eq!(scratch.write("p.mcl", formula).ok("exp-evaluate m.lts p.mcl --diag d.aut"), verdict);
+    }
+    assert_eq!(scratch.ok("exp-generate m.lts | grep -c '\"a\"'"), "512");
+}

@@ -121,10 +121,9 @@ fn terminal() -> (File, File) {
 
 /// Types `keys` at the next prompt, and gives what was shown before it.
 fn at_prompt(user: &mut File, keys: &str) -> String {
-    // The editor asks for bracketed paste once it has the terminal, and draws the prompt after that.
-    const READY: &str = "\x1b[?2004h";
     let (mut shown, mut byte) = (String::new(), [0]);
-    while !shown.split_once(READY).is_some_and(|(_, rest)| rest.contains("> ")) {
+    // The editor draws the prompt once it has the terminal. It may have drawn the last one again before that line ended.
+    while !shown.split_once('\n').is_some_and(|(_, rest)| rest.contains("\x1b[K> ")) {
         user.read_exact(&mut byte).unwrap();
         shown.push(char::from(byte[0]));
     }
@@ -148,4 +147,34 @@ fn a_user_at_a_terminal_edits_lines_recalls_them_and_survives_mistakes() {
     at_prompt(&mut user, "save t.seq\r");
     at_prompt(&mut user, control_d);
     assert_eq!((child.wait().unwrap().code(), scratch.read("t.seq").as_str()), (Some(0), "\"NCS !0\"\n"));
+}
+
+#[test]
+fn the_terminal_is_as_it_was_after_a_signal() {
+    use rustix::termios::tcgetattr;
+    let (scratch, (mut user, program)) = (mutex(), terminal());
+    let before = tcgetattr(&program).unwrap().local_modes;
+    let mut command = scratch.command("exp-simulate");
+    command.arg("network.exp").env("TERM", "xterm");
+    let mut child = command.stdin(program.try_clone().unwrap()).stdout(program.try_clone().unwrap()).spawn().unwrap();
+    at_prompt(&mut user, "");
+    assert_ne!(tcgetattr(&program).unwrap().local_modes, before);
+    scratch.ok(&format!("kill {}", child.id()));
+    child.wait().unwrap();
+    assert_eq!(tcgetattr(&program).unwrap().local_modes, before);
+}
+
+#[test]
+fn an_endless_walk_is_printed_as_it_goes() {
+    assert_eq!(mutex().ok("exp-simulate network.exp --random 999999999999 | head -3 | wc -l").trim(), "3");
+}
+
+#[test]
+fn a_deadlock_names_first_what_a_partner_refuses() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "m.lts",
+        "A = (a[1..9] -> A | z -> A). B = (y -> z -> B) + {a[1..9]}. C = STOP + {y}. ||S = (A || B || C).",
+    );
+    assert!(scratch.ok("exp-simulate m.lts").contains("A, in state A, waits for \"z\" with B; or"));
 }

@@ -11,12 +11,18 @@ use super::lasso::{Fairness, Lasso};
 use super::region::Region;
 use crate::evidence::subgraph::Run;
 use crate::evidence::{Evidence, Wanted, routes};
-use crate::graphs::explore::StateTable;
+use crate::graphs::explore::{self, StateTable};
 use crate::methods::archive::Archive;
 use crate::methods::schedule::Schedule;
 use crate::problems::Problem;
 use crate::problems::network::{Network, Stepper};
 use crate::problems::temporal::{Demand, Duty, Runs, Violations};
+use crate::runtime::tuning::threshold;
+use crate::runtime::work::{self, Work};
+
+/// A product with so many transitions, of one word each, is searched for a fair cycle directly, within this budget.
+const MAX_SMALL_PRODUCT: usize = threshold(400_000, 10);
+const LOOK_AT_A_SMALL_PRODUCT: Work = Work::seconds(1);
 
 pub(super) struct Searcher<'a> {
     violations: &'a Violations,
@@ -69,6 +75,10 @@ impl<'a> Searcher<'a> {
 
     /// A violation that is fair. There must be one. At first only the duties with the numbers in `counted` count.
     pub fn fair_run(&self, counted: &[usize]) -> Result<Run> {
+        if let Some(run) = work::within(LOOK_AT_A_SMALL_PRODUCT, || self.run_in_small_product()).transpose()?.flatten()
+        {
+            return Ok(run);
+        }
         let mut demands: Vec<Option<Demand>> = vec![None; self.violations.duties.len()];
         for &duty in counted {
             demands[duty] = Some(self.violations.duties[duty].demand);
@@ -86,6 +96,16 @@ impl<'a> Searcher<'a> {
                 self.settle(&broken, &mut demands)?;
             }
         }
+    }
+
+    /// A violation that is fair, unless the product is too large to be the region.
+    fn run_in_small_product(&self) -> Result<Option<Run>> {
+        let (start, labels) = (vec![0; self.stepper.width()], self.network.labels.clone());
+        let limit = MAX_SMALL_PRODUCT / self.stepper.width();
+        let Some((_, states)) = explore::build_within(&self.stepper, &start, labels, limit)? else { return Ok(None) };
+        let region = Region::new(self.violations, &self.stepper, states)?;
+        let lasso = || Fairness::new(&region, &self.violations.duties, self.network.labels.texts().len()).lasso();
+        Ok(region.finite_run().or_else(|| Some(lasso()?.run)))
     }
 
     fn with_demands(&self, demands: &[Option<Demand>]) -> Vec<Duty> {

@@ -76,6 +76,7 @@ impl Campaign {
     pub fn survey(settings: &Settings, model_files: impl Fn(&Path) -> Result<Vec<PathBuf>>) -> Result<Self> {
         let models = files::list(settings.models, "MODELS")?;
         let properties = files::list(settings.properties, "PROPERTIES")?;
+        spare_expectations(settings)?;
         let expectations = Expectations::read(settings.expect, &models, &properties)?;
         let directory = std::env::current_dir().map_err(|cause| Error::io(".", &cause))?;
         let property_files =
@@ -178,4 +179,14 @@ fn shell_word(path: &Path) -> Result<String> {
 /// Text that Make reads back as it is, within a recipe.
 fn make_text(text: &str) -> String {
     text.replace('$', "$$")
+}
+
+fn spare_expectations(settings: &Settings) -> Result<()> {
+    let Some(expected) = settings.expect.and_then(|file| Path::new(file).canonicalize().ok()) else { return Ok(()) };
+    if settings.results.join(report::TABLE).canonicalize().is_ok_and(|table| table == expected) {
+        return Err(
+            Error::usage("the campaign would replace this table; make a copy of it, and name that").at("EXPECT")
+        );
+    }
+    Ok(())
 }

@@ -1,8 +1,10 @@
 //! The work folder of a run, which serves that run alone.
 
 use std::fs::File;
+use std::io;
 use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use pmc_formats::{Error, Result};
 use rustix::fs::{FlockOperation, flock};
@@ -12,6 +14,10 @@ use super::Request;
 use crate::problems::network::load;
 use crate::runtime::folder::{Folder, Note};
 use crate::runtime::lifeline;
+use crate::runtime::written::{self, Record};
+
+/// A run that was killed, or one of version 0.2, has left no record. Its files are at most this much later than its notes.
+const LAST_STEP: Duration = Duration::from_secs(2);
 
 pub struct OwnFolder {
     folder: Folder,
@@ -51,6 +57,7 @@ impl OwnFolder {
             return Err(Error::input("another run is using this work folder; give each run its own").at(path.display()));
         }
         // What an earlier run has left must not pass for a step of this one.
+        changed_files(&folder).and_then(|names| written::set_aside(path, &names)).map_err(failed)?;
         folder.clear().map_err(failed)?;
         Ok(Self { folder, lock: Some(lifeline::inheritable(lock).map_err(failed)?) })
     }
@@ -70,7 +77,38 @@ impl OwnFolder {
 impl Drop for OwnFolder {
     fn drop(&mut self) {
         self.discard();
+        if self.lock.is_some() {
+            // Without a record, the next run goes by the times of the files.
+            let record = names_of_step_files(&self.folder).and_then(|names| Record::of(self.folder.path(), names));
+            let _ = record.map(|record| record.write(&self.folder.note_file(Note::Files)));
+        }
     }
+}
+
+/// By their paths within `folder`, those in folders of leaves included.
+fn names_of_step_files(folder: &Folder) -> io::Result<Vec<PathBuf>> {
+    let mut names = Vec::new();
+    for path in folder.step_files()? {
+        let name = PathBuf::from(path.file_name().unwrap_or_default());
+        if path.symlink_metadata()?.is_dir() {
+            names.extend(written::files_below(&path)?.iter().map(|inner| name.join(inner)));
+        } else {
+            names.push(name);
+        }
+    }
+    Ok(names)
+}
+
+/// The files that a new run would remove from `folder`, though no run may have left them as they are.
+fn changed_files(folder: &Folder) -> io::Result<Vec<PathBuf>> {
+    let mut names = names_of_step_files(folder)?;
+    let modified = |file: &Path| file.symlink_metadata().and_then(|metadata| metadata.modified()).ok();
+    if let Some(record) = Record::read(&folder.note_file(Note::Files)) {
+        names.retain(|name| !record.vouches_for(folder.path(), name));
+    } else if let Some(last_note) = folder.note_files().filter_map(|file| modified(&file)).max() {
+        names.retain(|name| modified(&folder.path().join(name)).is_none_or(|time| time > last_note + LAST_STEP));
+    }
+    Ok(names)
 }
 
 /// Refuses a run that would write over one of its own inputs in `folder`.

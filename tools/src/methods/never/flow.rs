@@ -199,6 +199,10 @@ impl<'a> Flow<'a> {
 
 /// The solver counts no work, so that is estimated from the `size` of the program and paid first. It has a thread of its
 /// own, which is left to itself if the answer is no longer wanted.
+///
+/// Each program is solved once and afresh, so no state of the solver outlives a limit or an infeasible row. Its errors,
+/// `Infeasible` among them, may be numerical, and all mean only that there is no proof. It panics if a row has a
+/// variable twice; ours have each local of a component once, and the moves of a rule are of different components.
 fn solved(program: Problem, size: usize) -> Option<microlp::Solution> {
     work::spend(cost::linear_program(size));
     let (sender, receiver) = mpsc::channel();

@@ -60,7 +60,8 @@ impl Overflows {
             (Some(Pump { prefix, cycle, place }), _) => {
                 let place = &self.net.places[place];
                 let name = captioned(&place.name, place.caption.as_deref());
-                let lines = self.lines(&prefix, 0).into_iter().chain(["  and then for ever:".to_owned()]);
+                let heading = if prefix.is_empty() { "  for ever:" } else { "  and then for ever:" };
+                let lines = self.lines(&prefix, 0).into_iter().chain([heading.to_owned()]);
                 Error::input(format_args!("the place {name} has no bound, since each round of this cycle adds to it"))
                     .note(lines.chain(self.lines(&cycle, prefix.len())).format("\n"))
                     .note("no --bound will do; give the place a complement that limits it")

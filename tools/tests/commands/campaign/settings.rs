@@ -94,3 +94,11 @@ fn a_list_may_have_a_line_for_each_file() {
     passes(&scratch, "");
     assert_eq!(verdicts(&scratch), "FALSE TRUE");
 }
+
+#[test]
+fn no_word_of_a_variable_is_an_option_of_make() {
+    for separator in [" ", "\t", "\n"] {
+        let outcome = make(&with_makefile("", ""), &format!("'UNUSED=-p{separator}-n' EXPECT=TRUE"));
+        assert!(outcome.stderr.contains("1 of 1 pairs failed"), "{separator:?}: {outcome:?}");
+    }
+}

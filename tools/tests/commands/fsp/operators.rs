@@ -125,6 +125,33 @@ impl Process {
         })
     }
 
+    /// As under the `minimal` of a composite: a step goes on through the states that have only hidden steps.
+    fn without_hidden_choices(&self) -> Self {
+        let is_passed = |state: usize| {
+            state != ERROR
+                && state != 0
+                && !self.edges[state].is_empty()
+                && self.edges[state].iter().all(|edge| edge.0 == TAU)
+        };
+        let ends = |start: usize| {
+            let (mut seen, mut pending) = (BTreeSet::new(), vec![start]);
+            while let Some(state) = pending.pop() {
+                if seen.insert(state) && is_passed(state) {
+                    pending.extend(self.after(state, TAU));
+                }
+            }
+            seen
+        };
+        // A state that only ever leads to passed ones is as good as STOP.
+        let is_end = |state: &usize| !is_passed(*state) || ends(*state).into_iter().all(is_passed);
+        explore(self.alphabet.clone(), 0, |&state| {
+            let onward = |(action, target): &(String, usize)| {
+                ends(*target).into_iter().filter(is_end).map(|end| (action.clone(), unless_error(end))).collect_vec()
+            };
+            self.edges[state].iter().flat_map(onward).collect()
+        })
+    }
+
     fn aut(&self) -> String {
         let sink = self.edges.len();
         let edges = self.edges.iter().enumerate().flat_map(|(source, edges)| {
@@ -256,9 +283,11 @@ fn each_operator_agrees_with_its_definition() {
         let (mut author, scratch) = (Author { random: Rng::with_seed(seed), definitions: Vec::new() }, Scratch::new());
         let (name, process) = author.composite(2 + seed as usize % 2);
         let text = format!("{}\nminimal ||SMALL = {name}.", author.definitions.join("\n"));
-        scratch.write("m.lts", &text).write("wanted.aut", process.aut());
+        scratch.write("m.lts", &text);
         with_many_states += usize::from(process.edges.len() > 3);
-        for (target, equivalence) in [(name.as_str(), "strong"), ("SMALL", "observational")] {
+        let small = process.without_hidden_choices();
+        for (target, wanted, equivalence) in [(name.as_str(), process, "strong"), ("SMALL", small, "observational")] {
+            scratch.write("wanted.aut", wanted.aut());
             let product =
                 scratch.ok(&format!("fsp2exp -q m.lts --process {target} -o out && exp-generate out/network.exp"));
             scratch.write("found.aut", Process::of_product(&System::from_aut(&product)).aut());
@@ -267,4 +296,26 @@ fn each_operator_agrees_with_its_definition() {
         }
     }
     assert!(with_many_states > 20, "{with_many_states}");
+}
+
+#[test]
+fn an_assert_changes_no_product_and_no_other_check() {
+    let mut with_second_network = 0;
+    for seed in oracle::seeds(100) {
+        let (mut author, scratch) = (Author { random: Rng::with_seed(seed), definitions: Vec::new() }, Scratch::new());
+        let (name, _) = author.composite(2);
+        let (modifier, hidden) = (["", "minimal", "deterministic", "property"][seed as usize % 4], author.action());
+        let (first, second) = (author.action(), author.action());
+        let model = author.definitions.join("\n");
+        let model = format!("{model}\n{modifier} ||TOP = {name} \\ {{{hidden}}}.\nprogress G = {{{first}}}\n");
+        let assert = format!("fluent F = <{hidden}, other> assert A = [](F -> <>{second})");
+        scratch.write("plain.lts", &model).write("asserted.lts", model.clone() + &assert);
+        scratch.ok("fsp2exp plain.lts -o plain && fsp2exp asserted.lts -o asserted");
+        with_second_network += usize::from(scratch.path("asserted/network.before-hiding.exp").exists());
+        // The same files have the same verdicts.
+        let differences = scratch.sh("diff -r -x '.*' -x 'assert_*' -x '*.before-hiding.*' plain asserted").stdout;
+        assert_eq!(differences, "", "seed {seed}");
+        assert_eq!(scratch.ok("exp-generate plain.lts"), scratch.ok("exp-generate asserted.lts"), "seed {seed}");
+    }
+    assert!(with_second_network > 30, "{with_second_network}");
 }

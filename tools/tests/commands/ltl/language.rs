@@ -103,3 +103,53 @@ fn a_formula_past_the_limits_is_refused() {
         assert!(said.contains("p.ltl:1:") && said.contains(message), "{said}");
     }
 }
+
+#[test]
+fn a_formula_is_read_as_other_tools_and_papers_write_it() {
+    let scratch = Scratch::new();
+    scratch.write("m.lts", "P = (req -> ack -> Q), Q = (idle -> Q).");
+    for (formula, verdict) in [
+        ("G(req -> Fack) & FGidle", "TRUE"),
+        ("GFack", "FALSE"),
+        ("G(!req | Xack) & (1 U idle) & !0", "TRUE"),
+        ("X[2] idle & F[0..1] ack & G[2..] idle", "TRUE"),
+        ("ltl answered { always (req implies eventually ack) }", "TRUE"),
+        ("LTLSPEC NAME p := G (TRUE -> F idle);", "TRUE"),
+        ("FALSE V ! ack", "FALSE"),
+        ("fluent BUSY = <req, {ack, idle}> assert A = [](BUSY -> <>!BUSY)", "TRUE"),
+        ("□(req ⇒ ◇ack) ∧ ¬idle", "TRUE"),
+        (r"\Box (req \to \Diamond ack) /\ ~ack", "TRUE"),
+    ] {
+        let outcome = scratch.write("p.ltl", formula).sh("pmc m.lts p.ltl");
+        assert_eq!((outcome.stdout.trim_end(), outcome.stderr.as_str()), (verdict, ""), "{formula}");
+    }
+}
+
+#[test]
+fn a_gate_of_the_model_wins_over_a_reading_as_operators() {
+    let scratch = Scratch::new();
+    scratch.write("m.aut", "des (0, 3, 3)\n(0, Fill, 1)\n(1, TRUE, 2)\n(2, up, 2)\n");
+    for (formula, verdict) in [("G Fill", "FALSE"), ("TRUE", "FALSE"), ("Fill & X TRUE & Fup", "TRUE")] {
+        assert_eq!(scratch.write("p.ltl", formula).ok("pmc --strict m.aut p.ltl"), verdict, "{formula}");
+    }
+}
+
+#[test]
+fn what_has_two_meanings_or_none_here_gets_its_position_and_a_cure() {
+    let scratch = on_one_run();
+    for (formula, message) in [
+        ("G FC", "p.ltl:1:3: the model has no gate FC; write `F C`"),
+        ("AUC", "write `A U C`"),
+        ("G (A -> F C) /* answered */", "p.ltl:1:14: `/*` begins no comment"),
+        ("A ~> C", "as `G (a -> F b)`"),
+        ("A S C", "no operators of the past"),
+        ("AG A", "this is CTL"),
+    ] {
+        let said = scratch.write("p.ltl", formula).fails("pmc m.aut p.ltl", 1);
+        assert!(said.contains(message), "{formula}: {said}");
+    }
+    for (formula, tool) in [("A | C xor A", "Spot"), ("A U C U A", "Spin"), ("A -> C -> A", "Spin")] {
+        let said = scratch.write("p.ltl", formula).sh("pmc m.aut p.ltl").stderr;
+        assert!(said.contains(&format!("but not by {tool}")), "{formula}: {said}");
+    }
+}

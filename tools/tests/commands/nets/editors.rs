@@ -60,6 +60,10 @@ fn the_dialects_of_editors_give_the_same_graph() {
 fn what_changes_the_firing_rule_is_refused_by_name() {
     let priority =
         |id, level| format!("<transition id='{id}'><priority><value>{level}</value></priority></transition>");
+    let stochastic = |id, level| {
+        let property = format!("<property key='priority'>{level}</property>");
+        format!("<transition id='{id}'><toolspecific tool='StochasticPetriNet'>{property}</toolspecific></transition>")
+    };
     for (text, wanted) in [
         (
             "<pnml><net type='http://www.pnml.org/version-2009/grammar/symmetricnet'/></pnml>".to_owned(),
@@ -67,9 +71,8 @@ fn what_changes_the_firing_rule_is_refused_by_name() {
         ),
         (simple("<hlinitialMarking/>", "", ""), "m.pnml:3:62: this is a coloured net"),
         (simple("", "", "<inscription><value>Default,1,Red,1</value></inscription>"), "a coloured net"),
-        (simple("", "", "<type value='inhibitor'/>"), "an arc of type \"inhibitor\""),
-        (simple("", "", "<arctype><text>reset</text></arctype>"), "an arc of type \"reset\""),
-        (simple("", "", "<toolspecific tool='x'><inhibitor/></toolspecific>"), "an arc of type \"inhibitor\""),
+        (simple("", "", "<type value='transport'/>"), "an arc of type \"transport\""),
+        (pnml(&(stochastic("a", 1) + &stochastic("b", 2))), "a net with priorities"),
         (simple("<capacity><value>1</value></capacity>", "", ""), "a place with a capacity"),
         (simple("", "<delay/>", ""), "an interval of time"),
         (pnml(&(priority("a", 1) + &priority("b", 2))), "a net with priorities"),
@@ -143,7 +146,7 @@ fn every_id_is_a_visible_label_of_its_own() {
 fn a_trusted_bound_is_not_proved() {
     let scratch = Scratch::new();
     scratch.write("m.pnml", pnml("<place id='p'/><transition id='t'/><arc source='t' target='p'/>"));
-    assert!(scratch.fails("lts-info m.pnml --bound 2", 1).contains("more than 2 tokens in the place \"p\""));
+    assert!(scratch.fails("lts-info m.pnml --bound 2", 1).contains("the place \"p\" has no bound"));
     assert!(scratch.ok("lts-info m.pnml --bound 2 --trust-bound").starts_with("states: 3\n"));
 }
 
@@ -162,7 +165,7 @@ fn a_network_or_a_graph_may_still_have_the_name_of_a_net() {
 }
 
 #[test]
-fn a_pipe_with_the_name_of_a_net_holds_a_graph() {
+fn a_pipe_with_the_name_of_a_net_may_hold_a_graph() {
     let scratch = Scratch::new();
     scratch.write("g.aut", "des (0, 1, 2)\n(0, a, 1)\n").write("p.mcl", "< \"a\" > true").ok("mkfifo x.xml x.pnml");
     assert!(scratch.ok("cat g.aut > x.xml & lts-info x.xml").starts_with("states: 2\n"));
@@ -178,4 +181,70 @@ fn a_campaign_takes_nets_and_their_bound() {
     scratch.write("Makefile", format!("{variables}include $(shell pmc --campaign-mk)\n"));
     let outcome = scratch.sh("XDG_CACHE_HOME=$PWD/cache make");
     assert!(outcome.stdout.contains("2 pairs: 1 TRUE, 1 FALSE") && !outcome.stdout.contains("--bound"), "{outcome:?}");
+}
+
+#[test]
+fn every_command_reads_a_net_from_a_pipe() {
+    let scratch = Scratch::new();
+    scratch.write("m.pnml", simple("", "", "")).write("p.mcl", "< \"t\" > true");
+    for (command, beginning) in [
+        ("pmc - p.mcl", "TRUE"),
+        ("exp-evaluate /dev/stdin p.mcl", "TRUE"),
+        ("lts-info", "states: 2"),
+        ("lts-convert", "des (0, 1, 2)"),
+        ("lts-compare m.pnml -", "TRUE"),
+        ("exp-cover -", "dead labels: 0"),
+    ] {
+        assert!(scratch.ok(&format!("gzip -c m.pnml | {command}")).starts_with(beginning), "{command}");
+    }
+}
+
+#[test]
+fn the_names_of_an_editor_are_shown_and_serve_as_labels_on_request() {
+    let scratch = Scratch::new();
+    let named = |text| format!("<name><text>{text}</text></name>");
+    scratch.write("m.pnml", simple(&named("shelf"), &named("lose"), "")).ok("pnml2exp m.pnml -o out");
+    scratch.write("name.ltl", "G ! lose").write("id.ltl", "G ! t");
+    for model in ["m.pnml", "out/network.exp"] {
+        assert!(scratch.fails(&format!("pmc {model} name.ltl"), 1).contains("give --names"), "{model}");
+        assert!(
+            scratch.ok(&format!("pmc {model} id.ltl --explain 2>&1")).contains("1. \"t\" (lose)  shelf"),
+            "{model}"
+        );
+    }
+    assert_eq!(scratch.ok("pmc --names m.pnml name.ltl"), "FALSE");
+    assert!(scratch.ok("exp-simulate m.pnml").contains("\"t\" (lose)  shelf"));
+}
+
+#[test]
+fn the_declared_encoding_counts_and_foreign_elements_do_not() {
+    let scratch = Scratch::new();
+    let encoded = |encoding: &str, id: &[u8]| {
+        let head = format!("<?xml version='1.0' encoding='{encoding}'?><pnml><net><transition id='");
+        [head.as_bytes(), id, b"'/></net></pnml>"].concat()
+    };
+    assert!(
+        scratch.write("m.pnml", encoded("windows-1251", b"\xf8\xe0\xe3")).ok("exp-generate m.pnml").contains("шаг")
+    );
+    assert!(scratch.write("m.pnml", encoded("x-other", b"\xf8")).fails("exp-generate m.pnml", 1).contains("x-other"));
+    scratch.write("m.pnml", pnml("<transition id='t'/><e:transition xmlns:e='urn:editor' id='u'/>"));
+    assert_eq!(scratch.ok("exp-generate m.pnml"), "des (0, 1, 1)\n(0, \"t\", 0)");
+}
+
+#[test]
+fn the_bound_is_proved_or_refuted_for_a_transition_with_many_inputs_and_outputs() {
+    let barrier = |marked_output: usize| {
+        let places = (0..100).map(|k| {
+            let tokens = usize::from(k == marked_output);
+            format!(
+                "<place id='p{k}' initialMarking='1'/><place id='q{k}' initialMarking='{tokens}'/>\
+                 <arc source='p{k}' target='t'/><arc source='t' target='q{k}'/>"
+            )
+        });
+        pnml(&format!("<transition id='t'/>{}", places.collect::<String>()))
+    };
+    let scratch = Scratch::new();
+    assert!(scratch.write("m.pnml", barrier(100)).ok("lts-info m.pnml").starts_with("states: 2\n"));
+    let refusal = scratch.write("m.pnml", barrier(57)).fails("lts-info m.pnml", 1);
+    assert!(refusal.ends_with("place \"q57\"; --bound allows more\n     1. \"t\"\n"), "{refusal}");
 }

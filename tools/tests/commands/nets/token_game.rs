@@ -11,17 +11,26 @@ use crate::oracle;
 
 type Marking = Vec<u32>;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Inhibitor,
+    Reset,
+    Test,
+}
+
 struct Net {
     initial: Marking,
     /// For each transition, what it takes and what it puts.
     transitions: Vec<(Marking, Marking)>,
+    /// Each with its transition, its place and its weight.
+    special_arcs: Vec<(Kind, usize, usize, u32)>,
     /// The places of each unit are so many in a row.
     unit_size: usize,
 }
 
 impl Net {
     /// Most transitions only move tokens within units, so that many nets are bounded and some are safe.
-    fn random(random: &mut Rng, most_tokens: u32) -> Self {
+    fn random(random: &mut Rng, most_tokens: u32, special_count: usize) -> Self {
         let (unit_size, units) = (random.usize(1..=3), random.usize(1..=3));
         let some_tokens = |random: &mut Rng, marking: &mut Marking, unit: usize, count: u32| {
             marking[unit * unit_size + random.usize(..unit_size)] += count;
@@ -44,13 +53,29 @@ impl Net {
             }
             (taken, put)
         };
-        let transitions = (0..random.usize(1..=7)).map(|_| transition(random)).collect();
-        Self { initial, transitions, unit_size }
+        let transitions = (0..random.usize(1..=7)).map(|_| transition(random)).collect_vec();
+        let special_arc = |_| {
+            let kind = [Kind::Inhibitor, Kind::Reset, Kind::Test][random.usize(..3)];
+            (kind, random.usize(..transitions.len()), random.usize(..initial.len()), random.u32(1..=most_tokens))
+        };
+        // Two test arcs between the same nodes could be meant to add up, or not.
+        let special_arcs = (0..special_count).map(special_arc).unique_by(|arc| (arc.1, arc.2)).collect();
+        Self { initial, transitions, special_arcs, unit_size }
     }
 
     fn fire(&self, marking: &Marking, transition: usize) -> Option<Marking> {
         let (taken, put) = &self.transitions[transition];
-        (0..marking.len()).map(|place| Some(marking[place].checked_sub(taken[place])? + put[place])).collect()
+        let mut left: Marking =
+            (0..marking.len()).map(|place| marking[place].checked_sub(taken[place])).collect::<Option<_>>()?;
+        for &(kind, _, place, weight) in self.special_arcs.iter().filter(|arc| arc.1 == transition) {
+            match kind {
+                Kind::Inhibitor if marking[place] >= weight => return None,
+                Kind::Test if marking[place] < weight => return None,
+                Kind::Reset => left[place] = 0,
+                _ => {}
+            }
+        }
+        Some(left.iter().zip(put).map(|(left, put)| left + put).collect())
     }
 
     /// The reachable markings, unless a place comes to hold more than `bound`.
@@ -79,6 +104,13 @@ impl Net {
                     writeln!(text, "<arc {ends}><inscription><text>{weight}</text></inscription></arc>").unwrap();
                 }
             }
+        }
+        for (kind, transition, place, weight) in &self.special_arcs {
+            let inscription = format!("<inscription><text>{weight}</text></inscription>");
+            let (kind, inscription) =
+                (format!("{kind:?}").to_lowercase(), if *kind == Kind::Reset { "" } else { &inscription });
+            writeln!(text, "<arc source='r{place}' target='T{transition}'>{inscription}<type value='{kind}'/></arc>")
+                .unwrap();
         }
         text += "</page>\n";
         for (place, tokens) in self.initial.iter().enumerate() {
@@ -137,25 +169,37 @@ impl Net {
         assert_eq!(meanings.len(), markings.len(), "seed {seed}");
     }
 
-    /// Checks that the run in `message` can be fired, and passes the `bound` with its last step.
-    fn assert_overflow(&self, message: &str, bound: u32, seed: u64) {
-        let mut marking = self.initial.clone();
-        for line in message.lines().skip(1) {
-            assert!(marking.iter().all(|&tokens| tokens <= bound), "seed {seed}");
-            let transition = line.split_once("\"T").unwrap().1.trim_end_matches('"').parse().unwrap();
-            marking = self.fire(&marking, transition).unwrap();
-        }
+    /// The marking after the numbered steps in `text`.
+    fn after(&self, start: &Marking, text: &str) -> Marking {
+        let steps = text.lines().filter_map(|line| line.split_once(". \"T")?.1.trim_end_matches('"').parse().ok());
+        steps.fold(start.clone(), |marking, transition| self.fire(&marking, transition).unwrap())
+    }
+
+    /// Checks that the run in `message` can be fired, and passes the `bound` with its last step, or else that each round
+    /// of its cycle adds to the place. Tells whether it has a cycle.
+    fn assert_overflow(&self, message: &str, bound: u32, seed: u64) -> bool {
         let place: usize = message.split(['"']).nth(1).unwrap()[1..].parse().unwrap();
-        assert!(marking[place - usize::from(message.contains("nupn"))] > bound, "seed {seed}: {message}");
+        let place = place - usize::from(message.contains("nupn"));
+        let Some((prefix, cycle)) = message.split_once("for ever:") else {
+            let all_but_last = message.trim_end().rsplit_once('\n').unwrap().0;
+            assert!(self.after(&self.initial, all_but_last).iter().all(|&tokens| tokens <= bound), "seed {seed}");
+            assert!(self.after(&self.initial, message)[place] > bound, "seed {seed}: {message}");
+            return false;
+        };
+        let rounds =
+            std::iter::successors(Some(self.after(&self.initial, prefix)), |last| Some(self.after(last, cycle)));
+        assert!(rounds.take(10).is_sorted_by(|last, next| last[place] < next[place]), "seed {seed}: {message}");
+        true
     }
 }
 
 #[test]
 fn a_net_has_the_graph_of_its_token_game_or_is_refused_with_a_run() {
     let (scratch, mut bounded, mut unbounded, mut with_units) = (Scratch::new(), 0, 0, 0);
-    for seed in oracle::seeds(100) {
+    let mut with_cycle = 0;
+    for seed in oracle::seeds(200) {
         let (mut random, bound) = (Rng::with_seed(seed), if seed % 2 == 0 { 1 } else { 3 });
-        let net = Net::random(&mut random, bound);
+        let net = Net::random(&mut random, bound, if seed % 3 == 0 { 0 } else { 5 });
         let markings = net.markings(bound);
         let is_safe = |marking: &Marking| marking.chunks(net.unit_size).all(|unit| unit.iter().sum::<u32>() <= 1);
         let is_unit_safe = markings.as_ref().is_some_and(|all| all.iter().all(is_safe)) && random.bool();
@@ -164,15 +208,16 @@ fn a_net_has_the_graph_of_its_token_game_or_is_refused_with_a_run() {
             format!("exp-generate m.pnml --bound {bound}"),
             format!("pnml2exp m.pnml --bound {bound} -o out && exp-generate out/network.exp"),
         ];
-        lines.extend((bound == 1).then(|| "exp-generate m.nupn".to_owned()));
+        lines.extend((bound == 1 && net.special_arcs.is_empty()).then(|| "exp-generate m.nupn".to_owned()));
         for line in lines {
             match &markings {
                 Some(markings) => net.assert_graph(&scratch.ok(&line), markings, seed),
-                None => net.assert_overflow(&scratch.fails(&line, 1), bound, seed),
+                None => with_cycle += usize::from(net.assert_overflow(&scratch.fails(&line, 1), bound, seed)),
             }
         }
         *(if markings.is_some() { &mut bounded } else { &mut unbounded }) += 1;
         with_units += usize::from(is_unit_safe);
     }
     assert!(bounded > 30 && unbounded > 10 && with_units > 5, "{bounded}, {unbounded}, {with_units}");
+    assert!(with_cycle > 10, "{with_cycle}");
 }

@@ -14,6 +14,7 @@ use super::job::{Run, Status};
 use super::{Campaign, Pair, create_folder, write_text};
 use crate::runtime;
 
+pub(super) const TABLE: &str = "results.tsv";
 /// A report shows this many lines from each end of a longer text.
 const LINES_AT_EACH_END: usize = 100;
 
@@ -21,7 +22,7 @@ const LINES_AT_EACH_END: usize = 100;
 pub fn publish(campaign: &Campaign) -> Result<()> {
     create_folder(&campaign.results)?;
     let page = campaign.results.join("results.html");
-    write_text(&campaign.results.join("results.tsv"), &tsv::render(campaign))?;
+    write_text(&campaign.results.join(TABLE), &tsv::render(campaign))?;
     write_text(&campaign.results.join("results.xml"), &junit::render(campaign))?;
     write_text(&page, &html::render(campaign))?;
     warn_of_other_versions(campaign);

@@ -29,6 +29,7 @@ enum Row<'a> {
 
 /// `None` if the run has no step.
 pub(super) fn render(story: &Story) -> Option<String> {
+    let story = &with_captions(story);
     let rows = rows(story);
     let steps =
         || rows.iter().filter_map(|row| if let Row::Step(number, step) = row { Some((number, step)) } else { None });
@@ -64,6 +65,18 @@ pub(super) fn render(story: &Story) -> Option<String> {
         }
     }
     Some(svg + "</svg>")
+}
+
+/// A chart has no room for the ids of a net beside its names.
+fn with_captions(story: &Story) -> Story {
+    let mut shown = story.with_captions_as_names().into_owned();
+    for step in &mut shown.steps {
+        let labels = [&mut step.label].into_iter().chain(step.movers.iter_mut().map(|mover| &mut mover.label));
+        for label in labels {
+            *label = story.captions.get(label).unwrap_or(label).clone();
+        }
+    }
+    shown
 }
 
 fn rows(story: &Story) -> Vec<Row<'_>> {

@@ -138,7 +138,7 @@ fn a_predicate_that_matches_nothing_draws_one_warning_with_the_nearest_label() {
     check(r#"library standard.mcl end_library INEVITABLE ("STPO")"#, &[r#"p.mcl:1:46: "STPO""#]);
     check("forall n : nat among { 0 ... 9 } . [ { RECV !n } ] false", &[]);
     check("forall n : nat among { 2 ... 9 } . [ { RECV !n } ] false", &["the pattern for RECV !_"]);
-    check("macro M (N) = [ { RECV !N + 0 } ] false end_macro M (1) and M (2)", &[]);
+    check("macro M (N) = [ { RECV !N + 0 } ] false end_macro M (1) and M (2)", &["called at p.mcl:1:61"]);
     check(
         r#"macro M (N) = [ "RECV !" # N ] false end_macro M ("1") and M ("2")"#,
         &["(in the macro called at p.mcl:1:60)"],
