@@ -141,7 +141,7 @@ fn what_has_two_meanings_or_none_here_gets_its_position_and_a_cure() {
         ("G FC", "p.ltl:1:3: the model has no gate FC; write `F C`"),
         ("AUC", "write `A U C`"),
         ("G (A -> F C) /* answered */", "p.ltl:1:14: `/*` begins no comment"),
-        ("A ~> C", "as `G (a -> F b)`"),
+        ("C ~> A", "as `G (a -> F b)`"),
         ("A S C", "no operators of the past"),
         ("AG A", "this is CTL"),
     ] {
