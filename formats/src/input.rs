@@ -62,7 +62,7 @@ impl Input {
     }
 
     /// All of it, unpacked if it is gzipped, and with any byte-order mark.
-    pub(crate) fn into_bytes(mut self) -> Result<Vec<u8>> {
+    pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         let mut read = || {
             let mut bytes = Vec::new();
             bytes.try_reserve(self.path.metadata().map_or(0, |metadata| metadata.len() as usize))?;

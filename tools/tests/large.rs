@@ -3,12 +3,13 @@
 //! `make test` tries a few seeds, and `make test-large` many.
 
 mod common;
-mod oracle;
+
+use fastrand::Rng;
+use pmc_oracle as oracle;
+use pmc_oracle::logic::Formula;
+use pmc_oracle::systems::{Model, System};
 
 use common::Scratch;
-use fastrand::Rng;
-use oracle::logic::Formula;
-use oracle::systems::{Model, System};
 
 const MAX_STATES: usize = 1_000_000;
 /// Past this many transitions a quotient is sampled, and a graph is simplified in its own ways.

@@ -1,5 +1,8 @@
-//! The `exp-cover` command.
+//! The `exp-cover` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_cover::main()
+    stub::run_pmc_as("exp-cover")
 }

@@ -1,5 +1,8 @@
-//! The `exp-decide` command.
+//! The `exp-decide` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_decide::main()
+    stub::run_pmc_as("exp-decide")
 }

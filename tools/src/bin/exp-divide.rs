@@ -1,5 +1,8 @@
-//! The `exp-divide` command.
+//! The `exp-divide` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_divide::main()
+    stub::run_pmc_as("exp-divide")
 }

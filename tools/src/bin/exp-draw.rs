@@ -1,5 +1,8 @@
-//! The `exp-draw` command.
+//! The `exp-draw` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_draw::main()
+    stub::run_pmc_as("exp-draw")
 }

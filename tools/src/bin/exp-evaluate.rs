@@ -1,5 +1,8 @@
-//! The `exp-evaluate` command.
+//! The `exp-evaluate` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_evaluate::main()
+    stub::run_pmc_as("exp-evaluate")
 }

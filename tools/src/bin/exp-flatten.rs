@@ -1,5 +1,8 @@
-//! The `exp-flatten` command.
+//! The `exp-flatten` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_flatten::main()
+    stub::run_pmc_as("exp-flatten")
 }

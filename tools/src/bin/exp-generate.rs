@@ -1,5 +1,8 @@
-//! The `exp-generate` command.
+//! The `exp-generate` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_generate::main()
+    stub::run_pmc_as("exp-generate")
 }

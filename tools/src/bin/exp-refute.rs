@@ -1,5 +1,8 @@
-//! The `exp-refute` command.
+//! The `exp-refute` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_refute::main()
+    stub::run_pmc_as("exp-refute")
 }

@@ -1,5 +1,8 @@
-//! The `exp-simulate` command.
+//! The `exp-simulate` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_simulate::main()
+    stub::run_pmc_as("exp-simulate")
 }

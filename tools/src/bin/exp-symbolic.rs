@@ -1,5 +1,8 @@
-//! The `exp-symbolic` command.
+//! The `exp-symbolic` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::exp_symbolic::main()
+    stub::run_pmc_as("exp-symbolic")
 }

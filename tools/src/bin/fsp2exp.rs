@@ -1,5 +1,8 @@
-//! The `fsp2exp` command.
+//! The `fsp2exp` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::fsp2exp::main()
+    stub::run_pmc_as("fsp2exp")
 }

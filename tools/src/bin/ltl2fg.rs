@@ -1,5 +1,8 @@
-//! The `ltl2fg` command.
+//! The `ltl2fg` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::ltl2fg::main()
+    stub::run_pmc_as("ltl2fg")
 }

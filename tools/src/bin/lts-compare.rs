@@ -1,5 +1,8 @@
-//! The `lts-compare` command.
+//! The `lts-compare` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::lts_compare::main()
+    stub::run_pmc_as("lts-compare")
 }

@@ -1,5 +1,8 @@
-//! The `lts-convert` command.
+//! The `lts-convert` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::lts_convert::main()
+    stub::run_pmc_as("lts-convert")
 }

@@ -1,5 +1,8 @@
-//! The `lts-info` command.
+//! The `lts-info` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::lts_info::main()
+    stub::run_pmc_as("lts-info")
 }

@@ -1,5 +1,8 @@
-//! The `pmc-assume` command.
+//! The `pmc-assume` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_assume::main()
+    stub::run_pmc_as("pmc-assume")
 }

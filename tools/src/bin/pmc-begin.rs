@@ -1,5 +1,8 @@
-//! The `pmc-begin` command.
+//! The `pmc-begin` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_begin::main()
+    stub::run_pmc_as("pmc-begin")
 }

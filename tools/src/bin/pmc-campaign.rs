@@ -1,5 +1,8 @@
-//! The `pmc-campaign` command.
+//! The `pmc-campaign` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_campaign::main()
+    stub::run_pmc_as("pmc-campaign")
 }

@@ -1,5 +1,8 @@
-//! The `pmc-explain` command.
+//! The `pmc-explain` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_explain::main()
+    stub::run_pmc_as("pmc-explain")
 }

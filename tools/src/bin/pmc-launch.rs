@@ -1,5 +1,8 @@
-//! The `pmc-launch` command.
+//! The `pmc-launch` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_launch::main()
+    stub::run_pmc_as("pmc-launch")
 }

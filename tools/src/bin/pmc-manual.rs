@@ -1,5 +1,8 @@
-//! The `pmc-manual` command.
+//! The `pmc-manual` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_manual::main()
+    stub::run_pmc_as("pmc-manual")
 }

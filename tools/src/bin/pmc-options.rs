@@ -1,5 +1,8 @@
-//! The `pmc-options` command.
+//! The `pmc-options` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_options::main()
+    stub::run_pmc_as("pmc-options")
 }

@@ -1,5 +1,8 @@
-//! The `pmc-report` command.
+//! The `pmc-report` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_report::main()
+    stub::run_pmc_as("pmc-report")
 }

@@ -1,5 +1,8 @@
-//! The `pmc-schedule` command.
+//! The `pmc-schedule` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_schedule::main()
+    stub::run_pmc_as("pmc-schedule")
 }

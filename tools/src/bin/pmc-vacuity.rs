@@ -1,5 +1,8 @@
-//! The `pmc-vacuity` command.
+//! The `pmc-vacuity` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc_vacuity::main()
+    stub::run_pmc_as("pmc-vacuity")
 }

@@ -1,5 +1,5 @@
-//! The `pmc` command.
+//! The `pmc` command, and every other that is no small program of its own.
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pmc::main()
+    pmc::commands::by_name::main()
 }

@@ -1,5 +1,8 @@
-//! The `pnml2exp` command.
+//! The `pnml2exp` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
 
 fn main() -> std::process::ExitCode {
-    pmc::commands::pnml2exp::main()
+    stub::run_pmc_as("pnml2exp")
 }

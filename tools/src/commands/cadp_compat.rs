@@ -6,9 +6,8 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-
-use crate::front::cadp::{self, Tool};
-use crate::runtime;
+use pmc_front::cadp::{self, Tool};
+use pmc_runtime as runtime;
 
 const AFTER_HELP: &str = "Tools: exp.open, bcg_open and seq.open (with generator, reductor, bisimulator and \
 evaluator to evaluator5), bcg_min, bcg_cmp, bcg_io, bcg_info and bcg_labels. Each lists its options with -help.

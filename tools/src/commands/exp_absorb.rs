@@ -4,16 +4,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::write::write;
+use pmc_engine::archive::{self, Archive};
 use pmc_formats::{Error, Result};
+use pmc_methods::budgets;
+use pmc_methods::partial::{Pause, Phase, Quotienter};
+use pmc_runtime::folder::{Folder, StageFile};
+use pmc_runtime::progress::Gauge;
+use pmc_runtime::{self as runtime, Step, journal};
 
 use super::network_args::ProblemInput;
-use crate::methods::archive::{self, Archive};
-use crate::methods::partial::{Pause, Phase, Quotienter};
-use crate::methods::schedule::Method;
-use crate::problems::network::write::write;
-use crate::runtime::folder::{Folder, StageFile};
-use crate::runtime::progress::Gauge;
-use crate::runtime::{self, Step, journal};
 
 /// Move components into a formula graph for as long as the quotients are small
 ///
@@ -41,7 +41,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {
@@ -50,7 +50,7 @@ fn run(args: &Args) -> Result<()> {
     runtime::check_outputs([&folder.stage_file(args.step + 1, StageFile::Rest)])?;
     runtime::set_step(Step::Choose);
     let archive = if args.keep { Archive::Folder(folder.clone()) } else { Archive::Nowhere };
-    let mut quotienter = Quotienter::new(args.problem.load()?, Method::Quotients.budget_from_option(args.budget));
+    let mut quotienter = Quotienter::new(args.problem.load()?, budgets::of_option(budgets::REDUCTION, args.budget));
     let mut last = args.step;
     let pause = loop {
         Gauge::own().set_parts(last, last + quotienter.wiring.components().len());

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::write::write;
 use pmc_formats::Result;
+use pmc_methods::budgets;
+use pmc_methods::subsystems::{compose, record};
+use pmc_runtime::{self as runtime, Step, journal};
 
 use super::network_args::ProblemInput;
-use crate::methods::schedule::Method;
-use crate::methods::subsystems::{compose, record};
-use crate::problems::network::write::write;
-use crate::runtime::{self, Step, journal};
 
 /// Compose neighbouring components, hide their inner steps, and minimise them as far as a formula graph allows
 ///
@@ -34,7 +34,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {
@@ -44,7 +44,7 @@ fn run(args: &Args) -> Result<()> {
         let _ = std::fs::remove_file(path);
     }
     runtime::set_step(Step::Compose);
-    let composition = compose(&args.problem.load()?, Method::Subsystems.budget_from_option(Some(args.budget)))?;
+    let composition = compose(&args.problem.load()?, budgets::of_option(budgets::REDUCTION, Some(args.budget)))?;
     write(&composition.network, &args.output)?;
     if let Some(path) = &args.merges {
         record::write(&composition.merges, path)?;

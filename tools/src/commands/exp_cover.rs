@@ -4,12 +4,12 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::Parser;
+use pmc_core::network::load::Loaded;
 use pmc_formats::Result;
+use pmc_methods::cover::{self, CoverageTable, Report, Scope};
+use pmc_runtime::{self as runtime, Step};
 
 use super::network_args::ModelInput;
-use crate::methods::cover::{self, Ledger, Report, Scope};
-use crate::problems::network::load::Loaded;
-use crate::runtime::{self, Step};
 
 /// List the labels of a network, and the states and transitions of its leaves, that no run reaches
 ///
@@ -36,14 +36,14 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(Step::Read);
     let Loaded { network, glossary, .. } = args.input.load_with_glossary()?;
-    let ledger = Arc::new(Ledger::new(network));
+    let coverage = Arc::new(CoverageTable::new(network));
     let (scope, is_json, shared) =
-        (if args.labels { Scope::Labels } else { Scope::Everything }, args.json, Arc::clone(&ledger));
+        (if args.labels { Scope::Labels } else { Scope::Everything }, args.json, Arc::clone(&coverage));
     let print = move || {
         let report = Report::of(&shared, scope, &glossary);
         let lines = || report.to_string().lines().map(runtime::masked).collect::<Vec<_>>().join("\n");
         runtime::print_line(if is_json { serde_json::to_string(&report).unwrap_or_default() } else { lines() })
     };
     runtime::set_step("find what is dead");
-    runtime::with_last_words(print, || cover::settle(&ledger, scope))
+    runtime::with_last_words(print, || cover::settle(&coverage, scope))
 }

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_engine::archive::Archive;
+use pmc_engine::schedule::Schedule;
 use pmc_formats::{Error, Result};
+use pmc_front::driver::Answer;
+use pmc_runtime::folder::Folder;
+use pmc_runtime::{self as runtime, Step};
 
 use super::network_args::ProblemInput;
-use crate::front::driver::Answer;
-use crate::methods::archive::Archive;
-use crate::methods::schedule::Schedule;
-use crate::runtime::folder::Folder;
-use crate::runtime::{self, Step};
 
 /// Decide a formula graph by all methods side by side, and print TRUE or FALSE
 ///

@@ -3,12 +3,12 @@
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_engine::methods::decomposition;
 use pmc_formats::Result;
+use pmc_methods::budgets;
+use pmc_runtime::{self as runtime, Step, work};
 
 use super::network_args::ProblemInput;
-use crate::methods::questions;
-use crate::methods::schedule::Method;
-use crate::runtime::{self, Step, work};
 
 /// Decide a formula graph by its parts, and print TRUE, FALSE or UNKNOWN
 ///
@@ -31,8 +31,8 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(Step::Questions);
-    let (problem, budget) = (args.problem.load()?, Method::Questions.budget_from_option(Some(args.budget)));
-    let findings = work::within(budget, || questions::decide(&problem)).transpose()?;
+    let (problem, budget) = (args.problem.load()?, budgets::of_option(budgets::DECOMPOSITION, Some(args.budget)));
+    let findings = work::within(budget, || decomposition::decide(&problem)).transpose()?;
     runtime::journal::record(0, 0);
     runtime::print_line(runtime::verdict_text(findings.and_then(|findings| findings.verdict)))
 }

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::draw;
 use pmc_formats::Result;
 use pmc_formats::output::write_atomically;
+use pmc_runtime as runtime;
 
 use super::network_args::ModelInput;
-use crate::problems::network::draw;
-use crate::runtime;
 
 /// Write the interaction graph of a network as DOT, for Graphviz
 ///

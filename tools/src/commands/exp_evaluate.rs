@@ -3,15 +3,15 @@
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::Problem;
+use pmc_evidence as evidence;
 use pmc_formats::Result;
+use pmc_methods::budgets;
+use pmc_methods::fly::{self, Arena, Outcome};
+use pmc_methods::walk::{self, Manner};
+use pmc_runtime::{self as runtime, Step, progress, work};
 
 use super::question_args::Question;
-use crate::evidence;
-use crate::methods::fly::{self, Arena, Outcome};
-use crate::methods::schedule::Method;
-use crate::methods::walk::{self, Manner};
-use crate::problems::Problem;
-use crate::runtime::{self, Step, progress, work};
 
 /// Decide a property on the fly, exploring the product only as far as the verdict needs
 #[derive(Parser)]
@@ -49,7 +49,8 @@ fn run(args: &Args) -> Result<()> {
     let Problem { graph, network } = &loaded.problem;
     let in_property = |error| args.question.in_property(error);
     if args.walk || args.dive {
-        let (step, manner) = if args.walk { (Step::Walks, Manner::Restarting) } else { (Step::Dive, Manner::GoingOn) };
+        let (step, manner) =
+            if args.walk { (Step::Walks, Manner::Restarting) } else { (Step::Dive, Manner::WithoutRestarts) };
         runtime::set_step(step);
         let verdict = args.verdict_within_budget(|| walk::decide(&loaded.problem, manner).map_err(in_property))?;
         // Only the evidence needs an arena, which takes a pass over every component.
@@ -69,8 +70,8 @@ fn run(args: &Args) -> Result<()> {
 
 impl Args {
     /// With its line in the journal.
-    fn verdict_within_budget(&self, search: impl FnOnce() -> Result<Option<Outcome>>) -> Result<Option<bool>> {
-        let outcome = work::within(Method::Search.budget_from_option(self.budget), search).transpose()?.flatten();
+    fn verdict_within_budget(&self, search: impl Fn() -> Result<Option<Outcome>>) -> Result<Option<bool>> {
+        let outcome = work::within(budgets::of_option(budgets::SEARCH, self.budget), search).transpose()?.flatten();
         let (positions, moves) = outcome.map_or_else(progress::size, |outcome| (outcome.positions, outcome.moves));
         runtime::journal::record(positions, moves);
         Ok(outcome.map(|outcome| outcome.verdict))

@@ -5,16 +5,16 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use itertools::Itertools;
+use pmc_core::Problem;
+use pmc_core::network::write::write;
+use pmc_core::network::{Network, Wiring};
 use pmc_formats::{Error, Result};
+use pmc_methods::budgets;
+use pmc_methods::partial::{self, Extraction, Quotienter};
+use pmc_runtime as runtime;
 
 use super::formula_args;
 use super::network_args::ModelInput;
-use crate::methods::partial::{self, Extraction, Quotienter};
-use crate::methods::schedule::Method;
-use crate::problems::Problem;
-use crate::problems::network::write::write;
-use crate::problems::network::{Network, Wiring};
-use crate::runtime;
 
 /// Split a network into one component and the rest, and print the component's name
 #[derive(Parser)]
@@ -52,7 +52,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {
@@ -67,7 +67,7 @@ fn run(args: &Args) -> Result<()> {
         }
         Some(graph) if !args.paper => {
             let mut quotienter =
-                Quotienter::new(Problem { graph, network }, Method::Quotients.budget_from_option(args.budget));
+                Quotienter::new(Problem { graph, network }, budgets::of_option(budgets::REDUCTION, args.budget));
             chosen = chosen.map_or_else(|| quotienter.next_component(), |named| Ok(Some(named)))?;
             quotienter.wiring
         }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::write::write_snapshot;
 use pmc_formats::Result;
+use pmc_runtime as runtime;
 
 use super::network_args::ModelInput;
-use crate::problems::network::write::write_snapshot;
-use crate::runtime;
 
 /// Write a network as one set of synchronisation vectors over .blts leaves, which reads back fast and without options
 #[derive(Parser)]

@@ -4,11 +4,11 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::Result;
+use pmc_graphs::reduce::Equivalence;
+use pmc_runtime as runtime;
 
 use super::graph_args::{GraphOutput, HiddenSpelling, product};
 use super::network_args::ModelInput;
-use crate::graphs::reduce::Equivalence;
-use crate::runtime;
 
 /// Generate the reachable product of a network, or its minimal graph
 ///

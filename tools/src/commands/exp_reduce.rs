@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::Problem;
+use pmc_core::network::write::write;
 use pmc_formats::Result;
+use pmc_methods::prepare::prepare;
+use pmc_runtime as runtime;
 
 use super::formula_args;
 use super::graph_args::GraphOutput;
 use super::network_args::ModelInput;
-use crate::methods::prepare::prepare;
-use crate::problems::Problem;
-use crate::problems::network::write::write;
-use crate::runtime;
 
 /// Reduce a network to what a formula graph can see of it, and the graph to match
 #[derive(Parser)]
@@ -36,7 +36,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {

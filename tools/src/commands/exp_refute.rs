@@ -5,11 +5,11 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::{Result, graph};
+use pmc_methods::budgets;
+use pmc_methods::invariants;
+use pmc_runtime::{self as runtime, Step, work};
 
 use super::network_args::ProblemInput;
-use crate::methods::never;
-use crate::methods::schedule::Method;
-use crate::runtime::{self, Step, work};
 
 /// Simplify a formula graph by what the network can never do, and print TRUE, FALSE or UNKNOWN
 ///
@@ -37,8 +37,9 @@ fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output)?;
     runtime::set_step(Step::Refute);
     let (problem, mut simplest) = (args.problem.load()?, None);
-    let budget = Method::Refute.budget_from_option(Some(args.budget));
-    let verdict = work::within(budget, || never::decide(&problem, &mut simplest)).transpose()?.flatten();
+    let budget = budgets::of_option(budgets::SEARCH, Some(args.budget));
+    let verdict =
+        work::resume(budget, &mut simplest, |simplest| invariants::decide(&problem, simplest)).unwrap_or(Ok(None))?;
     runtime::journal::record(0, 0);
     if let Some(path) = &args.output {
         let simpler = simplest.map_or(problem.graph, |compact| compact.expanded(&problem.network));

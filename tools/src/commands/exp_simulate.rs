@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::Parser;
 use pmc_formats::Result;
+use pmc_front::simulator::{self, Simulator};
+use pmc_runtime::{self as runtime, Status, Step};
 
 use super::network_args::ModelInput;
-use crate::front::simulator::{self, Simulator};
-use crate::runtime::{self, Status, Step};
 
 /// Walk through a network step by step, without building its product
 ///

@@ -3,15 +3,15 @@
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::Problem;
+use pmc_evidence as evidence;
 use pmc_formats::Result;
+use pmc_methods::budgets;
+use pmc_methods::fly::Arena;
+use pmc_methods::symbolic;
+use pmc_runtime::{self as runtime, Step, work};
 
 use super::question_args::Question;
-use crate::evidence;
-use crate::methods::fly::Arena;
-use crate::methods::schedule::Method;
-use crate::methods::symbolic;
-use crate::problems::Problem;
-use crate::runtime::{self, Step, work};
 
 /// Decide a property with decision diagrams, and print TRUE or FALSE
 ///
@@ -43,7 +43,7 @@ fn run(args: &Args) -> Result<()> {
     let loaded = args.question.load()?;
     let Problem { graph, network } = &loaded.problem;
     runtime::set_step(if args.restart { Step::DiagramsFromStart } else { Step::Diagrams });
-    let outcome = work::within(Method::Diagrams.budget_from_option(args.budget), || symbolic::decide(graph, network));
+    let outcome = work::within(budgets::of_option(budgets::DIAGRAMS, args.budget), || symbolic::decide(graph, network));
     let outcome = outcome.transpose().map_err(|error| args.question.in_property(error))?;
     let (nodes, links) = outcome.as_ref().map_or((0, 0), |outcome| (outcome.nodes, outcome.links));
     runtime::journal::record(nodes.max(1), links);

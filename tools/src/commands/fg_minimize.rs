@@ -5,12 +5,12 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 use pmc_formats::graph::Trust;
+use pmc_graphs::compare;
+use pmc_graphs::hints::hint_at_tau;
+use pmc_graphs::reduce::{self, Equivalence};
+use pmc_runtime as runtime;
 
 use super::graph_args::{GraphInput, GraphOutput, GraphReading, HiddenSpelling, RelationChoice};
-use crate::graphs::compare;
-use crate::graphs::hints::hint_at_tau;
-use crate::graphs::reduce::{self, Equivalence};
-use crate::runtime;
 
 /// Minimise a formula graph, or any LTS, modulo an equivalence
 ///
@@ -34,7 +34,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {

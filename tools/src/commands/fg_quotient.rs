@@ -5,13 +5,13 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::Result;
+use pmc_methods::budgets;
+use pmc_methods::partial::{self, Quotient};
+use pmc_runtime::{self as runtime, Step};
 
 use super::formula_args::FormulaInput;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::methods::partial::{self, Quotient};
-use crate::methods::schedule::Method;
-use crate::runtime::{self, Step};
 
 /// Move one component into a formula graph, which then speaks of the rest of the network
 #[derive(Parser)]
@@ -38,7 +38,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {
@@ -49,7 +49,7 @@ fn run(args: &Args) -> Result<()> {
     let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::plain };
     let mut quotient = prepare(&graph, &part).map_err(|error| error.at(args.part.display()))?;
     if quotient.is_final() && !args.paper {
-        let budget = Method::Quotients.budget_from_option(args.budget);
+        let budget = budgets::of_option(budgets::REDUCTION, args.budget);
         if let Some((constant, (positions, moves))) = partial::solve_final(&graph, &part, budget)? {
             runtime::journal::record(positions, moves);
             return pmc_formats::graph::write(constant.lts(), output);

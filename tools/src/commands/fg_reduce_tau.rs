@@ -5,11 +5,11 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 use pmc_formats::graph::Trust;
+use pmc_graphs::hints::hint_at_tau;
+use pmc_graphs::reduce;
+use pmc_runtime as runtime;
 
 use super::graph_args::{GraphInput, GraphOutput, GraphReading};
-use crate::graphs::hints::hint_at_tau;
-use crate::graphs::reduce;
-use crate::runtime;
 
 /// Remove the hidden edges of a formula graph, or of any LTS
 ///
@@ -40,7 +40,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::simplify;
 use pmc_formats::Result;
+use pmc_runtime as runtime;
 
 use super::formula_args::FormulaInput;
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
-use crate::problems::simplify;
-use crate::runtime;
 
 /// Simplify a formula graph
 #[derive(Parser)]
@@ -34,7 +34,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {
@@ -43,7 +43,7 @@ fn run(args: &Args) -> Result<()> {
     let reduce = if args.paper { simplify::apply_paper_laws } else { simplify::simplify };
     let mut graph = args.input.read()?;
     // On a small graph, reading the network would cost more than it can save.
-    if let Some(path) = args.network.as_deref().filter(|_| graph.lts().transition_count() > simplify::SMALL) {
+    if let Some(path) = args.network.as_deref().filter(|_| graph.lts().transition_count() > simplify::SMALL.get()) {
         graph = simplify::collapse_idle_actions(graph, &NetworkOptions::default().load(path)?);
     }
     let graph = reduce(graph).map_err(|error| args.input.blame(error))?;

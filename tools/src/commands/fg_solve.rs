@@ -3,11 +3,11 @@
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::solve;
 use pmc_formats::Result;
+use pmc_runtime as runtime;
 
 use super::formula_args::FormulaInput;
-use crate::problems::solve;
-use crate::runtime;
 
 /// Print TRUE or FALSE if a formula graph is constant, and UNKNOWN if it is not
 #[derive(Parser)]
@@ -19,7 +19,7 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(run)
+    super::filter::small_main(run)
 }
 
 fn run(args: &Args) -> Result<()> {

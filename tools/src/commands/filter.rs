@@ -4,8 +4,7 @@ use std::process::ExitCode;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches, Parser};
 use pmc_formats::Result;
-
-use crate::runtime::{self, Limits};
+use pmc_runtime::{self as runtime, Limits};
 
 /// The whole command line of the filter whose own arguments are `A`.
 pub(super) fn command<A: Parser>() -> Command {
@@ -17,8 +16,18 @@ pub(super) fn main<A: Parser + Sync>(run: fn(&A) -> Result<()>) -> ExitCode {
     main_with_matches(|args, _| run(args))
 }
 
+/// Likewise for a filter that is a small program of its own, and has FSP and nets translated by the large one.
+pub(super) fn small_main<A: Parser + Sync>(run: fn(&A) -> Result<()>) -> ExitCode {
+    parse_and_run(|args, _| run(args))
+}
+
 /// For a filter to which the order of its options matters.
 pub(super) fn main_with_matches<A: Parser + Sync>(run: impl FnOnce(&A, &ArgMatches) -> Result<()> + Send) -> ExitCode {
+    super::translator::translate_in_process();
+    parse_and_run(run)
+}
+
+fn parse_and_run<A: Parser + Sync>(run: impl FnOnce(&A, &ArgMatches) -> Result<()> + Send) -> ExitCode {
     let mut command = command::<A>();
     let matches = command.get_matches_mut();
     let parsed = A::from_arg_matches(&matches).and_then(|args| Ok((args, Limits::from_arg_matches(&matches)?)));

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use pmc_core::formula::FormulaGraph;
 use pmc_formats::graph::{self, ReadOptions};
 use pmc_formats::{Error, Result};
-
-use crate::problems::formula::FormulaGraph;
-use crate::runtime;
+use pmc_runtime as runtime;
 
 #[derive(clap::Args)]
 pub(super) struct FormulaInput {

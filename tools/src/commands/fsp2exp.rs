@@ -6,10 +6,10 @@ use std::process::ExitCode;
 use clap::Parser;
 use pmc_formats::Result;
 use pmc_formats::fsp::Specification;
+use pmc_models::fsp;
+use pmc_runtime as runtime;
 
 use super::network_args::FspOptions;
-use crate::problems::fsp;
-use crate::runtime;
 
 /// Write a model in FSP as network.exp and its leaves, with a property file for each check
 #[derive(Parser)]

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use pmc_core::network::load::is_network;
+use pmc_core::network::{self, Network};
 use pmc_formats::graph::{self, ReadOptions, Trust};
 use pmc_formats::input::Input;
 use pmc_formats::rules::{Mode, Selection};
 use pmc_formats::{Error, HIDDEN, HIDDEN_TEXT, Lts, Result};
+use pmc_graphs::reduce::{Bisimulation, Equivalence};
+use pmc_methods::subsystems::minimal_product;
+use pmc_runtime as runtime;
 
 use super::network_args::NetworkOptions;
-use crate::graphs::reduce::{Bisimulation, Equivalence};
-use crate::methods::subsystems::minimal_product;
-use crate::problems::network::load::is_network;
-use crate::problems::network::{self, Network};
-use crate::runtime;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(super) struct GraphInput {

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_logics::property::Language;
 
 use super::property_args::TranslationOptions;
-use crate::problems::property::Language;
 
 /// Translate an LTL property into a formula graph, over the labels that a model may perform
 #[derive(Parser)]

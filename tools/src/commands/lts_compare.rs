@@ -4,16 +4,16 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::load::is_network;
 use pmc_formats::graph::{self, Trust};
 use pmc_formats::input::Input;
 use pmc_formats::{Error, Result};
+use pmc_graphs::compare::{Relation, compare};
+use pmc_graphs::hints::hint_at_tau;
+use pmc_graphs::reduce::Equivalence;
+use pmc_runtime as runtime;
 
 use super::graph_args::{GraphReading, RelationChoice};
-use crate::graphs::compare::{Relation, compare};
-use crate::graphs::hints::hint_at_tau;
-use crate::graphs::reduce::Equivalence;
-use crate::problems::network::load::is_network;
-use crate::runtime;
 
 /// Compare two LTSs or networks, and print TRUE or FALSE
 ///

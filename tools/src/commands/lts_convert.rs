@@ -5,14 +5,14 @@ use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgMatches, Parser, ValueEnum};
+use pmc_core::unmatched;
 use pmc_formats::graph::{self, Format, Trust};
 use pmc_formats::rules::{Mode, Relabelling, Renaming, Selection};
 use pmc_formats::{Error, Result};
+use pmc_graphs::reduce;
+use pmc_runtime as runtime;
 
 use super::graph_args::{GraphInput, GraphOutput, GraphReading, HiddenSpelling};
-use crate::graphs::reduce;
-use crate::problems::unmatched;
-use crate::runtime;
 
 const EXAMPLES: &str = "Example:
   lts-convert model.aut -o model.dot

@@ -4,18 +4,18 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::load::is_network;
 use pmc_formats::graph::Trust;
 use pmc_formats::input::Input;
 use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, HIDDEN_TEXT, Lts, Result, State};
+use pmc_graphs::hints::hint_at_tau;
+use pmc_graphs::reduce;
+use pmc_methods::symbolic::{self, Census};
+use pmc_runtime as runtime;
 use serde_json::json;
 
 use super::graph_args::{GraphInput, GraphReading};
-use crate::graphs::hints::hint_at_tau;
-use crate::graphs::reduce;
-use crate::methods::symbolic::{self, Census};
-use crate::problems::network::load::is_network;
-use crate::runtime;
 
 /// Print the sizes, labels and deadlocks of an LTS or a network
 ///

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_logics::property::Language;
 
 use super::property_args::TranslationOptions;
-use crate::problems::property::Language;
 
 /// Translate an MCL property into a formula graph, over the labels that a model may perform
 #[derive(Parser)]
@@ -24,5 +24,5 @@ pub(super) struct Args {
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    super::filter::main(|args: &Args| args.options.run(&args.property, Language::Mcl))
+    super::filter::small_main(|args: &Args| args.options.run(&args.property, Language::Mcl))
 }

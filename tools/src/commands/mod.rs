@@ -1,5 +1,7 @@
 //! One module per command: its arguments, and a `main` that reads, calls the library and writes.
 
+#[doc(hidden)]
+pub mod by_name;
 pub mod cadp_compat;
 pub mod exp_absorb;
 pub mod exp_compose;
@@ -30,6 +32,7 @@ pub mod pmc;
 pub mod pmc_assume;
 pub mod pmc_begin;
 pub mod pmc_campaign;
+pub mod pmc_decide;
 pub mod pmc_explain;
 pub mod pmc_launch;
 pub mod pmc_manual;
@@ -39,6 +42,7 @@ pub mod pmc_schedule;
 pub mod pmc_vacuity;
 pub mod pnml2exp;
 
+mod beginning;
 mod filter;
 mod formula_args;
 mod graph_args;
@@ -46,3 +50,4 @@ mod network_args;
 mod property_args;
 mod question_args;
 mod translation;
+mod translator;

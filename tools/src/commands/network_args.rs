@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueParser};
+use pmc_core::Problem;
+use pmc_core::network::Network;
+use pmc_core::network::load::{self, FspChoices, Loaded, Options, View, load_model};
 use pmc_formats::exp::Language;
 use pmc_formats::input::Input;
 use pmc_formats::{Result, Warnings};
+use pmc_logics::property::Property;
+use pmc_runtime as runtime;
 
-use crate::evidence::bound::load_model;
-use crate::problems::network::Network;
-use crate::problems::network::load::{Loaded, Options, View};
-use crate::problems::property::Property;
-use crate::problems::{Problem, fsp, petri};
-use crate::runtime;
+use super::translator;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Reading the model")]
@@ -67,8 +67,8 @@ pub(super) struct NetOptions {
 }
 
 impl NetOptions {
-    pub fn options(&self) -> petri::Options {
-        petri::Options { bound: self.bound, trusts_bound: self.trust_bound, goes_by_names: self.names }
+    pub fn options(&self) -> load::NetOptions {
+        load::NetOptions { bound: self.bound, trusts_bound: self.trust_bound, goes_by_names: self.names }
     }
 }
 
@@ -83,8 +83,8 @@ pub(super) struct FspOptions {
 }
 
 impl FspOptions {
-    pub fn choices(&self) -> fsp::Choices {
-        fsp::Choices { process: self.process.clone(), definitions: self.define.clone() }
+    pub fn choices(&self) -> FspChoices {
+        FspChoices { process: self.process.clone(), definitions: self.define.clone() }
     }
 }
 
@@ -147,13 +147,13 @@ impl NetworkOptions {
     }
 
     pub fn load_input(&self, input: Input) -> Result<Loaded> {
-        runtime::with_warnings(|warnings| load_model(input, &self.options(), warnings))
+        runtime::with_warnings(|warnings| load_model(input, &self.options(), translator::chosen(), warnings))
     }
 
     /// Reads the model at `path` as `property` sees it.
     pub fn load_for(&self, path: &Path, property: &Property, warnings: &mut Warnings) -> Result<Loaded> {
         let view = if self.before_hiding { View::BeforeHiding } else { property.view() };
-        load_model(Input::open(path)?, &Options { view, ..self.options() }, warnings)
+        load_model(Input::open(path)?, &Options { view, ..self.options() }, translator::chosen(), warnings)
     }
 
     /// Reads a model and a formula graph.

@@ -4,16 +4,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::Problem;
+use pmc_engine::archive;
+use pmc_evidence::explain::{SourceMap, Temporal};
+use pmc_evidence::temporal::more_constraints;
 use pmc_formats::{Error, Result, graph};
-
-use crate::evidence::explain::{Legend, Temporal};
-use crate::evidence::temporal::more_duties;
-use crate::methods::archive;
-use crate::problems::Problem;
-use crate::problems::temporal::{Runs, Violations};
-use crate::runtime::folder::{Folder, Note};
-use crate::runtime::work::Work;
-use crate::runtime::{self, journal};
+use pmc_logics::temporal::{Runs, Violations};
+use pmc_runtime::folder::{Folder, Note};
+use pmc_runtime::work::Work;
+use pmc_runtime::{self as runtime, journal};
 
 /// The look for a violation gets twice the work of the run so far, within these bounds.
 const LEAST_BUDGET: Work = Work::milliseconds(500);
@@ -40,27 +39,27 @@ fn run(args: &Args) -> Result<()> {
     runtime::set_step("check the counterexample for fairness");
     let folder = Folder::new(&args.folder);
     let Problem { graph, network } = archive::read_input(&folder)?;
-    let mut legend = Legend::read(&folder.note_file(Note::Legend), &graph)?;
-    let Some(Temporal { specification, counted }) = legend.temporal.take().filter(|_| folder.has(Note::Deferred))
+    let mut source_map = SourceMap::read(&folder.note_file(Note::SourceMap), &graph)?;
+    let Some(Temporal { specification, counted }) = source_map.temporal.take().filter(|_| folder.has(Note::Deferred))
     else {
         return Err(Error::input("no assumptions of fairness have been left out here").at(args.folder.display()));
     };
     let violations = Violations::restored(specification, &network)?;
     let budget = (journal::total_work(&folder).unwrap_or_default() * 2).clamp(LEAST_BUDGET, MOST_BUDGET);
-    let counted = more_duties(&violations, &network, &violations.existing(&counted), budget)?;
+    let counted = more_constraints(&violations, &network, &violations.existing(&counted), budget)?;
     journal::record(0, 0);
     let Some(counted) = counted else {
         folder.take(Note::Deferred);
         return runtime::print_line(runtime::verdict_text(Some(false)));
     };
 
-    runtime::set_step(format!("let {} of {} assumptions count", counted.len(), violations.duties.len()));
+    runtime::set_step(format!("let {} of {} assumptions count", counted.len(), violations.constraints.len()));
     let (graph, is_whole) =
-        (violations.graph(Runs::Fair(&violations.selected(&counted)))?, counted.len() == violations.duties.len());
+        (violations.graph(Runs::Fair(&violations.selected(&counted)))?, counted.len() == violations.constraints.len());
     folder.clear_stages_from(0).map_err(|cause| Error::io(folder.path(), &cause))?;
     graph::write(graph.lts(), Some(&folder.input_formula()))?;
     let temporal = Temporal { specification: violations.specification, counted };
-    legend.with_temporal(temporal, &graph).write(&folder.note_file(Note::Legend))?;
+    source_map.with_temporal(temporal, &graph).write(&folder.note_file(Note::SourceMap))?;
     if is_whole {
         folder.take(Note::Deferred);
     }

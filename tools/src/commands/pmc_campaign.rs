@@ -6,15 +6,15 @@ use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use pmc_core::network::load;
 use pmc_formats::{Error, Result};
+use pmc_front::campaign::plan::{Plan, Runner};
+use pmc_front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules, supervise};
+use pmc_runtime as runtime;
 use rustix::process::Pid;
 
 use super::network_args::NetworkOptions;
 use super::pmc_options;
-use crate::front::campaign::plan::{Plan, Runner};
-use crate::front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules, supervise};
-use crate::problems::network::load;
-use crate::runtime;
 
 const EXAMPLE: &str = "Example:
   printf 'MODELS = *.exp\\nPROPERTIES = *.mcl\\ninclude $(shell pmc --campaign-mk)\\n' >Makefile
@@ -44,7 +44,7 @@ pub(super) struct Args {
 #[derive(Subcommand)]
 enum Action {
     #[command(flatten)]
-    Step(Step),
+    Stage(Stage),
     /// Run the Make that starts the jobs, and end it early if another process ends
     Supervise {
         /// The number of that process
@@ -57,7 +57,7 @@ enum Action {
 }
 
 #[derive(Subcommand)]
-enum Step {
+enum Stage {
     /// Print the path of a copy of campaign.mk
     Rules {
         /// Print its text instead
@@ -137,7 +137,7 @@ fn parse_process(text: &str) -> std::result::Result<Pid, &'static str> {
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
     match Args::parse().action {
-        Action::Step(step) => run_within_limits(&step),
+        Action::Stage(step) => run_within_limits(&step),
         Action::Supervise { owner, command } => run_supervised(owner, &command),
     }
 }
@@ -152,27 +152,27 @@ fn run_supervised(owner: Pid, command: &[OsString]) -> ExitCode {
     }
 }
 
-fn run_within_limits(step: &Step) -> ExitCode {
+fn run_within_limits(step: &Stage) -> ExitCode {
     let quiet = match step {
-        Step::Rules { .. } => false,
-        Step::Check { quiet, .. } => *quiet,
-        Step::Plan { campaign, .. } | Step::Report(campaign) => campaign.limits.quiet,
+        Stage::Rules { .. } => false,
+        Stage::Check { quiet, .. } => *quiet,
+        Stage::Plan { campaign, .. } | Stage::Report(campaign) => campaign.limits.quiet,
     };
     let limits = runtime::Limits { quiet, threads: Some(std::num::NonZeroUsize::MIN), ..Default::default() };
     runtime::run("pmc-campaign", &limits, || run(step))
 }
 
-fn run(step: &Step) -> Result<()> {
+fn run(step: &Stage) -> Result<()> {
     match step {
-        Step::Rules { text: true } => runtime::print_line(rules::TEXT.trim_end()),
-        Step::Rules { text: false } => runtime::print_line(rules::cached_copy()?.display()),
-        Step::Plan { runner, runner_flags, all, dry_run, campaign } => {
+        Stage::Rules { text: true } => runtime::print_line(rules::TEXT.trim_end()),
+        Stage::Rules { text: false } => runtime::print_line(rules::cached_copy()?.display()),
+        Stage::Plan { runner, runner_flags, all, dry_run, campaign } => {
             let campaign = campaign.survey()?;
             let plan = Plan::new(&campaign, *runner, runner_flags, *all)?;
             if *dry_run { plan.show() } else { plan.write() }
         }
-        Step::Check { folder, .. } => check::run(folder),
-        Step::Report(campaign) => report::publish(&campaign.survey()?),
+        Stage::Check { folder, .. } => check::run(folder),
+        Stage::Report(campaign) => report::publish(&campaign.survey()?),
     }
 }
 

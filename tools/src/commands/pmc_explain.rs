@@ -4,16 +4,17 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_engine::archive::{self, Archive};
+use pmc_engine::schedule::scripts;
+use pmc_engine::{EvidenceRoute, methods};
+use pmc_evidence::explain::SourceMap;
+use pmc_evidence::{self as evidence, Request, Trail};
 use pmc_formats::{Error, Result};
+use pmc_front::driver::Answer;
+use pmc_runtime as runtime;
+use pmc_runtime::folder::{Folder, Note, StageFile};
 
 use super::pmc_options::Verdict;
-use crate::evidence::explain::Legend;
-use crate::evidence::{self, Request, Trail};
-use crate::front::driver::Answer;
-use crate::methods::archive::{self, Archive};
-use crate::methods::schedule::Method;
-use crate::runtime;
-use crate::runtime::folder::{Folder, Note, StageFile};
 
 /// Explain a verdict, and write its witness or counterexample, from the files that a run of pmc has kept
 ///
@@ -51,9 +52,10 @@ fn run(args: &Args) -> Result<()> {
     let original = archive::read_input(&folder)?;
     let Answer { verdict, stage, method } = args.answer(&folder)?;
     let is_prepared = !args.paper && !folder.stage_file(0, StageFile::Simplified).exists();
-    let legend = Legend::read(&folder.note_file(Note::Legend), &original.graph)?;
-    let trail = Trail { original: &original, method, last: stage, is_prepared, archive: &Archive::Folder(folder) };
-    let request = Request { problem: &original, legend: &legend, verdict, file: args.diag.as_deref() };
+    let source_map = SourceMap::read(&folder.note_file(Note::SourceMap), &original.graph)?;
+    let route = method.map_or(EvidenceRoute::Afresh, |method| method.evidence());
+    let trail = Trail { original: &original, route, last: stage, is_prepared, archive: &Archive::Folder(folder) };
+    let request = Request { problem: &original, source_map: &source_map, verdict, file: args.diag.as_deref() };
     evidence::report(&request, |wanted| evidence::from_trail(&trail, wanted))
 }
 
@@ -70,10 +72,10 @@ impl Args {
             return Err(Error::input(format_args!("the verdict of this run is {told}")).at(self.folder.display()));
         }
         let stage = self.step.or(stored.and_then(|stored| stored.stage));
-        let method = match (&self.by, stored) {
-            (Some(name), _) => Method::named(name),
-            (None, Some(stored)) if stored.stage == stage => stored.method,
-            (None, _) => Some(Method::Quotients),
+        let (method, stage) = match (&self.by, stored) {
+            (Some(name), _) => scripts::decider(name, stage),
+            (None, Some(stored)) if stored.stage == stage => (stored.method, stage),
+            (None, _) => (Some(methods::PARTIAL), stage),
         };
         Ok(Answer { verdict, stage, method })
     }

@@ -10,15 +10,16 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Inline, Roff, bold, roman};
 use pmc_formats::output::write_atomically;
 use pmc_formats::{Error, Result};
+use pmc_front::pages::{self, PAGES};
+use pmc_runtime as runtime;
 
 use super::{
     cadp_compat, exp_absorb, exp_compose, exp_cover, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract,
     exp_flatten, exp_generate, exp_reduce, exp_refute, exp_simulate, exp_symbolic, fg_minimize, fg_quotient,
     fg_reduce_tau, fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume,
-    pmc_begin, pmc_campaign, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity, pnml2exp,
+    pmc_begin, pmc_campaign, pmc_decide, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity,
+    pnml2exp,
 };
-use crate::front::pages::{self, PAGES};
-use crate::runtime;
 
 /// Where each shell looks, below a `share` folder.
 const COMPLETIONS: [(Shell, &str); 3] = [
@@ -112,6 +113,7 @@ fn groups() -> Vec<Group> {
 fn plumbing() -> Vec<Command> {
     vec![
         pmc_launch::Args::command(),
+        filter::<pmc_decide::Args>(),
         filter::<pmc_begin::Args>(),
         pmc_schedule::Args::command(),
         filter::<pmc_assume::Args>(),

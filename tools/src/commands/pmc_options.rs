@@ -10,12 +10,12 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
+use pmc_engine::schedule::Strategy;
+use pmc_front::campaign::rules;
+use pmc_front::driver::{self, Request, VacuityCheck};
+use pmc_runtime as runtime;
 
 use super::network_args::NetworkOptions;
-use crate::front::campaign::rules;
-use crate::front::driver::{self, Request, VacuityCheck};
-use crate::methods::schedule::Strategy;
-use crate::runtime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "UPPER")]

@@ -5,12 +5,12 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use pmc_formats::{Error, Result};
+use pmc_front::driver::Answer;
+use pmc_front::driver::stats::Run;
+use pmc_runtime as runtime;
+use pmc_runtime::folder::{Folder, Note};
 
 use super::pmc_options::Verdict;
-use crate::front::driver::Answer;
-use crate::front::driver::stats::Run;
-use crate::runtime;
-use crate::runtime::folder::{Folder, Note};
 
 /// Show the steps of a run of pmc, from its work folder
 #[derive(Parser)]

@@ -3,14 +3,13 @@
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_engine::Features;
+use pmc_engine::schedule::scripts::{self, Abilities};
+use pmc_engine::schedule::{Ending, Strategy};
 use pmc_formats::{Error, Result};
-
-use crate::methods::schedule::{Ending, Script, Situation, Strategy, Turn, next_turn};
-use crate::runtime::folder::{Folder, Note};
-use crate::runtime::{self, Status, Step, journal};
-
-/// A formula graph of more transitions is large to the diagrams.
-const SMALL_GRAPH: usize = 100;
+use pmc_front::turns;
+use pmc_runtime::folder::{Folder, Note};
+use pmc_runtime::{self as runtime, Status};
 
 /// Print the method that the script of pmc should run next, and its budget
 ///
@@ -59,17 +58,12 @@ fn run(args: &Args) -> Result<ExitCode> {
     if is_out_of_time || !matches!(Status::with_code(last_status.into()), Some(Status::Done | Status::Limit)) {
         return Ok(if last_status == 0 { Status::Limit.into() } else { last_status.into() });
     }
-    let script = Script {
-        strategy: args.method,
-        is_plain: args.plain,
-        runs_side_by_side: args.side_by_side,
-        knows_walks: args.walks,
-        situation: folder.and_then(Situation::noted_in).unwrap_or_default(),
-        has_large_graph: history.last().is_some_and(|&(_, step)| step > 0) && folder.is_some_and(has_large_graph),
-    };
+    let abilities = Abilities { side_by_side: args.side_by_side, walks: args.walks };
+    let plan = scripts::plan(args.method, folder.and_then(Features::noted_in).unwrap_or_default(), abilities);
+    let plan = if args.plain && args.method == Strategy::Partial { plan.without_subsystems() } else { plan };
     let endings: Vec<Ending> =
         history.iter().map(|&(status, problem)| Ending { is_out_of_memory: status != 0, problem }).collect();
-    let Some(turn) = next_turn(script, &endings) else {
+    let Some(turn) = plan.next_turn(&endings) else {
         return if last_status == 0 {
             Err(Error::input("no method has given a verdict"))
         } else {
@@ -77,22 +71,9 @@ fn run(args: &Args) -> Result<ExitCode> {
         };
     };
     if let Some(folder) = folder {
-        let follows_side_by_side = endings.len() == 1 && next_turn(script, &[]) == Some(Turn::SideBySide);
-        if follows_side_by_side {
-            // The turns begin with the input again, and must not find the steps of a process that a limit has ended.
-            folder.clear_stages_from(0).map_err(|cause| Error::io(folder.path(), &cause))?;
-        }
-        if let Some(limit) = folder.take(Note::Limit).filter(|_| !args.quiet) {
-            let next = if follows_side_by_side { "one method at a time" } else { turn.description() };
-            runtime::wipe_line();
-            runtime::say(format_args!("{limit}; going on with {next}"));
-        }
+        turns::announce(folder, &plan, &endings, turn)?;
     }
-    runtime::print_line(turn).map(|()| Status::Done.into())
-}
-
-/// Of the problem after the last quotient.
-fn has_large_graph(folder: &Folder) -> bool {
-    let last = journal::read(folder).into_iter().rfind(|line| line.record.step == Step::Simplify);
-    last.is_some_and(|line| line.record.transitions > SMALL_GRAPH)
+    let has_large_graph =
+        history.last().is_some_and(|&(_, step)| step > 0) && folder.is_some_and(turns::has_large_graph);
+    runtime::print_line(scripts::call(turn, has_large_graph)).map(|()| Status::Done.into())
 }

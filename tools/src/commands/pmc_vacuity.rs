@@ -4,16 +4,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::Problem;
+use pmc_engine::archive;
+use pmc_evidence::explain::SourceMap;
+use pmc_evidence::vacuity::{self, Vacuity};
 use pmc_formats::{Error, Result};
-
-use crate::evidence::explain::Legend;
-use crate::evidence::vacuity::{self, Vacuity};
-use crate::front::driver::Answer;
-use crate::methods::archive;
-use crate::problems::Problem;
-use crate::runtime::folder::{Folder, Note};
-use crate::runtime::work::{self, Work};
-use crate::runtime::{self, journal};
+use pmc_front::driver::Answer;
+use pmc_runtime::folder::{Folder, Note};
+use pmc_runtime::work::{self, Work};
+use pmc_runtime::{self as runtime, journal};
 
 /// A bounded check gets the work of the run, or this much if that is more.
 const LEAST_BUDGET: Work = Work::milliseconds(300);
@@ -41,7 +40,7 @@ fn run(args: &Args) -> Result<()> {
     if !Answer::read(&folder).is_some_and(|answer| answer.verdict) {
         return Err(Error::input("the run has not left the verdict TRUE").at(args.folder.display()));
     }
-    let legend = Legend::read(&folder.note_file(Note::Legend), &graph)?;
+    let source_map = SourceMap::read(&folder.note_file(Note::SourceMap), &graph)?;
     let budget =
         if args.bounded { journal::total_work(&folder).unwrap_or_default().max(LEAST_BUDGET) } else { Work::ENDLESS };
     let tell = |found: Vacuity| {
@@ -50,10 +49,10 @@ fn run(args: &Args) -> Result<()> {
             runtime::say(format_args!("vacuous: {found}"));
         }
     };
-    let is_settled = work::within(budget, || vacuity::find(&network, &legend, tell)).transpose()?;
+    let is_settled = work::within(budget, || vacuity::find(&network, &source_map, tell)).transpose()?;
     journal::record(0, 0);
     match is_settled {
-        Some(true) => _ = Note::VacuitySettled.add(""),
+        Some(true) => _ = Note::VacuitySettled.add_line(""),
         _ if runtime::is_quiet() => {}
         Some(false) => {
             runtime::say("vacuity was not settled: the property is too large for that, or has left no legend")

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use pmc_core::network::load::Translator;
+use pmc_evidence::bound::InProcess;
 use pmc_formats::Result;
 use pmc_formats::input::Input;
+use pmc_models::export::Export;
+use pmc_runtime as runtime;
 
 use super::network_args::NetOptions;
-use crate::evidence::bound::load_net;
-use crate::problems::network::export::Export;
-use crate::runtime;
 
 /// Write a place/transition net in PNML or NUPN as network.exp and its leaves
 #[derive(Parser)]
@@ -37,6 +38,6 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::set_step(runtime::Step::Read);
     let input = Input::open(&args.file)?;
-    let model = runtime::with_warnings(|warnings| load_net(input, args.options.options(), warnings))?;
+    let model = runtime::with_warnings(|warnings| InProcess.net(input, args.options.options(), warnings))?;
     Export::of(model).write(&args.output)
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use pmc_formats::mcl::Text;
 use pmc_formats::{Error, Result};
+use pmc_logics::property::{self, Language};
+use pmc_runtime::folder::Folder;
+use pmc_runtime::{self as runtime, Step};
 
 use super::graph_args::GraphOutput;
 use super::network_args::NetworkOptions;
 use super::translation::{Assume, Translation, defer_fairness, read_inputs, write_input_network};
-use crate::problems::property::{self, Language};
-use crate::runtime::folder::Folder;
-use crate::runtime::{self, Step};
 
 #[derive(clap::Args)]
 pub(super) struct TranslationOptions {
@@ -22,8 +22,8 @@ pub(super) struct TranslationOptions {
     #[arg(long, value_name = "FILE", requires = "network")]
     flat: Option<PathBuf>,
     /// Also write what pmc-explain needs to quote the property and to name the states of components
-    #[arg(long, value_name = "FILE", requires = "network")]
-    legend: Option<PathBuf>,
+    #[arg(long = "legend", value_name = "FILE", requires = "network")]
+    source_map: Option<PathBuf>,
     /// Leave any assumptions of fairness out of the graph, and note them in the work folder DIR for pmc-assume
     #[arg(long, value_name = "DIR", requires = "flat")]
     defer_fairness: Option<PathBuf>,
@@ -42,7 +42,7 @@ impl TranslationOptions {
     }
 
     fn translate(&self, path: &Path, usual: Language, model: &Path) -> Result<()> {
-        runtime::check_outputs(self.flat.iter().chain(&self.legend).chain(&self.output.output))?;
+        runtime::check_outputs(self.flat.iter().chain(&self.source_map).chain(&self.output.output))?;
         runtime::set_step(if self.flat.is_some() { Step::Read } else { Step::Translate });
         let (property, mut loaded) = read_inputs(model, &self.options, path, usual)?;
         let translation = Translation::begin(&property, &mut loaded)?;
@@ -63,14 +63,14 @@ impl TranslationOptions {
         }
         let deferring = self.defer_fairness.as_ref().filter(|_| translation.has_assumptions()).map(Folder::new);
         let assume = if deferring.is_some() { Assume::Nothing } else { Assume::Everything };
-        let wants_legend = self.legend.is_some() || deferring.is_some();
-        let (graph, notes) = translation.finish(&loaded, assume, wants_legend)?;
-        let legend = wants_legend.then(|| notes.into_legend(&graph, &loaded.network, &loaded.glossary));
-        if let Some((legend, path)) = legend.as_ref().zip(self.legend.as_ref()) {
-            legend.write(path)?;
+        let wants_source_map = self.source_map.is_some() || deferring.is_some();
+        let (graph, notes) = translation.finish(&loaded, assume, wants_source_map)?;
+        let source_map = wants_source_map.then(|| notes.into_source_map(&graph, &loaded.network, &loaded.glossary));
+        if let Some((source_map, path)) = source_map.as_ref().zip(self.source_map.as_ref()) {
+            source_map.write(path)?;
         }
-        if let Some((legend, folder)) = legend.zip(deferring) {
-            defer_fairness(&legend, &folder)?;
+        if let Some((source_map, folder)) = source_map.zip(deferring) {
+            defer_fairness(&source_map, &folder)?;
         }
         self.output.write_step(graph.lts())
     }

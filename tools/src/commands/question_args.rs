@@ -2,20 +2,20 @@
 
 use std::path::PathBuf;
 
+use pmc_core::Problem;
+use pmc_core::formula::FormulaGraph;
+use pmc_core::simplify::{simplify_for_search, simplify_unless_large};
+use pmc_evidence::explain::SourceMap;
+use pmc_evidence::{self as evidence, Evidence, Request, Wanted};
 use pmc_formats::input::Input;
 use pmc_formats::{Error, Result, graph};
+use pmc_logics::property::Language;
+use pmc_logics::property::outline::Outline;
+use pmc_runtime as runtime;
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
 use super::translation::{Assume, Translation, read_inputs};
-use crate::evidence::explain::Legend;
-use crate::evidence::{self, Evidence, Request, Wanted};
-use crate::problems::Problem;
-use crate::problems::formula::FormulaGraph;
-use crate::problems::property::Language;
-use crate::problems::property::outline::Outline;
-use crate::problems::simplify::{simplify_for_search, simplify_unless_large};
-use crate::runtime;
 
 #[derive(clap::Args)]
 pub(super) struct Question {
@@ -36,8 +36,8 @@ pub(super) struct Question {
 pub(super) struct Loaded {
     /// With its graph simplified for a search.
     pub problem: Problem,
-    /// The graph as it was translated, and its legend, if the verdict is to be explained.
-    source: Option<(FormulaGraph, Legend)>,
+    /// The graph as it was translated, and its source map, if the verdict is to be explained.
+    source: Option<(FormulaGraph, SourceMap)>,
 }
 
 impl Question {
@@ -48,19 +48,19 @@ impl Question {
         let path = &self.property;
         let is_graph = path.is_file() && graph::is_graph(path)?;
         let is_explained = self.explain || self.diag.is_some();
-        let (graph, legend, network) = if is_graph {
+        let (graph, source_map, network) = if is_graph {
             let model = self.options.load_input(Input::open(&self.model)?)?;
             let graph = formula_args::read(Some(path))?;
-            let legend = is_explained.then(|| Legend::new(Outline::default(), &graph, &model.network));
-            (graph, legend.map(|legend| legend.with_captions(&model.glossary)), model.network)
+            let source_map = is_explained.then(|| SourceMap::new(Outline::default(), &graph, &model.network));
+            (graph, source_map.map(|source_map| source_map.with_captions(&model.glossary)), model.network)
         } else {
             let (property, mut model) = read_inputs(&self.model, &self.options, path, Language::Mcl)?;
             let translation = Translation::begin(&property, &mut model)?;
             let (graph, notes) = translation.finish(&model, Assume::Everything, is_explained)?;
-            let legend = is_explained.then(|| notes.into_legend(&graph, &model.network, &model.glossary));
-            (graph, legend, model.network)
+            let source_map = is_explained.then(|| notes.into_source_map(&graph, &model.network, &model.glossary));
+            (graph, source_map, model.network)
         };
-        let source = legend.map(|legend| (graph.clone(), legend));
+        let source = source_map.map(|source_map| (graph.clone(), source_map));
         let simplify = if is_graph { simplify_unless_large } else { simplify_for_search };
         let graph = simplify(graph).map_err(|error| self.in_property(error))?;
         Ok(Loaded { problem: Problem { graph, network }, source })
@@ -78,8 +78,8 @@ impl Question {
         find: impl Fn(Wanted) -> Result<Evidence>,
     ) -> Result<()> {
         runtime::print_line(runtime::verdict_text(verdict))?;
-        let Some(((graph, legend), verdict)) = loaded.source.as_ref().zip(verdict) else { return Ok(()) };
+        let Some(((graph, source_map), verdict)) = loaded.source.as_ref().zip(verdict) else { return Ok(()) };
         let problem = Problem { graph: graph.clone(), network: loaded.problem.network.clone() };
-        evidence::report(&Request { problem: &problem, legend, verdict, file: self.diag.as_deref() }, find)
+        evidence::report(&Request { problem: &problem, source_map, verdict, file: self.diag.as_deref() }, find)
     }
 }

@@ -1,22 +1,22 @@
-//! From a property in either language to its formula graph and its legend, for the commands that translate one.
+//! From a property in either language to its formula graph and its source map, for the commands that translate one.
 
 use std::path::Path;
 
+use pmc_core::formula::FormulaGraph;
+use pmc_core::network::load::{Loaded, View};
+use pmc_core::network::write::write_snapshot;
+use pmc_core::network::{Glossary, Network};
+use pmc_engine::Features;
+use pmc_evidence::explain::{SourceMap, Temporal, Triggers};
 use pmc_formats::input::Input;
 use pmc_formats::{Error, Result, Warnings};
+use pmc_logics::property::outline::Outline;
+use pmc_logics::property::{Language, Naming, Property};
+use pmc_logics::temporal::{Runs, Violations};
+use pmc_runtime as runtime;
+use pmc_runtime::folder::{Folder, Note};
 
 use super::network_args::NetworkOptions;
-use crate::evidence::explain::{Legend, Temporal, Triggers};
-use crate::methods::schedule::Situation;
-use crate::problems::formula::FormulaGraph;
-use crate::problems::network::load::{Loaded, View};
-use crate::problems::network::write::write_snapshot;
-use crate::problems::network::{Glossary, Network};
-use crate::problems::property::outline::Outline;
-use crate::problems::property::{Language, Naming, Property};
-use crate::problems::temporal::{Runs, Violations};
-use crate::runtime;
-use crate::runtime::folder::{Folder, Note};
 
 /// Reads a property and a model, and shows the warnings. `usual` is the language of a property whose file tells none.
 ///
@@ -49,17 +49,17 @@ pub(super) fn read_inputs(
 /// Writes the network that the later steps of a run read in place of the user's files, and tells the schedule of it.
 pub(super) fn write_input_network(network: &mut Network, glossary: &Glossary, path: &Path) -> Result<()> {
     write_snapshot(network, glossary, path)?;
-    Situation::of(network).note();
+    Features::of(network).note();
     Ok(())
 }
 
 fn naming(glossary: &Glossary) -> Naming<'_> {
-    Naming { glossary, is_strict: runtime::is_strict() }
+    Naming { glossary, is_strict: runtime::Limits::in_force().strict }
 }
 
-/// Leaves to `pmc-assume` the assumptions of fairness, which are in the `legend` and not in its graph.
-pub(super) fn defer_fairness(legend: &Legend, folder: &Folder) -> Result<()> {
-    legend.write(&folder.note_file(Note::Legend))?;
+/// Leaves to `pmc-assume` the assumptions of fairness, which are in the `source_map` and not in its graph.
+pub(super) fn defer_fairness(source_map: &SourceMap, folder: &Folder) -> Result<()> {
+    source_map.write(&folder.note_file(Note::SourceMap))?;
     folder.add(Note::Deferred, "").map_err(|cause| Error::io(folder.path(), &cause))
 }
 
@@ -86,24 +86,24 @@ impl<'a> Translation<'a> {
     }
 
     pub fn has_renamed_labels(&self) -> bool {
-        matches!(self, Self::Ltl(violations) if !violations.specification.disguise.is_empty())
+        matches!(self, Self::Ltl(violations) if !violations.specification.relabelling.is_empty())
     }
 
     pub fn has_assumptions(&self) -> bool {
-        matches!(self, Self::Ltl(violations) if !violations.duties.is_empty())
+        matches!(self, Self::Ltl(violations) if !violations.constraints.is_empty())
     }
 
-    pub fn finish(self, model: &Loaded, assume: Assume, wants_legend: bool) -> Result<(FormulaGraph, Notes<'a>)> {
+    pub fn finish(self, model: &Loaded, assume: Assume, wants_source_map: bool) -> Result<(FormulaGraph, Notes<'a>)> {
         match self {
             Self::Mcl(property) => {
                 let (graph, outline) = runtime::with_warnings(|warnings| {
-                    property.compile(&model.network, naming(&model.glossary), wants_legend, warnings)
+                    property.compile(&model.network, naming(&model.glossary), wants_source_map, warnings)
                 })?;
                 Ok((graph, Notes::Mcl(property, outline)))
             }
             Self::Ltl(violations) => {
-                let count = if assume == Assume::Everything { violations.duties.len() } else { 0 };
-                let graph = violations.graph(Runs::Fair(&violations.duties[..count]))?;
+                let count = if assume == Assume::Everything { violations.constraints.len() } else { 0 };
+                let graph = violations.graph(Runs::Fair(&violations.constraints[..count]))?;
                 let temporal = Temporal { specification: violations.specification, counted: (0..count).collect() };
                 Ok((graph, Notes::Ltl(Box::new(temporal))))
             }
@@ -111,7 +111,7 @@ impl<'a> Translation<'a> {
     }
 }
 
-/// What a legend can be made of, should one be needed.
+/// What a source map can be made of, should one be needed.
 pub(super) enum Notes<'a> {
     Mcl(&'a Property, Outline),
     Ltl(Box<Temporal>),
@@ -126,15 +126,15 @@ impl Notes<'_> {
         }
     }
 
-    pub fn into_legend(self, graph: &FormulaGraph, network: &Network, glossary: &Glossary) -> Legend {
-        let legend = match self {
+    pub fn into_source_map(self, graph: &FormulaGraph, network: &Network, glossary: &Glossary) -> SourceMap {
+        let source_map = match self {
             Self::Mcl(property, outline) => {
-                let mut legend = Legend::new(outline, graph, network);
-                legend.triggers = property.triggers(network).map(|(list, graph)| Triggers { list, graph });
-                legend
+                let mut source_map = SourceMap::new(outline, graph, network);
+                source_map.triggers = property.triggers(network).map(|(list, graph)| Triggers { list, graph });
+                source_map
             }
-            Self::Ltl(temporal) => Legend::new(Outline::default(), graph, network).with_temporal(*temporal, graph),
+            Self::Ltl(temporal) => SourceMap::new(Outline::default(), graph, network).with_temporal(*temporal, graph),
         };
-        legend.with_captions(glossary)
+        source_map.with_captions(glossary)
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use fastrand::Rng;
+use pmc_oracle::systems::Model;
+use serde_json::{Value, json};
+
 use crate::common::Scratch;
 use crate::models::{filter_lock, table, with_model};
-use crate::oracle::systems::Model;
-use fastrand::Rng;
-use serde_json::{Value, json};
 
 fn report(scratch: &Scratch, options: &str) -> Value {
     serde_json::from_str(&scratch.ok(&format!("exp-cover --json {options} network.exp"))).unwrap()
@@ -46,7 +47,7 @@ fn add_meetings(model: &mut Model, random: &mut Rng) {
 #[test]
 fn just_what_no_run_reaches_is_dead() {
     let mut clashes = 0;
-    for seed in crate::oracle::seeds(300) {
+    for seed in pmc_oracle::seeds(300) {
         let mut random = Rng::with_seed(seed);
         let mut model = Model::random(&mut random);
         if seed % 2 == 0 {
@@ -85,7 +86,7 @@ fn just_what_no_run_reaches_is_dead() {
         assert_eq!(report["components"], json!(leaves), "seed {seed}");
         clashes += usize::from(report["reasons"].to_string().contains("while"));
     }
-    assert!(crate::oracle::seeds(300).count() < 300 || clashes >= 5, "{clashes}");
+    assert!(pmc_oracle::seeds(300).count() < 300 || clashes >= 5, "{clashes}");
 }
 
 /// With a rule for which two neighbours would have to eat at once, and one for two others.

@@ -1,11 +1,12 @@
 //! The driver under every method, and its diagnostics, against the slow model checker.
 
+use pmc_oracle::systems::System;
+
 use crate::common::Scratch;
-use crate::oracle::systems::System;
 
 fn agrees(options: &str, offset: u64) {
-    for seed in crate::oracle::seeds(60).map(|seed| seed + offset) {
-        let (case, scratch) = (crate::oracle::case(seed), Scratch::new());
+    for seed in pmc_oracle::seeds(60).map(|seed| seed + offset) {
+        let (case, scratch) = (pmc_oracle::case(seed), Scratch::new());
         case.model.write(&scratch.path(""));
         scratch.write("property.mcl", case.formula.to_string());
         let verdict = scratch.ok(&format!("pmc {options} network.exp property.mcl --diag diagnostic.aut"));

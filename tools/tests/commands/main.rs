@@ -3,8 +3,6 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod models;
-#[path = "../oracle/mod.rs"]
-mod oracle;
 
 mod cadp;
 mod campaign;
@@ -16,7 +14,6 @@ mod explanations;
 mod fsp;
 mod labels;
 mod launcher;
-mod layers;
 mod ltl;
 mod lts_commands;
 mod lts_files;

@@ -1,8 +1,9 @@
 //! The filters of subsystems, probes, questions and decision diagrams, on networks far too large to enumerate.
 
+use pmc_oracle::systems::Model;
+
 use crate::common::Scratch;
 use crate::models::{DEADLOCK_FREE, counter, cycle, table, with_model};
-use crate::oracle::systems::Model;
 
 /// One-place buffers in a row. Only the two ends are visible.
 fn pipeline(length: usize) -> Model {

@@ -1,8 +1,9 @@
 //! The methods side by side under plain `pmc`: their route, their work, their memory, and what a run leaves behind.
 
+use serde_json::Value;
+
 use crate::common::Scratch;
 use crate::models::{DEADLOCK_FREE, filter_lock, mutex, table, with_model};
-use serde_json::Value;
 
 const EXCLUSION: &str = "[ true* . 'enter.*' . (not 'leave.*')* . 'enter.*' ] false";
 

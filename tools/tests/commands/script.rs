@@ -1,9 +1,10 @@
 //! Copies of the script: changed ones, and those of earlier releases.
 
-use crate::common::{Scratch, project};
+use crate::common::{Scratch, commands_folder, project};
 use crate::models::{DEADLOCK_FREE, METHODS, assert_no_temporary_files, mutex, table, with_model};
 
 const CURRENT: &str = "scripts/pmc";
+const THIRD_RELEASE: &str = "testdata/script-3/pmc";
 const SECOND_RELEASE: &str = "testdata/script-2/pmc";
 
 /// A copy of `script` with `old` replaced by `new`.
@@ -47,8 +48,8 @@ fn only_a_verdict_that_a_step_gave_is_printed() {
         ("echo TRUE; exit 99", 1, "ended abnormally, with status 99"),
         ("echo TRUE; sh -c 'kill -s KILL $$'", 3, "was killed"),
     ] {
-        for (filter, method) in [("pmc-begin", "auto"), ("exp-symbolic", "symbolic"), ("exp-absorb", "partial")] {
-            adapt(&scratch, CURRENT, &format!("=$({filter}"), &format!("=$({instead}; exit; {filter}"));
+        for (script, filter, method) in [(THIRD_RELEASE, "pmc-begin", "auto"), (CURRENT, "exp-absorb", "partial")] {
+            adapt(&scratch, script, &format!("=$({filter}"), &format!("=$({instead}; exit; {filter}"));
             let said = scratch.fails(&format!("./my-pmc --method {method} network.exp response.mcl"), status);
             assert!(said.contains(message), "{filter}: {said}");
         }
@@ -58,14 +59,14 @@ fn only_a_verdict_that_a_step_gave_is_printed() {
 #[test]
 fn the_time_limit_holds_for_a_program_of_the_users_too() {
     let scratch = mutex();
-    adapt(&scratch, CURRENT, "take_answer() {", "take_answer() { while :; do :; done;");
+    adapt(&scratch, CURRENT, "exec pmc-decide", "while :; do :; done; exec pmc-decide");
     assert!(scratch.fails("./my-pmc --timeout 0.5 network.exp response.mcl", 3).contains("time limit of 0.5 s"));
 }
 
 #[test]
 fn the_scripts_of_earlier_releases_still_run() {
     let scratch = mutex();
-    for script in ["script-1", "script-2"] {
+    for script in ["script-1", "script-2", "script-3"] {
         for method in METHODS {
             let pmc = format!("TMPDIR=tmp sh \"$TESTDATA\"/{script}/pmc {method} --memory 1G network.exp");
             assert_eq!(scratch.ok(&format!("{pmc} exclusion.mcl --stats")), "TRUE");
@@ -79,7 +80,7 @@ fn the_scripts_of_earlier_releases_still_run() {
 }
 
 #[test]
-fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
+fn an_old_script_goes_on_when_any_of_its_methods_runs_out_of_memory() {
     let scratch = with_model(&table(11, true), DEADLOCK_FREE);
     let filters =
         ["exp-decide", "exp-evaluate", "exp-reduce", "exp-compose", "exp-absorb", "exp-symbolic", "exp-divide"];
@@ -92,7 +93,7 @@ fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
     ] {
         let starved = filters.iter().filter(|filter| !survivors.contains(filter));
         let aliases: String = starved.map(|filter| format!("alias {filter}='{filter} --memory 1K'\n")).collect();
-        for script in [CURRENT, SECOND_RELEASE] {
+        for script in [THIRD_RELEASE, SECOND_RELEASE] {
             adapt(&scratch, script, "\nshift\n", &format!("\nshift\n{aliases}"));
             let run = scratch.sh("./my-pmc --json network.exp property.mcl");
             assert!(run.status == 0 && run.stdout.contains(r#""verdict":"TRUE""#), "{run:?}");
@@ -104,8 +105,42 @@ fn auto_goes_on_when_any_of_its_methods_runs_out_of_memory() {
         }
         assert_eq!(scratch.sh("./my-pmc --quiet network.exp property.mcl").stderr, "");
     }
-    adapt(&scratch, CURRENT, "\ndecide\n", "\nexport PMC_MEMORY=1K; decide\n");
+    adapt(&scratch, THIRD_RELEASE, "\ndecide\n", "\nexport PMC_MEMORY=1K; decide\n");
     let run = scratch.sh("./my-pmc --json network.exp property.mcl");
     assert!(run.status == 3 && run.stdout.contains(r#""stopped":"limit""#), "{run:?}");
     assert!(!run.stderr.lines().last().unwrap().contains("going on"), "{}", run.stderr);
+}
+
+#[test]
+fn the_engine_goes_on_one_method_at_a_time_when_the_memory_runs_out() {
+    let scratch = with_model(&table(11, true), DEADLOCK_FREE);
+    // The engine starts the commands that lie beside it.
+    let built = commands_folder().display().to_string();
+    scratch.ok(&format!(
+        "mkdir bin && ln -s '{built}'/*-* bin && rm bin/pmc-decide && ln -s pmc bin/pmc-decide && cp '{built}/pmc' bin"
+    ));
+    for starved in ["exp-decide", "exp-absorb", "exp-compose", "exp-reduce"] {
+        scratch.ok(&format!("rm bin/{starved}"));
+        scratch.write(&format!("bin/{starved}"), format!("#!/bin/sh\nexec '{built}/{starved}' --memory 1K \"$@\"\n"));
+        let run = scratch.sh(&format!("chmod +x bin/{starved} && bin/pmc --explain network.exp property.mcl"));
+        assert_eq!((run.status, run.stdout.as_str()), (0, "TRUE\n"), "{starved}: {}", run.stderr);
+        assert!(run.stderr.contains("; going on with one method at a time"), "{starved}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn each_small_filter_has_fsp_and_nets_translated() {
+    let scratch = Scratch::new();
+    scratch.ok("cp \"$TESTDATA\"/fsp/lift.lts \"$TESTDATA\"/nets/* .");
+    for model in ["lift.lts --define PORTERS=2", "buffer.pnml --bound 3", "crossing.nupn"] {
+        let by_the_large_program = scratch.ok(&format!("exp-generate {model} | fg-minimize | head -1"));
+        assert_eq!(scratch.ok(&format!("fg-minimize {model} | head -1")), by_the_large_program);
+        scratch.ok(&format!("fg-reduce-tau {model} && mcl2fg deadlock_free.mcl --network {model} -o g.aut"));
+        scratch.ok(&format!(
+            "exp-extract {model} --component 1 --part p.exp --rest r.exp && fg-quotient --part p.exp g.aut"
+        ));
+    }
+    assert!(scratch.ok("gzip -c buffer.pnml | fg-minimize --bound 3").starts_with("des (0, "));
+    assert!(scratch.fails("fg-minimize buffer.pnml", 1).starts_with("fg-minimize: buffer.pnml: the place \"free\""));
+    assert!(scratch.fails("fg-minimize lift.lts --define NONE=1", 1).contains("no constant or parameter NONE"));
 }

@@ -1,10 +1,11 @@
 //! Triggers that never fire, in MCL: on examples, and against their definition on the explicit product.
 
+use fastrand::Rng;
+use pmc_oracle::systems::{Model, System};
+use serde_json::Value;
+
 use crate::common::Scratch;
 use crate::models::METHODS;
-use crate::oracle::systems::{Model, System};
-use fastrand::Rng;
-use serde_json::Value;
 
 const INDEXED: &str = "{ A !n }";
 const LABELS: [&str; 5] = ["A !0", "A !1", "B", "C", "D"];
@@ -192,7 +193,7 @@ fn reported(scratch: &Scratch, options: &str) -> Option<Vec<(String, Option<usiz
 #[test]
 fn just_the_triggers_are_named_that_are_vacuous_by_definition() {
     let mut with_values = 0;
-    for seed in crate::oracle::seeds(180) {
+    for seed in pmc_oracle::seeds(180) {
         let mut random = Rng::with_seed(seed);
         // A third of the cases have triggers, and none that is vacuous.
         let (model, text, mut expected) = loop {
@@ -219,7 +220,7 @@ fn just_the_triggers_are_named_that_are_vacuous_by_definition() {
         assert_eq!(found, expected, "seed {seed}: {text}");
         with_values += usize::from(found.iter().any(|(_, value)| value.is_some()));
     }
-    assert!(crate::oracle::seeds(180).count() < 180 || with_values >= 3, "{with_values}");
+    assert!(pmc_oracle::seeds(180).count() < 180 || with_values >= 3, "{with_values}");
 }
 
 /// Client 0 is served. Client 1 would be, but can never ask.

@@ -1,10 +1,10 @@
 //! Seeded networks and properties whose explanations are easy to get wrong.
 
 use fastrand::Rng;
+use pmc_oracle as oracle;
+use pmc_oracle::systems::{Model, System};
 
 use super::property::{Action, Names, Path, Property, Term, VALUES};
-use crate::oracle;
-use crate::oracle::systems::{Model, System};
 
 const GATES: [&str; 2] = ["P", "G"];
 const LABELS: [&str; 9] = ["P !0", "P !1", "P !2", "G !0", "G !1", "G !2", "A", "B", "i"];

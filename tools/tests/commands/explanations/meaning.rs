@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use pmc_oracle::systems::System;
+
 use super::property::{Action, Path, Property, Term, VALUES};
-use crate::oracle::systems::System;
 
 pub type Set = Vec<bool>;
 /// The values of data variables.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use pmc_oracle::systems::System;
+
 use super::meaning::{Scope, Set, Sides, Values, combine, fixpoint, with};
 use super::property::{Path, Property, VALUES, is_written_as};
 use super::reasons::Reason;
 use super::story::{Finding, Story};
-use crate::oracle::systems::System;
 
 pub struct Audit<'a> {
     pub property: &'a Property,

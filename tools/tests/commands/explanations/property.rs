@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
-use crate::oracle::logic::{Formula, Regular};
+use pmc_oracle::logic::{Formula, Regular};
 
 /// Data is the naturals below this.
 pub const VALUES: usize = 3;

@@ -1,9 +1,10 @@
 //! Reads the reason of a finding, and checks what it quotes and what it says of actions.
 
+use pmc_oracle::systems::System;
+
 use super::meaning::Values;
 use super::property::{Action, Path, Property, is_written_as};
 use super::story::{Finding, Run};
-use crate::oracle::systems::System;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {

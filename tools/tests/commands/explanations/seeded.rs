@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::panic::catch_unwind;
 use std::thread;
 
+use pmc_oracle as oracle;
+
 use super::cases::Case;
 use super::promises::Audit;
 use super::property::PRELUDE;
 use super::story::{Setting, Story};
-use crate::oracle;
 
 const METHODS: [&str; 5] = ["", "--method partial", "--method symbolic", "--method fly", "--paper"];
 

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use pmc_oracle::systems::{Model, System};
 use serde_json::Value;
 
 use super::meaning::Values;
 use crate::common::Scratch;
-use crate::oracle::systems::{Model, System};
 
 pub struct Story {
     pub verdict: bool,

@@ -1,9 +1,9 @@
 //! Bad input gets its file, its line and its cause, and leaves nothing behind.
 
 use fastrand::Rng;
+use pmc_oracle as oracle;
 
 use crate::common::{Scratch, project};
-use crate::oracle;
 
 #[track_caller]
 fn refused(text: impl AsRef<[u8]>, status: i32, wanted: &str) {

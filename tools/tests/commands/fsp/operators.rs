@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use itertools::Itertools;
+use pmc_oracle::{self as oracle, systems::System};
 
 use crate::common::Scratch;
-use crate::oracle::{self, systems::System};
 
 const TAU: &str = "i";
 const ACTIONS: [&str; 5] = ["a", "a.b", "ab", "b", "x.a"];

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use pmc_oracle::systems::Model;
+
 use super::property::{Action, Fluent, Formula, Property};
-use crate::oracle::systems::Model;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Step {

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use std::panic::catch_unwind;
 
 use fastrand::Rng;
+use pmc_oracle::seeds;
+use pmc_oracle::systems::{Model, System};
 use serde_json::Value;
 
 use super::meaning::{Lasso, Position, Step, Subject, Tableau, duties};
 use super::property::Property;
 use crate::common::Scratch;
 use crate::models::METHODS;
-use crate::oracle::seeds;
-use crate::oracle::systems::{Model, System};
 
 /// A bad prefix is tried with so many ways to go on.
 const CONTINUATIONS: usize = 12;

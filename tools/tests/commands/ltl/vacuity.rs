@@ -1,13 +1,13 @@
 //! Triggers that never fire, in LTL.
 
 use fastrand::Rng;
+use pmc_oracle::seeds;
+use pmc_oracle::systems::Model;
 use serde_json::Value;
 
 use super::meaning::{Tableau, duties};
 use super::property::{Formula, Property};
 use crate::common::Scratch;
-use crate::oracle::seeds;
-use crate::oracle::systems::Model;
 
 fn vacuous(scratch: &Scratch, property: &str) -> Vec<Value> {
     let printed = scratch.write("p.ltl", property).ok("pmc --json --vacuity --expect TRUE network.exp p.ltl");

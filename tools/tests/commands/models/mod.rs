@@ -1,7 +1,8 @@
 //! Networks that several files of tests use.
 
+use pmc_oracle::systems::{Model, System};
+
 use crate::common::Scratch;
-use crate::oracle::systems::{Model, System};
 
 pub const DEADLOCK_FREE: &str = "[ true* ] < true > true";
 pub const METHODS: [&str; 5] = ["", "--method partial", "--method fly", "--paper", "--method symbolic"];

@@ -5,9 +5,9 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use itertools::Itertools;
+use pmc_oracle as oracle;
 
 use crate::common::Scratch;
-use crate::oracle;
 
 type Marking = Vec<u32>;
 

@@ -1,0 +1,37 @@
+//! What is to be decided: a network and a formula graph, and what can be done to a graph alone.
+
+pub mod fluent;
+pub mod formula;
+pub mod lookalikes;
+pub mod network;
+pub mod simplify;
+pub mod solve;
+pub mod unmatched;
+
+use pmc_formats::Result;
+
+use formula::FormulaGraph;
+use network::Network;
+use simplify::simplify_for_search;
+
+/// The question whether a formula holds in the initial state of a network.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub graph: FormulaGraph,
+    pub network: Network,
+}
+
+impl Problem {
+    /// Puts in the place of its graph what `change` makes of that, simplified for a search.
+    pub fn change_graph(&mut self, change: impl FnOnce(FormulaGraph) -> FormulaGraph) -> Result<()> {
+        self.graph = simplify_for_search(change(std::mem::replace(&mut self.graph, FormulaGraph::constant(false))))?;
+        Ok(())
+    }
+
+    /// See [`Network::into_read_back`].
+    pub fn into_read_back(self) -> Self {
+        Self { network: self.network.into_read_back(), ..self }
+    }
+}
+
+pmc_runtime::test_with_low_thresholds!();

@@ -1,0 +1,63 @@
+//! The symbolic method.
+
+use pmc_core::simplify::simplify_unless_large;
+use pmc_formats::Result;
+use pmc_methods::symbolic;
+use pmc_runtime::Step;
+
+use crate::Features;
+use crate::method::{Circumstances, EvidenceRoute, FadingShare, Family, Finding, Method, Moment, Subject, Task};
+
+pub struct Diagrams;
+
+impl Method for Diagrams {
+    fn name(&self) -> &'static str {
+        "diagrams"
+    }
+
+    fn description(&self) -> &'static str {
+        "decision diagrams"
+    }
+
+    fn step(&self) -> Step {
+        Step::Diagrams
+    }
+
+    fn starts_at(&self, moment: Moment, features: Features) -> bool {
+        // Among many components, the reduction may take longer than the diagrams do.
+        matches!(moment, Moment::Composed { .. }) || moment == Moment::AfterHeadStart && features.has_many_components()
+    }
+
+    fn share(&self, Circumstances { features, time, .. }: Circumstances) -> FadingShare {
+        if features.is_dominated() {
+            FadingShare::fading(100, 100)
+        } else if features.do_quotients_lead(time) {
+            FadingShare::steady(25)
+        } else {
+            // Two variable orders share this.
+            FadingShare::steady(300)
+        }
+    }
+
+    fn run(&self, Task { problem, .. }: &Task) -> Result<Option<Finding>> {
+        let outcome = symbolic::decide(&simplify_unless_large(problem.graph.clone())?, &problem.network)?;
+        Ok(Some(Finding::new(outcome.verdict, (outcome.nodes.max(1), outcome.links))))
+    }
+
+    fn evidence(&self) -> EvidenceRoute {
+        EvidenceRoute::Diagrams
+    }
+
+    fn family(&self) -> Family {
+        Family::Symbolic
+    }
+
+    fn is_complete(&self) -> bool {
+        true
+    }
+
+    /// The diagrams keep a set for each state of the formula, so to them a problem with a large graph is no smaller one.
+    fn subject_of_turns(&self) -> Option<Subject> {
+        Some(Subject::LatestWithSmallGraph)
+    }
+}

@@ -1,0 +1,40 @@
+//! The method that refutes conditions by invariants of the network.
+
+use pmc_formats::Result;
+use pmc_methods::invariants;
+use pmc_runtime::Step;
+
+use crate::Features;
+use crate::method::{Circumstances, EvidenceRoute, FadingShare, Finding, Method, Moment, Task};
+
+pub struct Invariants;
+
+impl Method for Invariants {
+    fn name(&self) -> &'static str {
+        "refute"
+    }
+
+    fn description(&self) -> &'static str {
+        "invariants"
+    }
+
+    fn step(&self) -> Step {
+        Step::Refute
+    }
+
+    fn starts_at(&self, moment: Moment, features: Features) -> bool {
+        moment == Moment::AfterHeadStart && !features.is_dominated()
+    }
+
+    fn share(&self, Circumstances { features, .. }: Circumstances) -> FadingShare {
+        if features.has_few_components() { FadingShare::fading(50, 50) } else { FadingShare::fading(150, 200) }
+    }
+
+    fn run(&self, task: &Task) -> Result<Option<Finding>> {
+        Ok(invariants::decide(task.problem, &mut None)?.map(|verdict| Finding::new(verdict, (0, 0))))
+    }
+
+    fn evidence(&self) -> EvidenceRoute {
+        EvidenceRoute::Invariants
+    }
+}

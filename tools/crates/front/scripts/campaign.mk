@@ -1,0 +1,1 @@
+../../../../scripts/campaign.mk

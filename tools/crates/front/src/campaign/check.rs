@@ -1,0 +1,141 @@
+//! Runs the driver on one pair, and stores what came of it.
+
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::SystemTime;
+
+use itertools::Itertools;
+use pmc_formats::{Error, Result};
+use pmc_runtime as runtime;
+use pmc_runtime::programs;
+
+use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Question, Run, Status};
+use super::remove;
+use super::report::printable;
+use crate::driver::stats::Stop;
+
+/// One run of the driver.
+struct Attempt {
+    exit: ExitStatus,
+    run: Option<Run>,
+    messages: String,
+}
+
+/// Does the job in `folder`. An error or a limit of the pair is its outcome, and no failure of this function.
+pub fn run(folder: &Path) -> Result<()> {
+    let folder = std::path::absolute(folder).map_err(|cause| Error::io(folder, &cause))?;
+    let job = Job::read(&folder)?;
+    let diagnostic = folder.join(DIAGNOSTIC);
+    // The outcome goes first and comes back last, so it never speaks of another run's diagnostic.
+    remove(&folder.join(OUTCOME))?;
+    remove(&diagnostic)?;
+
+    let outcome = decide(job, &diagnostic)?;
+    outcome.write(&folder)?;
+    let Question { model, property, .. } = &outcome.job.question;
+    if !runtime::is_quiet() {
+        runtime::say_bare(printable(&format!("{:5} {model} {property}", outcome.status)));
+    }
+    match outcome.job.cover.as_ref().zip(folder.parent()).filter(|_| outcome.status != Status::Error) {
+        Some((cover, pairs_folder)) => cover.run(&outcome.job, pairs_folder),
+        None => Ok(()),
+    }
+}
+
+/// A verdict is stored under the digests of its job. If it came from other content, it would pass for the right one as
+/// soon as the old content is back, as after a change of branches. So no input may change between the plan and the end.
+fn decide(job: Job, diagnostic: &Path) -> Result<Outcome> {
+    let mut stamps = Vec::new();
+    for planned in &job.question.inputs {
+        match planned.renewed(&job.directory) {
+            Some(stamp) => stamps.push(stamp),
+            None => return Ok(spoilt_by_change(&job, &planned.file)),
+        }
+    }
+    let attempt = Attempt::make(&job, diagnostic)?;
+    if let Some(touched) = stamps.iter().find(|stamp| !stamp.is_untouched(&job.directory)) {
+        remove(diagnostic)?;
+        return Ok(spoilt_by_change(&job, &touched.file));
+    }
+    let (status, (messages, explanation), mut run) = (attempt.status(), attempt.split_messages(), attempt.run);
+    let story = run.as_mut().and_then(|run| run.story.take());
+    Ok(Outcome {
+        job,
+        status,
+        run,
+        messages,
+        explanation,
+        story,
+        has_diagnostic: diagnostic.is_file(),
+        finished: Some(SystemTime::now()),
+    })
+}
+
+fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
+    Outcome {
+        job: job.clone(),
+        status: Status::Error,
+        run: None,
+        messages: format!("{file} was changed during the campaign; run make again"),
+        explanation: String::new(),
+        story: None,
+        has_diagnostic: false,
+        finished: Some(SystemTime::now()),
+    }
+}
+
+impl Attempt {
+    fn make(job: &Job, diagnostic: &Path) -> Result<Self> {
+        let Job { question, limits, directory, .. } = job;
+        let driver = programs::path_of("pmc");
+        let mut command = Command::new(&driver);
+        command.current_dir(directory).env_remove("PMC_QUIET").stdin(Stdio::null()).arg("--json");
+        command.args(limits.to_arguments()).arg("--vacuity=bounded");
+        if question.diagnose != Diagnose::None {
+            command.arg("--diag").arg(diagnostic);
+        }
+        command.args((question.diagnose == Diagnose::False).then_some("--only-if=FALSE"));
+        command.args(&question.options).args(["--", &question.model, &question.property]);
+        end_with_this_process(&mut command);
+        let output = command.output().map_err(|cause| Error::io(&driver, &cause))?;
+        let text = String::from_utf8_lossy(&output.stderr);
+        let mut messages = text.lines().map(|line| line.strip_prefix("pmc: ").unwrap_or(line)).join("\n");
+        if messages.is_empty() && !output.status.success() {
+            messages = format!("pmc ended with {}", output.status);
+        }
+        Ok(Self { exit: output.status, run: serde_json::from_slice(&output.stdout).ok(), messages })
+    }
+
+    fn status(&self) -> Status {
+        match self.run.as_ref().map(|run| (run.verdict, run.stopped)) {
+            Some((Some(verdict), _)) if self.exit.success() => verdict,
+            Some((_, Some(Stop::Limit))) => Status::Limit,
+            // A kill from outside says nothing about the pair, so it is an error, which the next campaign tries again.
+            _ => Status::Error,
+        }
+    }
+
+    /// The messages on the run, and those on the diagnostic.
+    fn split_messages(&self) -> (String, String) {
+        let explanation = self.run.as_ref().and_then(|run| run.explanation.clone()).unwrap_or_default();
+        let (before, after) = self.messages.rsplit_once(&explanation).unwrap_or((&self.messages, ""));
+        ([before, after].concat().trim_end().to_owned(), explanation)
+    }
+}
+
+/// Has the driver stopped, and so clean up, if this process alone is killed, as Make does on SIGTERM.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+pub(super) fn end_with_this_process(command: &mut Command) {
+    use std::os::unix::process::CommandExt;
+    // SAFETY: between fork and exec there is one system call, which allocates nothing and takes no lock.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM as libc::c_ulong);
+            Ok(())
+        });
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn end_with_this_process(_: &mut Command) {}

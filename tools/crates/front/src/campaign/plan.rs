@@ -1,0 +1,133 @@
+//! The jobs that remain, and the Makefile that hands them to a runner.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use itertools::Itertools;
+use pmc_formats::{Error, Result};
+use pmc_runtime as runtime;
+use pmc_runtime::programs;
+use rustc_hash::FxHashMap;
+
+use super::job::{Job, OUTCOME, Outcome, Status};
+use super::{Campaign, Pair, create_folder, make_text, remove, shell_word, write_text};
+
+/// `campaign.mk` knows this name too.
+const MAKEFILE: &str = "pending.mk";
+const COMMAND_LIST: &str = "pending.sh";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Runner {
+    /// Make itself, as many at once as -j allows
+    Local,
+    /// One srun for each pair, as many at once as -j allows
+    Slurm,
+    /// GNU parallel, once for all pairs
+    Parallel,
+}
+
+/// The pairs that have no verdict or limit yet, or all of them, and what starts them.
+pub struct Plan<'a> {
+    campaign: &'a Campaign,
+    root: PathBuf,
+    commands: Vec<(&'a Pair, String)>,
+    runner: Runner,
+    /// The runner's flags, as text for the shell.
+    flags: &'a str,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(campaign: &'a Campaign, runner: Runner, flags: &'a str, all: bool) -> Result<Self> {
+        let root =
+            std::path::absolute(campaign.pairs_folder()).map_err(|cause| Error::io(&campaign.results, &cause))?;
+        let quiet = if runtime::is_quiet() { " --quiet" } else { "" };
+        let check = format!("{} check{quiet}", shell_word(&programs::path_of("pmc-campaign"))?);
+        let command = |pair: &'a Pair| Ok((pair, format!("{check} {}", shell_word(&root.join(&pair.name))?)));
+        let pending = campaign.pairs.iter().filter(|pair| all || !pair.outcome.as_ref().is_some_and(is_settled));
+        let commands = pending.map(command).collect::<Result<_>>()?;
+        Ok(Self { campaign, root, commands, runner, flags })
+    }
+
+    /// Prints the command line of each pair, and changes nothing.
+    pub fn show(&self) -> Result<()> {
+        self.announce();
+        self.commands.iter().try_for_each(|(pair, command)| runtime::print_line(self.line(pair, command)))
+    }
+
+    pub fn write(&self) -> Result<()> {
+        create_folder(&self.root)?;
+        let models = self.campaign.models.iter().zip(&self.campaign.coverage);
+        let mut uncovered: FxHashMap<_, _> = models
+            .filter(|(_, coverage)| coverage.report.is_none())
+            .map(|(model, coverage)| (model, &coverage.job))
+            .collect();
+        for (pair, _) in &self.commands {
+            let folder = self.root.join(&pair.name);
+            create_folder(&folder)?;
+            // If the runner never starts the pair, its old result must not pass for the new one.
+            remove(&folder.join(OUTCOME))?;
+            Job { cover: uncovered.remove(&pair.job.question.model).cloned(), ..pair.job.clone() }.write(&folder)?;
+        }
+        self.announce();
+        let mut makefile = "# The pairs that remain to be checked, as pmc-campaign planned them.\n".to_owned();
+        // The variables of the user's command line reach this Makefile too.
+        makefile.push_str("override SHELL = /bin/sh\noverride .SHELLFLAGS = -c\noverride .RECIPEPREFIX =\n");
+        // Only within one rule does Make 3.81 keep the order of prerequisites.
+        let recipes = self.recipes()?;
+        let targets = recipes.iter().map(|(target, _)| target).join(" ");
+        let _ = writeln!(makefile, ".PHONY: pending {targets}\npending: {targets} ; @:");
+        for (target, recipe) in recipes {
+            // With `exec`, a signal from Make reaches the command and not a shell.
+            let recipe = make_text(&recipe);
+            let _ = writeln!(makefile, "\n{target}:\n\t@exec {recipe}");
+        }
+        write_text(&self.root.join(MAKEFILE), &makefile)
+    }
+
+    fn announce(&self) {
+        if !runtime::is_quiet() {
+            runtime::say(format_args!("{} of {} pairs to check", self.commands.len(), self.campaign.pairs.len()));
+        }
+    }
+
+    /// The targets, each with its command line.
+    fn recipes(&self) -> Result<Vec<(&str, String)>> {
+        if self.runner == Runner::Parallel && !self.commands.is_empty() {
+            // As whole lines of input, paths are safe from parallel's replacement strings, such as {}.
+            let list = self.root.join(COMMAND_LIST);
+            write_text(&list, &self.commands.iter().map(|(_, command)| format!("{command}\n")).collect::<String>())?;
+            return Ok(vec![("parallel", format!("parallel {} <{}", self.flags, shell_word(&list)?))]);
+        }
+        Ok(self.commands.iter().map(|(pair, command)| (&*pair.name, self.line(pair, command))).collect())
+    }
+
+    fn line(&self, pair: &Pair, command: &str) -> String {
+        match self.runner {
+            Runner::Slurm => format!("{} {} {command}", srun(&pair.name, &pair.job), self.flags),
+            _ => command.to_owned(),
+        }
+    }
+}
+
+/// An error is tried again, since its cause may lie in no input: a full disk, a kill, a file that was missing. So is
+/// the result of another version, which may have had a fault that this one lacks.
+fn is_settled(outcome: &Outcome) -> bool {
+    outcome.status != Status::Error && outcome.other_version().is_none()
+}
+
+/// Asks Slurm for a little more than the pair's limits, so that pmc stops by itself and says where.
+fn srun(name: &str, job: &Job) -> String {
+    const SPARE_MEGABYTES: u64 = 64;
+    const SPARE_MINUTES: u64 = 1;
+    let mut line = format!("srun --quiet --nodes=1 --ntasks=1 --input=none --job-name={name}");
+    if let Some(threads) = job.limits.threads {
+        let _ = write!(line, " --cpus-per-task={threads}");
+    }
+    if let Some(bytes) = job.limits.memory {
+        let _ = write!(line, " --mem={}M", bytes.div_ceil(1 << 20) + SPARE_MEGABYTES);
+    }
+    if let Some(timeout) = job.limits.timeout {
+        let _ = write!(line, " --time={}", timeout.as_secs().div_ceil(60) + SPARE_MINUTES);
+    }
+    line
+}

@@ -1,0 +1,103 @@
+//! How an attempt picks among the enabled rules. Even chances keep a walk in the most typical states, so each attempt
+//! has a bias of its own.
+
+use fastrand::Rng;
+use pmc_core::formula::shape::Fan;
+use pmc_core::network::Offers;
+
+use super::cursor::Cursor;
+
+/// A pick is the best of so many rules.
+const CANDIDATES: [usize; 3] = [3, 12, 48];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Bias {
+    Even,
+    /// The rule that has been enabled last. It follows one chain of causes, while the rest of the network stands still.
+    Newest,
+    /// The one that has waited longest, which keeps all components abreast.
+    Oldest,
+    /// The one that has been taken least.
+    Rarest,
+    /// The one that takes a component to the state where it has been least. In large components, that says more.
+    Remotest,
+    /// The same rules, or the rules of the same components, wherever they are enabled.
+    FavouriteRules,
+    FavouriteComponents,
+}
+
+const BIASES: [Bias; 10] = {
+    use Bias::*;
+    [Even, Newest, Newest, Oldest, Rarest, Rarest, Remotest, Remotest, FavouriteRules, FavouriteComponents]
+};
+
+pub(super) struct SelectionPolicy {
+    bias: Bias,
+    candidates: usize,
+    salt: u64,
+    /// For each rule, in all attempts.
+    times_taken: Vec<u32>,
+    /// For each local, the picks that have led there.
+    visits: Vec<u32>,
+}
+
+impl SelectionPolicy {
+    pub fn new(offers: &Offers) -> Self {
+        let (times_taken, visits) = (vec![0; offers.network.rules.len()], vec![0; offers.local_count()]);
+        Self { bias: Bias::Even, candidates: 1, salt: 0, times_taken, visits }
+    }
+
+    pub fn change(&mut self, random: &mut Rng) {
+        self.bias = BIASES[random.usize(..BIASES.len())];
+        self.candidates = if self.bias == Bias::Even { 1 } else { CANDIDATES[random.usize(..CANDIDATES.len())] };
+        self.salt = random.u64(..) | 1;
+    }
+
+    /// One of the enabled rules, of `fan` if there is one, unless the few that it looks at are none of those.
+    #[inline]
+    pub fn pick(&mut self, fan: Option<&Fan>, cursor: &mut Cursor, offers: &Offers, random: &mut Rng) -> Option<u32> {
+        let enabled = cursor.enabled();
+        let count = self.candidates.min(enabled.len());
+        let mut best = None;
+        for drawn in 0..count {
+            // The last one is likely to be the newest.
+            let is_in_turn = count == enabled.len() || drawn == 0 && self.bias == Bias::Newest;
+            let rule = enabled[if is_in_turn { enabled.len() - 1 - drawn } else { random.usize(..enabled.len()) }];
+            if fan.is_none_or(|fan| fan.is_total || fan.contains(cursor.class(rule))) {
+                best = best.max(Some((self.liking(rule, cursor, offers), random.u16(..), rule)));
+            }
+        }
+        cursor.touched += 2 * count;
+        let (_, _, rule) = best?;
+        self.times_taken[rule as usize] = self.times_taken[rule as usize].saturating_add(1);
+        if self.bias == Bias::Remotest {
+            cursor.touched += (count + 1) * offers.moves(rule).len();
+            for local in cursor.arrivals(rule) {
+                self.visits[local as usize] = self.visits[local as usize].saturating_add(1);
+            }
+        }
+        Some(rule)
+    }
+
+    #[inline]
+    fn liking(&self, rule: u32, cursor: &Cursor, offers: &Offers) -> u32 {
+        match self.bias {
+            Bias::Even => 0,
+            Bias::Newest => !cursor.age(rule),
+            Bias::Oldest => cursor.age(rule),
+            Bias::Rarest => !self.times_taken[rule as usize],
+            Bias::Remotest => cursor.arrivals(rule).map(|local| !self.visits[local as usize]).max().unwrap_or(0),
+            Bias::FavouriteRules => scramble(rule, self.salt),
+            Bias::FavouriteComponents => {
+                offers.moves(rule).iter().map(|step| scramble(step.component, self.salt)).min().unwrap_or(0)
+            }
+        }
+    }
+}
+
+/// A number that looks random, and is the same for the same arguments.
+#[inline]
+pub(super) fn scramble(number: u32, salt: u64) -> u32 {
+    let product = (u64::from(number) + 1).wrapping_mul(salt);
+    ((product ^ product >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+}

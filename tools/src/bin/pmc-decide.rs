@@ -1,0 +1,8 @@
+//! The `pmc-decide` command, which is part of the program `pmc`.
+
+#[path = "../stub.rs"]
+mod stub;
+
+fn main() -> std::process::ExitCode {
+    stub::run_pmc_as("pmc-decide")
+}
