@@ -60,6 +60,16 @@ fn the_page_on_fsp() {
 }
 
 #[test]
+fn the_recipes() {
+    runs_as_shown("docs/recipes.md", IN_TESTDATA);
+}
+
+#[test]
+fn the_page_on_the_script() {
+    runs_as_shown("docs/script.md", "cp -RL \"$TESTDATA\" \"$TESTDATA\"/../scripts . && cd testdata");
+}
+
+#[test]
 fn the_readme() {
     runs_as_shown("README.md", IN_TESTDATA);
 }
