@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::output::write_atomically;
 use crate::{Result, Source};
 
-/// That of the file of names.
+/// The extension of the file of names.
 pub const EXTENSION: &str = "states";
 
 /// The name of a state that is not worth a mention, such as that of a place without tokens.

@@ -19,9 +19,9 @@ pub(super) struct Xml<'a> {
     /// The depth of the content of each open element that declares a namespace.
     declaring: Vec<usize>,
     namespaces: LabelTable,
-    /// That of the elements without a prefix, here.
+    /// The namespace of the elements without a prefix, here.
     default_namespace: Namespace,
-    /// That of the document's own elements. Those without a namespace, or with that of the standard, are its own too.
+    /// The namespace of the document's own elements. Those without a namespace, or with that of the standard, are its own too.
     own_namespace: Namespace,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Element<'a> {
     tag: BytesStart<'a>,
     /// Where it begins in the text.
     pub offset: usize,
-    /// That of its content, or `None` if it has none.
+    /// The depth of its content, or `None` if it has none.
     depth: Option<usize>,
     namespace: Namespace,
 }

@@ -1,4 +1,4 @@
-//! `exp-refute`: what can never be.
+//! `exp-refute`: a verdict by invariants.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

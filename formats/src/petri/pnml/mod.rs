@@ -22,7 +22,7 @@ struct Parser<'a> {
     links: Links,
     /// The names of the unknown elements that have drawn a warning.
     ignored: BTreeSet<String>,
-    /// That of the first transition. It only matters where another differs.
+    /// The precedence of the first transition. It only matters where another differs.
     precedence: Option<Precedence>,
 }
 

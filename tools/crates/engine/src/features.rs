@@ -49,7 +49,7 @@ impl Features {
         Note::Features.add_line(&serde_json::to_string(&self).unwrap_or_default());
     }
 
-    /// That of the run in `folder`, if its script has had it noted.
+    /// The features of the run in `folder`, if its script has had them noted.
     pub fn noted_in(folder: &Folder) -> Option<Self> {
         serde_json::from_str(folder.read(Note::Features)?.lines().last()?).ok()
     }
@@ -93,7 +93,7 @@ impl Features {
 pub(crate) struct PartialRound {
     /// `None` once the subsystems have had their chance. The quotients then have no reason to stop for them.
     pub subsystems: Option<Work>,
-    /// That of one quotient.
+    /// The budget of one quotient.
     pub quotients: Work,
 }
 

@@ -86,7 +86,7 @@ impl fmt::Debug for dyn Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moment {
     Start,
-    /// Those of the start have had a little time to themselves. They decide most small problems within that.
+    /// The methods of the start have had a little time to themselves. They decide most small problems within that.
     AfterHeadStart,
     /// The network has been reduced to what the formula can see.
     Reduced,
@@ -102,9 +102,9 @@ pub enum Moment {
 #[derive(Clone, Copy, Debug)]
 pub struct Circumstances {
     pub features: Features,
-    /// That of a method with a full share. It is counted in work, and not measured.
+    /// The time of a method with a full share. It is counted in work, and not measured.
     pub time: Work,
-    /// Those that the partial method has still to take.
+    /// The components that the partial method has still to take.
     pub components_left: usize,
 }
 
@@ -209,7 +209,7 @@ pub enum News {
 pub struct Smaller {
     /// The number of quotients that have led to it.
     pub stage: usize,
-    /// Those that were made after the last quotient.
+    /// The subsystems that were made after the last quotient.
     pub subsystems: Option<Subsystems>,
     pub problem: Problem,
 }

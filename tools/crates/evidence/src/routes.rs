@@ -26,7 +26,7 @@ const LAST_CHANCE: Work = Work::seconds(20);
 /// What a run has left.
 pub struct Trail<'a> {
     pub original: &'a Problem,
-    /// That of the method that gave the verdict.
+    /// The route of the method that gave the verdict.
     pub route: EvidenceRoute,
     /// The number of the last stage, if there is any. Stage 0 is the original, prepared or not.
     pub last: Option<usize>,

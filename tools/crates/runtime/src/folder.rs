@@ -196,7 +196,7 @@ impl Folder {
         remove(self.step_files()?.into_iter().chain(self.note_files()))
     }
 
-    /// Those that are there.
+    /// The files of the notes that are there.
     pub fn note_files(&self) -> impl Iterator<Item = PathBuf> {
         Note::ALL.iter().map(|&note| self.note_file(note)).filter(|file| file.exists())
     }

@@ -46,7 +46,7 @@ impl Limits {
         variables.into_iter().filter_map(|(name, value)| Some((name, value?)))
     }
 
-    /// Those that this command runs under.
+    /// The limits that this command runs under.
     pub fn in_force() -> &'static Self {
         IN_FORCE.get_or_init(Self::default)
     }

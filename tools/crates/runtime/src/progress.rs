@@ -63,18 +63,18 @@ impl Gauge {
     pub(super) const COMMAND: Self = Self(0);
     pub const MAX_METHODS: usize = 24;
 
-    /// That of the method with this number, from 0.
+    /// The gauge of the method with this number, from 0.
     pub fn of_method(number: usize) -> Self {
         Self(number + 1)
     }
 
-    /// That of the calling thread.
+    /// The gauge of the calling thread.
     #[inline]
     pub fn own() -> Self {
         OWN.get()
     }
 
-    /// Makes it that of the calling thread.
+    /// Makes it the gauge of the calling thread.
     pub(super) fn adopt(self) {
         OWN.set(self);
     }
@@ -147,7 +147,7 @@ pub fn size() -> (usize, usize) {
     Gauge::COMMAND.read().map_or((0, 0), |progress| (progress.states, progress.transitions))
 }
 
-/// That of each method that runs beside others, or else that of the command.
+/// The progress of each method that runs beside others, or else that of the command.
 pub(super) fn of_all(is_out_of_memory: bool) -> Vec<Progress> {
     let mut gauges = (1..GAUGES).map(Gauge).filter(|gauge| gauge.read().is_some()).collect_vec();
     if gauges.is_empty() {

@@ -137,7 +137,7 @@ lts-convert detour.aut -o "$2"
 fn breadth_first_shortens_a_path_if_the_limits_allow() {
     let desk = Desk::new();
     desk.graph("m.aut", "0 a 0, 0 b 1").graph("detour.aut", "0 a 1, 1 b 2");
-    desk.0.write("own/pmc", DETOURING_DRIVER).ok(r#"chmod +x own/pmc && cp "$(command -v cadp-compat)" own"#);
+    desk.0.write("own/pmc", DETOURING_DRIVER).ok(r#"chmod +x own/pmc && cp "$(command -v pmc)" own/cadp-compat"#);
     let run = |setting: &str, order: &str| {
         desk.0.ok(&format!("{setting} own/cadp-compat bcg_open m.aut evaluator {order} -diag no_deadlock"))
     };

@@ -43,7 +43,7 @@ fn a_verdict_on_other_content_is_not_stored_for_the_planned_one() {
 fn nor_is_one_on_content_that_was_there_only_during_the_run() {
     let scratch = campaign();
     scratch.write("own/pmc", "#!/bin/sh\ncp shared.aut one/leaf.aut; pmc \"$@\"; cp before one/leaf.aut\n");
-    scratch.ok(r#"chmod +x own/pmc && cp "$(command -v pmc-campaign)" own && cp one/leaf.aut before"#);
+    scratch.ok(r#"chmod +x own/pmc && cp "$(command -v pmc)" own/pmc-campaign && cp one/leaf.aut before"#);
     scratch.ok(&format!("touch -t 202001010000 one/leaf.aut && pmc-campaign plan {SETTINGS}"));
     scratch.ok("own/pmc-campaign check results/pmc-pairs/leaf--*");
     let report = scratch.sh(&format!("pmc-campaign report {SETTINGS}"));

@@ -128,7 +128,7 @@ fn a_script_that_forgets_the_assumptions_gives_no_verdict() {
     let script = std::fs::read_to_string(crate::common::project().join("scripts/pmc")).unwrap();
     scratch.write("my-pmc", script.replace("run.deferred", "forgotten"));
     scratch.write("p.ltl", format!("assume strongly fair components; {RESPONSE}"));
-    assert!(scratch.fails("sh my-pmc network.exp p.ltl", 1).contains("must call pmc-assume"));
+    assert!(scratch.fails("sh my-pmc --method partial network.exp p.ltl", 1).contains("must call pmc-assume"));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use crate::mcl::lexer::Kind;
 use crate::mcl::parser::input::{Failure, Input};
 
 const PAST_PREFIXES: [&str; 4] = ["Y", "Z", "H", "O"];
+const PAST_INFIXES: [&str; 3] = ["S", "T", "since"];
 const PATH_QUANTIFIERS: [&str; 8] = ["A", "E", "AG", "AF", "AX", "EG", "EF", "EX"];
 
 const OPERATORS: &str = "the operators are `!`, `&`, `|`, `xor`, `->`, `<->`, `X`, `F`, `G`, `U`, `W`, `R` and `M`";
@@ -18,7 +19,7 @@ const IN_PLACE_OF_AN_OPERATOR: [(&[&str], &str); 6] = [
     (&["∪"], "Spot reads this sign as `|`, and in papers it may stand for `U`; write the one that you mean"),
     (&["∩"], "write `&`"),
     (&["xnor"], "write `<->`, with parentheses around both its sides"),
-    (&["S", "T", "since"], PAST),
+    (&PAST_INFIXES, PAST),
     (&["=", "!=", "<", ">", "<=", ">="], STATE_VARIABLES),
 ];
 
@@ -33,10 +34,12 @@ pub(super) fn quantifier_of_fsp(input: Input<'_>) -> Failure {
 
 /// Whether an operator of CTL or of the past comes next, with its operand.
 pub(super) fn is_operator_of_another_logic(input: Input<'_>) -> bool {
-    let word = input.text();
+    let (word, next) = (input.text(), input.advance());
+    let is_left_operand = PAST_INFIXES.contains(&next.text()) && spellings::begins_operand(next.advance());
     (PAST_PREFIXES.contains(&word) || PATH_QUANTIFIERS.contains(&word))
         && !super::is_data_name(word, input)
-        && spellings::begins_operand(input.advance())
+        && spellings::begins_operand(next)
+        && !is_left_operand
 }
 
 /// The error where a formula is due.

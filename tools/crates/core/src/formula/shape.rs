@@ -122,7 +122,7 @@ impl Shape {
     }
 }
 
-/// Those of `state`, each with its binder. `named` is the number of all classes.
+/// The disjuncts of `state`, each with its binder. `named` is the number of all classes.
 fn disjuncts(compact: &Compact, state: State, named: usize) -> Vec<(Disjunct, Option<Binder>)> {
     let key = |&(edge, target): &(Connective, State)| {
         (target, edge.binder, Some(edge.operator).filter(|_| edge.action().is_none()))

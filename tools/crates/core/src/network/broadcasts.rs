@@ -77,7 +77,7 @@ impl Broadcast {
 }
 
 impl Choices<'_> {
-    /// That of the steps, or `u64::MAX` if there are more.
+    /// The number of the steps, or `u64::MAX` if there are more.
     pub fn count(&self) -> u64 {
         self.offers.iter().fold(1, |count, (_, edges)| count.saturating_mul(edges.len() as u64))
     }

@@ -40,7 +40,7 @@ impl Glossary {
         Ok(())
     }
 
-    /// That of a network with these parts. An id that two of them show differently gets no caption.
+    /// The glossary of a network with these parts. An id that two of them show differently gets no caption.
     pub fn of_parts<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
         let (mut declared, mut captions) = (BTreeSet::new(), BTreeMap::new());
         for part in parts {

@@ -166,7 +166,7 @@ impl Network {
         })
     }
 
-    /// Those that can fire while the components are in the states of `vector`.
+    /// The rules that can fire while the components are in the states of `vector`.
     pub fn enabled_rules(&self, vector: &[State]) -> impl Iterator<Item = &Rule> {
         self.rules.iter().filter(|rule| rule.moves.iter().all(|&step| self.targets(step, vector).next().is_some()))
     }
@@ -188,7 +188,7 @@ impl Network {
         self.rules.iter().map(|rule| rule.moves.len()).sum()
     }
 
-    /// Those of all components.
+    /// The transitions of all components together.
     pub fn transition_count(&self) -> usize {
         self.components.iter().map(|component| component.lts.transition_count()).sum()
     }

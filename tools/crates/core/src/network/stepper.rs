@@ -195,7 +195,7 @@ impl<'a> Stepper<'a> {
         !self.broadcasts.is_empty()
     }
 
-    /// Those of the transitions of `state` that come by the page.
+    /// How many transitions of `state` come by the page.
     pub fn broadcast_step_count(&self, state: &[u64]) -> usize {
         let counts = self.enabled_broadcasts(state, |_| true).map(|choices| choices.count());
         counts.fold(0, u64::saturating_add).try_into().unwrap_or(usize::MAX)

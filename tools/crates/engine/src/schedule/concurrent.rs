@@ -85,7 +85,7 @@ impl<'a> Schedule<'a> {
 
 /// Similar questions, one after the other. The method that has answered the last is favoured for the next.
 pub struct Series {
-    /// That of each question.
+    /// The budget of each question.
     pub(crate) budget: Work,
     last_winner: Option<MethodRef>,
 }

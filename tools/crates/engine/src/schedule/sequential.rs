@@ -112,7 +112,7 @@ impl Plan {
         replay.next()
     }
 
-    /// That of `job` in the round with this `number`, if it takes part.
+    /// The budget of `job` in the round with this `number`, if it takes part.
     fn budget(&self, job: Job, number: u32) -> Option<Work> {
         let features = self.features;
         let time = quadrupled(if features.is_dominated() { FIRST_DOMINATED_ROUND } else { FIRST_ROUND }, number);

@@ -22,7 +22,7 @@ use super::story::StateInFile;
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct SourceMap {
     pub outline: Outline,
-    /// Those that change a number, by the name of their component.
+    /// The numberings that change a number, by the name of their component.
     numberings: BTreeMap<String, Runs>,
     #[serde(default, skip_serializing_if = "Names::is_empty")]
     names: Names,

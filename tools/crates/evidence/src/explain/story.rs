@@ -38,7 +38,7 @@ pub struct Story {
 pub struct Step {
     pub label: String,
     pub movers: Vec<Mover>,
-    /// Those of a property in LTL that hold at this step.
+    /// The fluents of a property in LTL that hold at this step.
     #[serde(default)]
     pub fluents: Vec<String>,
 }

@@ -29,7 +29,7 @@ const GROWTH: (usize, usize) = (2, 4);
 /// The property has been found to fail while only the fairness constraints with the numbers in `counted` counted. Gives the fairness constraints
 /// to try next, or `None` if a violation turns up within `budget` that is fair altogether.
 ///
-/// Those that a violation breaks come first. Others are added so that the rounds are few.
+/// The constraints that a violation breaks come first. Others are added so that the rounds are few.
 pub fn more_constraints(
     violations: &Violations,
     network: &Network,

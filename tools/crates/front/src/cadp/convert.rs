@@ -26,7 +26,7 @@ const FORMAT_OPTIONS: [(&str, &str); 5] =
 /// An operand of `bcg_io`.
 struct Operand<'a> {
     name: &'a Path,
-    /// That of the format option before it.
+    /// The extension that the format option before it names.
     extension: Option<&'static str>,
 }
 

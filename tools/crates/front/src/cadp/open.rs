@@ -27,7 +27,7 @@ pub const BCG_USAGE: &str = "bcg_open LTS[.bcg] [CC OPTIONS] PROGRAM [PROGRAM OP
 pub const SEQ_USAGE: &str = "seq.open TRACES[.seq] [CC OPTIONS] PROGRAM [PROGRAM OPTIONS]
   PROGRAM: as for bcg_open";
 
-/// Those of a program's library, source and object file.
+/// The extensions of a program's library, source and object file.
 const C_EXTENSIONS: [&str; 3] = ["a", "c", "o"];
 
 /// What a front end hands to a program.

@@ -10,7 +10,7 @@ use pmc_formats::output::is_standard_output;
 use super::files;
 
 const NAMES_OF_STANDARD_INPUT: [&str; 3] = ["/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"];
-/// Those that may be left out of the name of an input.
+/// The extensions that may be left out of the name of an input.
 const EXTENSIONS: [&str; 6] = ["aut", "bcg", "exp", "fc2", "mcl", "seq"];
 
 /// Whether a second reading of `path` may give something else than the first.

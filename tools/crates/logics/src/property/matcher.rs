@@ -27,7 +27,7 @@ struct Reading {
 }
 
 impl Reading {
-    /// That with the indices of its name as offers, if it has any, and then that with its whole name as the gate.
+    /// The reading with the indices of its name as offers, if it has any, and then the one with its whole name as the gate.
     fn all_of(label: &str) -> Vec<Self> {
         let reading = |fields: Vec<Field>, has_indices| Self {
             fields: fields.into_iter().map(Value::from).collect(),
@@ -68,7 +68,7 @@ pub struct Matcher<'a> {
     pub labels: &'a LabelTable,
     /// The labels that the model may perform.
     pub possible: FixedBitSet,
-    /// Those of each possible label, if the property has any pattern. The first that fits a pattern counts.
+    /// The readings of each possible label, if the property has any pattern. The first that fits a pattern counts.
     readings: Vec<Vec<Reading>>,
     /// The possible labels that may have this value in this place.
     by_field: FxHashMap<(usize, Value), Vec<Label>>,

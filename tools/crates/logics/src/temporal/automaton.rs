@@ -76,7 +76,7 @@ impl Automaton {
         self.states.iter().any(AutomatonState::can_end)
     }
 
-    /// Those that stay in the component of `state`.
+    /// The transitions that stay in the component of `state`.
     pub fn inner_transitions(&self, state: usize) -> impl Iterator<Item = &Transition> {
         self.states[state].transitions.iter().filter(move |transition| self.are_together(state, transition.target))
     }

@@ -30,9 +30,9 @@ const WAITING: Binder = Binder { block: 1, marked: false };
 /// The runs that count.
 #[derive(Clone, Copy)]
 pub enum Runs<'a> {
-    /// Those with a bad prefix or a deadlock.
+    /// The runs with a bad prefix or a deadlock.
     Finite,
-    /// Those too that meet these fairness constraints for ever.
+    /// Also the runs that meet these fairness constraints for ever.
     Fair(&'a [FairnessConstraint]),
 }
 
@@ -74,7 +74,7 @@ enum Steps {
 struct Emitter<'a> {
     source: &'a Source<'a>,
     accepts_cycles: bool,
-    /// Those that are not barred. The *tasks* of a state are these, and then its goals.
+    /// The constraints that are not barred. The *tasks* of a state are these, and then its goals.
     constraints: Vec<&'a FairnessConstraint>,
     barred: Vec<Label>,
     builder: GraphBuilder,

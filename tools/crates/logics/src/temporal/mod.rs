@@ -84,7 +84,7 @@ impl Violations {
         self.automaton.letters.of_label[self.label(result)]
     }
 
-    /// Those of `numbers` that are numbers of fairness constraints. A stored list may have others.
+    /// The `numbers` that stand for a fairness constraint. A stored list may have others.
     pub fn existing(&self, numbers: &[usize]) -> Vec<usize> {
         numbers.iter().copied().filter(|&number| number < self.constraints.len()).collect()
     }

@@ -12,7 +12,7 @@ use super::MoverRelabelling;
 pub struct Specification {
     /// Where the formula begins.
     pub position: String,
-    /// Those that the network may perform, as the user knows them.
+    /// The labels that the network may perform, as the user knows them.
     pub labels: Vec<String>,
     /// Each has increasing indices into `labels`.
     pub label_sets: Vec<Vec<usize>>,

@@ -23,7 +23,7 @@ pub struct Report {
     pub undecided_labels: Vec<String>,
     /// For each dead label.
     pub reasons: BTreeMap<String, String>,
-    /// Those that have anything dead or undecided.
+    /// The components that have anything dead or undecided.
     pub components: Vec<Leaf>,
 }
 
@@ -34,7 +34,7 @@ pub struct Leaf {
     undecided_states: Vec<u64>,
     dead_transitions: Vec<Transition>,
     undecided_transitions: Vec<Transition>,
-    /// Those of the states above that have one.
+    /// The names of the states above, where they have one.
     #[serde(default, skip_serializing_if = "StateNames::is_empty")]
     state_names: StateNames,
 }

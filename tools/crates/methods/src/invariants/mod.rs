@@ -1,4 +1,4 @@
-//! What can never be: conditions on enabled rules that no reachable state meets, refuted without a search.
+//! Invariants: conditions on enabled rules that no reachable state meets, refuted without a search.
 //!
 //! The [`claims`] of a formula that a short walk does not disprove go to a solver of satisfiability, as [`clauses`]. It
 //! knows that a component is in one state at a time, which [`mutex`] of states never occur together, and what the linear

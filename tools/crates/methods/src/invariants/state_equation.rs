@@ -43,7 +43,7 @@ pub(super) struct StateEquation<'a> {
     /// For each offer, its edges between locals that may occur, and their distinct sources.
     edges: Lists<(Local, Local)>,
     sources: Lists<Local>,
-    /// Those that may fire.
+    /// The rules that may fire.
     rules: Vec<u32>,
     /// The program that says that no rule raises the weight, and the variable of each local.
     invariants: Problem,

@@ -19,7 +19,7 @@ pub struct Extraction {
     pub part: Network,
     /// The rules that the rest loses, besides the component's own.
     lost: Vec<RuleId>,
-    /// Those that it gains, with results in the stand-in's table.
+    /// The rules that it gains, with results in the stand-in's table.
     gained: Vec<Rule>,
 }
 

@@ -36,7 +36,7 @@ pub(super) struct Pairs<'a> {
     component: &'a Lts,
     pub alphabet: Alphabet,
     all: Translations,
-    /// Those that give a plain disjunction.
+    /// The translations that give a plain disjunction.
     silent: Translations,
     /// The formula states that are constants, if those are to be short-cut.
     literals: Vec<Option<bool>>,

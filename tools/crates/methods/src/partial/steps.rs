@@ -25,9 +25,9 @@ pub struct Quotienter {
     pub graph: FormulaGraph,
     pub wiring: Wiring,
     plan: Plan,
-    /// That of one quotient. It is turned into a size, since a quotient is of no use until it is whole.
+    /// The budget of one quotient. It is turned into a size, since a quotient is of no use until it is whole.
     budget: Work,
-    /// Those of all quotients that were built, on trial too.
+    /// The transitions of all quotients that were built, on trial too.
     tried_transitions: usize,
 }
 

@@ -46,7 +46,7 @@ pub struct WalkContext<'a> {
     pub shape: Shape,
     /// Their users are the rules that any play takes.
     pub offers: Offers<'a>,
-    /// That of each rule that any play takes.
+    /// The class of each rule that any play takes.
     classes: Vec<Class>,
 }
 

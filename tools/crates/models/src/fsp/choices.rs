@@ -12,7 +12,7 @@ use super::data::{Evaluator, Value};
 /// A message lists so many names of processes.
 const MAX_LISTED: usize = 20;
 
-/// Those that name something in `specification`, and the others.
+/// The choices that name something in `specification`, and the others.
 pub fn split_choices(choices: &Choices, specification: &Specification) -> (Choices, Choices) {
     let defines = |test: &dyn Fn(&Definition) -> bool| specification.definitions.iter().any(test);
     let is_process = |name: &String| defines(&|one| matches!(one, Definition::Process(own) if own.name.text == *name));

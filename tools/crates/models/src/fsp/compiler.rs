@@ -248,7 +248,7 @@ impl<'a> Compiler<'a> {
         Assembly::of(name, machine)
     }
 
-    /// Those of the `actions` that `process` hides.
+    /// Which of the `actions` `process` hides.
     fn hidden<'t>(
         &self,
         process: &'a Process,

@@ -46,7 +46,7 @@ impl Formula {
             .collect()
     }
 
-    /// Those that it names, or that its fluents do.
+    /// The actions that it names, or that its fluents do.
     pub fn actions(&self, fluents: &Fluents) -> BTreeSet<String> {
         let named =
             self.atoms().into_iter().filter_map(|atom| if let Self::Actions(own) = atom { Some(own) } else { None });

@@ -34,7 +34,7 @@ pub(super) struct Home {
 pub(super) type Part = [Arcs];
 
 impl<'a> Holder<'a> {
-    /// Those of `net`, and the home of each place.
+    /// The holders of `net`, and the home of each place.
     pub fn all(net: &'a Net, bound: u32) -> Result<(Vec<Self>, Vec<Home>)> {
         if net.safe_units.is_empty() {
             let holders = net.places.iter().map(|place| Self::of_place(place, bound)).collect::<Result<_>>()?;
@@ -86,7 +86,7 @@ impl<'a> Holder<'a> {
         }
     }
 
-    /// Those that `part` gives it.
+    /// The most edges that `part` can give it.
     pub fn most_edges(&self, part: &Part) -> u64 {
         self.candidates(part).size_hint().1.map_or(u64::MAX, |count| count as u64).max(1)
     }

@@ -21,7 +21,7 @@ pub(super) struct Gate {
 
 struct State {
     phase: Phase,
-    /// Those that it has, or had last.
+    /// The cores that it has, or had last.
     cores: usize,
     must_stop: bool,
     /// When the present phase began.

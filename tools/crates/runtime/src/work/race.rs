@@ -112,7 +112,7 @@ pub struct Reporter<Note> {
     notes: Arc<Notes<Note>>,
 }
 
-/// Those that the scheduler has not heard yet, each with the work of the worker up to it.
+/// The notes that the scheduler has not heard yet, each with the work of the worker up to it.
 struct Notes<Note>(Mutex<VecDeque<(Work, Note)>>);
 
 impl<Note> Notes<Note> {

@@ -16,7 +16,7 @@ const BUFFER_BYTES: usize = 64 << 10;
 pub struct Record(BTreeMap<PathBuf, BTreeSet<String>>);
 
 impl Record {
-    /// That of the files with these `names` in `folder`.
+    /// The record of the files with these `names` in `folder`.
     pub fn of(folder: &Path, names: impl IntoIterator<Item = PathBuf>) -> io::Result<Self> {
         let entry = |name: PathBuf| sha256(&folder.join(&name)).map(|digest| (name, BTreeSet::from([digest])));
         names.into_iter().map(entry).collect::<io::Result<_>>().map(Self)

@@ -33,7 +33,7 @@ struct Destination {
 
 /// What may become of the files that are there.
 pub struct Rules<'a> {
-    /// Those that were written earlier, and are not written again, are removed.
+    /// The files that were written earlier, and are not written again, are removed.
     pub removes_stale: bool,
     /// For a folder without a record, as versions up to 0.2 have left them: the files that look like ours. They make way,
     /// and are kept elsewhere unless they say what the new ones do.

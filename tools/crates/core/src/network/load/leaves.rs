@@ -228,7 +228,7 @@ fn read_graphs<'f>(
 
 /// A leaf in the text.
 struct Mention {
-    /// That of its [`File`].
+    /// The number of its [`File`].
     number: usize,
     /// The name in its comment.
     name: Option<Word>,

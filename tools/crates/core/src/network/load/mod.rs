@@ -31,7 +31,7 @@ use pmc_formats::{Result, Warnings};
 
 use super::{Glossary, Network};
 
-/// That of the network before its own hiding, which lies beside the network itself.
+/// The extension of the network before its own hiding, which lies beside the network itself.
 const BEFORE_HIDING_EXTENSION: &str = "before-hiding.exp";
 
 /// A model as it was read.

@@ -63,7 +63,7 @@ impl Translator for OnlyExp {
 }
 
 impl FspChoices {
-    /// Those that `other` has too.
+    /// The choices that `other` has too.
     pub(super) fn common_with(mut self, other: &Self) -> Self {
         self.definitions.retain(|definition| other.definitions.contains(definition));
         Self { process: self.process.filter(|_| other.process.is_some()), ..self }

@@ -111,7 +111,7 @@ impl Splitter<'_> {
         Ok(Term::Or(terms))
     }
 
-    /// Those of the component of `state`.
+    /// The exits of the strongly connected component of `state`.
     fn exits(&self, state: State) -> Vec<Exit> {
         let is_inside = |other: State| self.cycles.components.together(state, other);
         let members = self.graph.lts().states().filter(|&member| is_inside(member));

@@ -154,7 +154,7 @@ impl<'a> Solver<'a> {
         Ok(Attempt { verdict, has_given_up: self.has_given_up })
     }
 
-    /// That of formula state `state` where the cursor is. The cursor may be anywhere afterwards.
+    /// The value of formula state `state` where the cursor is. The cursor may be anywhere afterwards.
     fn value(&mut self, state: State) -> Result<Value> {
         let role = self.context.shape.node(state).role;
         if role == Role::Predicate {
