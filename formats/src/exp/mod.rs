@@ -87,6 +87,11 @@ impl Texts {
         self.sources.iter().flat_map(move |source| lexer::strings_behind(source.text(), comment))
     }
 
+    /// The same, without the files that are included.
+    pub fn strings_in_main_file_behind<'a>(&'a self, comment: &'a str) -> impl Iterator<Item = Vec<Cow<'a, str>>> {
+        lexer::strings_behind(self.sources[0].text(), comment)
+    }
+
     /// `FILE:LINE:COLUMN`.
     pub fn position(&self, place: Place) -> String {
         self.sources[place.source as usize].position(place.offset as usize)

@@ -12,6 +12,36 @@ pub const EXTENSION: &str = "states";
 /// The name of a state that is not worth a mention, such as that of a place without tokens.
 pub const UNREMARKABLE: &str = "-";
 
+/// The name of the state that a place of a net is in if it passes its bound.
+#[doc(hidden)]
+pub const OVERFULL: &str = "overfull";
+
+/// The name of the state of a place with so many `tokens`.
+#[doc(hidden)]
+pub fn of_tokens(tokens: u32) -> String {
+    match tokens {
+        0 => UNREMARKABLE.to_owned(),
+        1 => "1 token".to_owned(),
+        _ => format!("{tokens} tokens"),
+    }
+}
+
+/// The tokens in the state of a place with this `name`. No run comes to the overfull state, so that counts none.
+#[doc(hidden)]
+pub fn tokens(name: &str) -> Option<u32> {
+    match name.split_once(' ') {
+        Some((number, "token" | "tokens")) => number.parse().ok(),
+        _ => [UNREMARKABLE, OVERFULL].contains(&name).then_some(0),
+    }
+}
+
+/// The local process that a state with this `name` is in: `CS` for `CS after enter`, and `ERROR` for `ERROR at N[4]`.
+#[doc(hidden)]
+pub fn local_process(name: &str) -> &str {
+    let end = name.find(" after ").or(name.starts_with("ERROR at ").then_some("ERROR".len()));
+    &name[..end.unwrap_or(name.len())]
+}
+
 /// By the numbers that the states have in their file. A state need not have one.
 pub type StateNames = BTreeMap<u64, String>;
 

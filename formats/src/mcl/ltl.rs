@@ -21,12 +21,14 @@ pub struct Property {
 pub struct Fluent {
     /// By which the formula knows it.
     pub name: Name,
+    /// Empty unless it is a family, as in `fluent IN (i : nat among { 1 ... 3 })`.
+    pub parameters: Vec<Domain>,
     /// The steps that make it true.
     pub initiating: Action,
     /// The steps that make it false.
     pub terminating: Action,
     /// Its value before the first step.
-    pub initially: bool,
+    pub initially: Term,
 }
 
 /// `assume weakly fair A;` and its kin.
@@ -53,7 +55,7 @@ pub enum FormulaKind {
     Word(String, Action),
     /// `enabled (A)`.
     Enabled(Action),
-    /// A data expression.
+    /// A data expression, a test of states, or a member of a family of fluents.
     Condition(Term),
     /// An operator and its operands. A run of `&` or of `|` is one list.
     Apply(Operator, Vec<Formula>),

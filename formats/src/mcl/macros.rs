@@ -44,7 +44,7 @@ struct Expander<'a> {
     depth: u32,
 }
 
-pub(super) fn expand(source: Source, home: &Path, warnings: &mut Warnings) -> Result<Text> {
+pub(super) fn expand(preambles: Vec<Source>, source: Source, home: &Path, warnings: &mut Warnings) -> Result<Text> {
     let mut expander = Expander {
         home,
         text: Text { sources: Sources::default(), tokens: Vec::new(), calls: Vec::new(), libraries: Vec::new() },
@@ -58,7 +58,11 @@ pub(super) fn expand(source: Source, home: &Path, warnings: &mut Warnings) -> Re
         depth: 0,
     };
     let file = expander.text.sources.add_file(source, false);
-    let end = expander.file(file, home);
+    let expand_preamble = |preamble| {
+        let file = expander.text.sources.add_file(preamble, false);
+        expander.file(file, home).map(drop)
+    };
+    let end = preambles.into_iter().try_for_each(expand_preamble).and_then(|()| expander.file(file, home));
     let Expander { mut text, remarks, .. } = expander;
     text.sources.warn(remarks, warnings);
     text.tokens.push(end.map_err(|error| text.sources.blame_foreign_comment(error))?);

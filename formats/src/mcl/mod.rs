@@ -52,7 +52,12 @@ impl Text {
     /// Includes the libraries of `source` and expands its macros. `home` is the path of the property, beside
     /// which libraries are looked for; messages go by the name of `source`.
     pub fn expand(source: Source, home: &Path, warnings: &mut Warnings) -> Result<Self> {
-        macros::expand(source, home, warnings)
+        macros::expand(Vec::new(), source, home, warnings)
+    }
+
+    /// Like [`Self::expand`], as if the `preambles` stood at the beginning of `source`.
+    pub fn expand_after(preambles: Vec<Source>, source: Source, home: &Path, warnings: &mut Warnings) -> Result<Self> {
+        macros::expand(preambles, source, home, warnings)
     }
 
     /// The libraries that were read from disk, in the order of their inclusion.

@@ -130,6 +130,21 @@ pub enum TermKind {
     Forall(Vec<Domain>, Box<Term>),
     /// `let`, `if` or `case`.
     Control(Box<Control<Term>>),
+    /// `C @ S`.
+    Location(Box<Location>),
+    /// `count (C @ S)`.
+    Count(Box<Location>),
+    /// `tokens (P, P)`.
+    Tokens(Vec<Action>),
+}
+
+/// `C @ S`. A name is written as a label is.
+#[derive(Debug)]
+pub struct Location {
+    /// Matches the names of components.
+    pub component: Action,
+    /// Matches the names of their states.
+    pub state: Action,
 }
 
 /// A modality, or a looping operator.

@@ -11,7 +11,7 @@ use pmc_runtime::folder::{Folder, Note};
 use pmc_runtime::{self as runtime, Step, journal};
 
 use super::network_args::ModelInput;
-use super::translation::{Assume, Translation, defer_fairness, read_inputs, write_input_network};
+use super::translation::{Assume, Assumptions, Translation, defer_fairness, read_inputs, write_input_network};
 
 // It comes last among the fields of a command, as the options of a network do.
 #[derive(clap::Args)]
@@ -22,6 +22,8 @@ pub(super) struct Beginning {
     /// Also write what pmc-explain and pmc-vacuity need to know of the sources
     #[arg(long = "legend")]
     pub source_map: bool,
+    #[command(flatten)]
+    pub assumptions: Assumptions,
     #[command(flatten)]
     pub input: ModelInput,
     /// The property, in MCL or LTL
@@ -34,13 +36,13 @@ impl Beginning {
     pub fn run(&self, folder: &Folder, presolves: bool) -> Result<Option<Decision>> {
         runtime::set_step(Step::Read);
         let (property, mut loaded) =
-            read_inputs(&self.input.model, &self.input.options, &self.property, Language::Mcl)?;
+            read_inputs(&self.input.model, &self.input.options, &self.property, Language::Mcl, &self.assumptions)?;
         let translation = Translation::begin(&property, &mut loaded)?;
         journal::record(0, 0);
 
         runtime::set_step(Step::Translate);
         let is_deferring = translation.has_assumptions();
-        let (graph, notes) = translation.finish(&loaded, Assume::Nothing, self.source_map && self.keep)?;
+        let (graph, notes) = translation.finish(&mut loaded, Assume::Nothing, self.source_map && self.keep)?;
         journal::record(graph.lts().state_count(), graph.lts().transition_count());
 
         let Loaded { network, glossary, .. } = loaded;
@@ -56,15 +58,16 @@ impl Beginning {
         }
         if self.keep || !is_final {
             runtime::set_step("write the problem");
+            // Without an explanation to come, only assumptions and triggers call for a source map.
+            let needs_source_map = is_deferring || self.source_map && (self.keep || notes.has_triggers());
+            let source_map =
+                needs_source_map.then(|| notes.into_source_map(&problem.graph, &mut problem.network, &glossary));
             write_input_network(&mut problem.network, &glossary, &folder.input_network())?;
             graph::write(problem.graph.lts(), Some(&folder.input_formula()))?;
-            // Without an explanation to come, only assumptions and triggers call for a source map.
-            if is_deferring {
-                defer_fairness(&notes.into_source_map(&problem.graph, &problem.network, &glossary), folder)?;
-            } else if self.source_map && (self.keep || notes.has_triggers()) {
-                notes
-                    .into_source_map(&problem.graph, &problem.network, &glossary)
-                    .write(&folder.note_file(Note::SourceMap))?;
+            match source_map {
+                Some(source_map) if is_deferring => defer_fairness(&source_map, folder)?,
+                Some(source_map) => source_map.write(&folder.note_file(Note::SourceMap))?,
+                None => {}
             }
             journal::record(0, 0);
         }

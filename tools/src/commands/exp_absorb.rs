@@ -50,7 +50,10 @@ fn run(args: &Args) -> Result<()> {
     runtime::check_outputs([&folder.stage_file(args.step + 1, StageFile::Rest)])?;
     runtime::set_step(Step::Choose);
     let archive = if args.keep { Archive::Folder(folder.clone()) } else { Archive::Nowhere };
-    let mut quotienter = Quotienter::new(args.problem.load()?, budgets::of_option(budgets::REDUCTION, args.budget));
+    let mut quotienter = Quotienter::new(
+        args.problem.load()?.with_observations_as_rules()?,
+        budgets::of_option(budgets::REDUCTION, args.budget),
+    );
     let mut last = args.step;
     let pause = loop {
         Gauge::own().set_parts(last, last + quotienter.wiring.components().len());

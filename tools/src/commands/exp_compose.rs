@@ -44,7 +44,10 @@ fn run(args: &Args) -> Result<()> {
         let _ = std::fs::remove_file(path);
     }
     runtime::set_step(Step::Compose);
-    let composition = compose(&args.problem.load()?, budgets::of_option(budgets::REDUCTION, Some(args.budget)))?;
+    let composition = compose(
+        &args.problem.load()?.with_observations_as_rules()?,
+        budgets::of_option(budgets::REDUCTION, Some(args.budget)),
+    )?;
     write(&composition.network, &args.output)?;
     if let Some(path) = &args.merges {
         record::write(&composition.merges, path)?;

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use itertools::Itertools;
 use pmc_core::Problem;
+use pmc_core::formula::FormulaGraph;
 use pmc_core::network::write::write;
 use pmc_core::network::{Network, Wiring};
 use pmc_formats::{Error, Result};
@@ -58,8 +59,12 @@ pub fn main() -> ExitCode {
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs([&args.part, &args.rest])?;
     runtime::set_step(runtime::Step::Choose);
-    let network = args.input.load()?;
+    let mut network = args.input.load()?;
     let graph = args.formula.as_deref().map(|path| formula_args::read(Some(path))).transpose()?;
+    if !network.observations.is_empty() {
+        let named = graph.as_ref().map(FormulaGraph::named_actions);
+        network.observations_as_rules(|label| named.as_ref().is_none_or(|named| named.contains(label)))?;
+    }
     let mut chosen = named_component(args, &network)?;
     let mut wiring = match graph {
         None if chosen.is_none() => {

@@ -43,7 +43,8 @@ pub fn main() -> ExitCode {
 
 fn run(args: &Args) -> Result<()> {
     runtime::check_outputs(&args.output.output)?;
-    let (part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
+    let (mut part, output) = (NetworkOptions::default().load(&args.part)?, args.output.output.as_deref());
+    part.observations_as_rules(|_| true)?;
     runtime::set_step(Step::Quotient(part.components[0].name.clone()));
     let graph = args.input.read()?;
     let prepare = if args.paper { Quotient::as_in_paper } else { Quotient::plain };

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use clap::Parser;
 use pmc_engine::schedule::{self, Strategy};
-use pmc_engine::{Subject, archive, methods};
+use pmc_engine::{Features, Subject, archive, methods};
 use pmc_formats::{Error, Result};
 use pmc_front::driver::Answer;
 use pmc_front::turns::{self, Failure};
@@ -64,9 +64,9 @@ fn begin(Args { method, beginning }: &Args) -> Result<Option<Successor>> {
     std::fs::create_dir_all(folder.path()).map_err(|cause| Error::io(folder.path(), &cause))?;
     // A search alone needs no files, unless they are to be kept or looked at afterwards.
     if *method == Strategy::Fly && !beginning.source_map && !beginning.keep {
-        let options = beginning.input.options.to_arguments().into_iter().map(OsString::from);
+        let options = beginning.input.options.to_arguments().into_iter().chain(beginning.assumptions.to_arguments());
         let operands = ["--".into(), beginning.input.model.clone().into(), beginning.property.clone().into()];
-        return Ok(Some(("exp-evaluate", options.chain(operands).collect())));
+        return Ok(Some(("exp-evaluate", options.map(OsString::from).chain(operands).collect())));
     }
     let found = beginning.run(folder, *method == Strategy::Auto)?.map(Answer::from);
     if let Some(answer) = found.filter(|answer| answer.verdict || !folder.has(Note::Deferred)) {
@@ -119,8 +119,9 @@ pub(super) fn take_one_turn() -> ExitCode {
     super::filter::main(|OneTurn { method, nanoseconds, stage }: &OneTurn| {
         let (folder, method) = (work_folder()?, methods::named(method).ok_or_else(|| Error::usage("no such method"))?);
         runtime::set_step(method.step());
+        let subject = method.subject_of_turns(Features::noted_in(folder).unwrap_or_default());
         let problem = match *stage {
-            Some(stage) => archive::read_stage(folder, stage, method.subject_of_turns() != Some(Subject::Reduced))?,
+            Some(stage) => archive::read_stage(folder, stage, subject != Some(Subject::Reduced))?,
             None => archive::read_input(folder)?,
         };
         let verdict = schedule::run_alone(method, &problem, Work::nanoseconds(*nanoseconds))?;

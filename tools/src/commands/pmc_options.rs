@@ -16,6 +16,7 @@ use pmc_front::driver::{self, Request, VacuityCheck};
 use pmc_runtime as runtime;
 
 use super::network_args::NetworkOptions;
+use super::translation::Assumptions;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "UPPER")]
@@ -79,6 +80,8 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "model")]
     campaign_mk: bool,
     #[command(flatten)]
+    assumptions: Assumptions,
+    #[command(flatten)]
     network: NetworkOptions,
     #[command(flatten)]
     limits: runtime::Limits,
@@ -109,7 +112,7 @@ impl Args {
             script,
             model,
             property,
-            reading: self.network.to_arguments(),
+            reading: self.network.to_arguments().into_iter().chain(self.assumptions.to_arguments()).collect(),
             strategy: self.strategy().unwrap_or_else(|error| error.exit()),
             paper: self.paper,
             diagnostic: path(&self.diag),
@@ -143,8 +146,8 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
     if args.campaign_mk {
         return Ok(b"exec pmc-campaign rules\n".to_vec());
     }
-    if args.explain || args.only_if.is_some() || args.vacuity.is_some() {
-        let message = "--explain, --only-if and --vacuity need a script that hands itself to pmc-launch";
+    if args.explain || args.only_if.is_some() || args.vacuity.is_some() || !args.assumptions.assume.is_empty() {
+        let message = "--explain, --only-if, --vacuity and --assume need a script that hands itself to pmc-launch";
         return Err(Args::command().error(ErrorKind::UnknownArgument, message));
     }
     let method = args.strategy()?;

@@ -15,7 +15,7 @@ use pmc_runtime as runtime;
 
 use super::formula_args;
 use super::network_args::NetworkOptions;
-use super::translation::{Assume, Translation, read_inputs};
+use super::translation::{Assume, Assumptions, Translation, read_inputs};
 
 #[derive(clap::Args)]
 pub(super) struct Question {
@@ -29,6 +29,8 @@ pub(super) struct Question {
     /// Say on standard error why the verdict is so, as --diag does, without writing a file
     #[arg(long)]
     explain: bool,
+    #[command(flatten)]
+    assumptions: Assumptions,
     #[command(flatten)]
     options: NetworkOptions,
 }
@@ -54,10 +56,11 @@ impl Question {
             let source_map = is_explained.then(|| SourceMap::new(Outline::default(), &graph, &model.network));
             (graph, source_map.map(|source_map| source_map.with_captions(&model.glossary)), model.network)
         } else {
-            let (property, mut model) = read_inputs(&self.model, &self.options, path, Language::Mcl)?;
+            let (property, mut model) =
+                read_inputs(&self.model, &self.options, path, Language::Mcl, &self.assumptions)?;
             let translation = Translation::begin(&property, &mut model)?;
-            let (graph, notes) = translation.finish(&model, Assume::Everything, is_explained)?;
-            let source_map = is_explained.then(|| notes.into_source_map(&graph, &model.network, &model.glossary));
+            let (graph, notes) = translation.finish(&mut model, Assume::Everything, is_explained)?;
+            let source_map = is_explained.then(|| notes.into_source_map(&graph, &mut model.network, &model.glossary));
             (graph, source_map, model.network)
         };
         let source = source_map.map(|source_map| (graph.clone(), source_map));

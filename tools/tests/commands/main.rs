@@ -28,5 +28,6 @@ mod schedule;
 mod script;
 mod shapes;
 mod simulate;
+mod states;
 mod users_files;
 mod vacuity;

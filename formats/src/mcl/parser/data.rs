@@ -6,7 +6,7 @@ use nom::multi::many0;
 use nom::sequence::{delimited, preceded, separated_pair};
 
 use super::input::{Input, Outcome, absent, accept, expect, list, name};
-use super::operator;
+use super::{locations, operator};
 use crate::label::unescape;
 use crate::mcl::lexer::Kind;
 use crate::mcl::library_hint;
@@ -42,6 +42,9 @@ pub(super) fn operand(input: Input<'_>) -> Outcome<'_, Term> {
 
 /// An operand that is not in parentheses. If there is none, the error says that `what` was expected.
 pub(super) fn atom<'a>(input: Input<'a>, what: &str) -> Outcome<'a, Term> {
+    if let Some(quantity) = locations::quantity(input) {
+        return quantity.map(|(rest, node)| (rest, input.located(rest, node)));
+    }
     let (rest, node) = match (opt(constant).parse(input)?, input.text()) {
         ((rest, Some(constant)), _) => (rest, TermKind::Constant(constant)),
         (_, "not") => operand.map(|term| TermKind::Not(Box::new(term))).parse(input.advance())?,

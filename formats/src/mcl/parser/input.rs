@@ -30,6 +30,8 @@ pub struct Context<'a> {
     pub version_4: Cell<Option<(Span, &'static str)>>,
     pub obsolete_loops: RefCell<Vec<Span>>,
     pub unclear_choices: RefCell<Vec<Span>>,
+    /// The word `tokens` has been given a meaning, as the name of a fixpoint or a fluent.
+    pub has_own_tokens: Cell<bool>,
     /// In LTL: the variables of the quantifiers around the formula in hand, its infix operators so far, and the warnings.
     pub variables: RefCell<Vec<String>>,
     pub infixes: RefCell<Vec<Infix>>,
@@ -46,6 +48,7 @@ impl<'a> Context<'a> {
             version_4: Cell::default(),
             obsolete_loops: RefCell::default(),
             unclear_choices: RefCell::default(),
+            has_own_tokens: Cell::default(),
             variables: RefCell::default(),
             infixes: RefCell::default(),
             remarks: RefCell::default(),
@@ -127,6 +130,15 @@ impl<'a> Input<'a> {
 
     pub fn advance(self) -> Self {
         Self { tokens: &self.tokens[1..], ..self }
+    }
+
+    pub fn advance_unless_at_end(self) -> Self {
+        if self.kind() == Kind::End { self } else { self.advance() }
+    }
+
+    /// Notes that the next token is declared as a name.
+    pub fn declare(self) {
+        self.context.has_own_tokens.update(|has| has || self.text() == "tokens");
     }
 
     /// What follows the next token, if that is `text`.

@@ -2,6 +2,7 @@
 
 mod data;
 mod input;
+mod locations;
 mod ltl;
 mod regular;
 mod state;

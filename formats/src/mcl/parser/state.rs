@@ -4,7 +4,7 @@ use nom::Parser;
 use nom::sequence::{delimited, separated_pair, terminated};
 
 use super::input::{Input, Outcome, accept, expect, name};
-use super::{control, data, logical, regular};
+use super::{control, data, locations, logical, regular};
 use crate::mcl::syntax::{Fixpoint, Modality, Term, TermKind};
 
 pub(super) fn formula(input: Input<'_>) -> Outcome<'_, Term> {
@@ -29,8 +29,11 @@ fn unary(input: Input<'_>) -> Outcome<'_, Term> {
     })
 }
 
-/// A formula in parentheses, a variable, or a data expression up to its first logical operator.
+/// A formula in parentheses, `C @ S`, a variable, or a data expression up to its first logical operator.
 fn primary(input: Input<'_>) -> Outcome<'_, Term> {
+    if locations::begins_location(input) {
+        return locations::formula(input);
+    }
     let (rest, first) = match input.text() {
         "(" => delimited(accept("("), formula, expect(")")).parse(input)?,
         _ => data::atom(input, "a state formula")?,
@@ -69,6 +72,7 @@ fn obsolete_loop(input: Input<'_>) -> Outcome<'_, TermKind> {
 }
 
 fn fixpoint(input: Input<'_>) -> Outcome<'_, TermKind> {
+    input.advance().declare();
     let (rest, (name, parameters, (), body)) = (name, data::parameters, expect("."), unary).parse(input.advance())?;
     if !parameters.is_empty() {
         input.needs_version_4("fixpoint with parameters");

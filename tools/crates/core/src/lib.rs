@@ -28,6 +28,15 @@ impl Problem {
         Ok(())
     }
 
+    /// The same problem for the methods that take its network apart: see [`Network::observations_as_rules`].
+    pub fn with_observations_as_rules(mut self) -> Result<Self> {
+        if !self.network.observations.is_empty() {
+            let named = self.graph.named_actions();
+            self.network.observations_as_rules(|label| named.contains(label))?;
+        }
+        Ok(self)
+    }
+
     /// See [`Network::into_read_back`].
     pub fn into_read_back(self) -> Self {
         Self { network: self.network.into_read_back(), ..self }

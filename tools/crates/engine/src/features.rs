@@ -30,18 +30,22 @@ const ROUNDS_OF_SUBSYSTEMS: u32 = 4;
 pub struct Features {
     pub components: usize,
     pub has_huge_component: bool,
+    /// Some observation takes a counter in the reduced network. The diagrams do better on the input.
+    #[serde(default)]
+    pub has_sums: bool,
 }
 
 impl Default for Features {
     fn default() -> Self {
-        Self { components: ENOUGH_FOR_SUBSYSTEMS, has_huge_component: false }
+        Self { components: ENOUGH_FOR_SUBSYSTEMS, has_huge_component: false, has_sums: false }
     }
 }
 
 impl Features {
     pub fn of(network: &Network) -> Self {
         let has_huge_component = network.components.iter().any(|one| one.lts.transition_count() > HUGE_COMPONENT);
-        Self { components: network.components.len(), has_huge_component }
+        let has_sums = network.observations.iter().any(|observation| !observation.inequality.is_simple());
+        Self { components: network.components.len(), has_huge_component, has_sums }
     }
 
     /// Leaves it in the work folder of this command's run, so that the network need not be read for each turn.

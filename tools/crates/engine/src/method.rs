@@ -63,7 +63,7 @@ pub trait Method: Sync {
     }
 
     /// One at a time: the problem that it gets in its turn of each round, or `None` if it has no such turn.
-    fn subject_of_turns(&self) -> Option<Subject> {
+    fn subject_of_turns(&self, _: Features) -> Option<Subject> {
         None
     }
 }

@@ -8,7 +8,7 @@ use pmc_methods::fly::{self, Arena};
 use pmc_methods::prepare::prepare;
 use pmc_methods::symbolic;
 use pmc_oracle::logic::{Formula, Regular};
-use pmc_oracle::{case, seeds};
+use pmc_oracle::{any_case, case, seeds};
 use pmc_runtime::work::{Work, cost, within};
 use pmc_testing::{on_the_fly, problem, steps, system};
 
@@ -17,7 +17,7 @@ use crate::methods::decomposition;
 #[test]
 fn the_product_is_that_of_the_definition() {
     for seed in seeds(300) {
-        let case = case(seed);
+        let case = any_case(seed);
         let product = system(&network::product(&problem(&case).network).unwrap());
         assert_eq!((product.size, product.edges.len()), (case.product.size, case.product.edges.len()), "seed {seed}");
         assert!(product.simulates(&case.product) && case.product.simulates(&product), "seed {seed}");
@@ -42,7 +42,7 @@ fn a_network_is_read_back_as_foretold() {
 #[test]
 fn a_search_gives_the_verdict_however_far_the_formula_is_simplified() {
     for seed in seeds(1500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let Problem { graph, network } = problem(&case);
         for graph in [simplify(graph.clone()).unwrap(), simplify_for_search(graph.clone()).unwrap(), graph] {
             assert_eq!(on_the_fly(&Problem { graph, network: network.clone() }, seed), case.verdict, "seed {seed}");
@@ -53,7 +53,7 @@ fn a_search_gives_the_verdict_however_far_the_formula_is_simplified() {
 #[test]
 fn every_step_of_the_partial_method_keeps_the_verdict() {
     for seed in seeds(1500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let original = problem(&case);
         let prepared = prepare(original.clone()).unwrap().0;
         for (first, as_in_paper) in [(prepared, false), (original.clone(), false), (original, true)] {
@@ -67,7 +67,7 @@ fn every_step_of_the_partial_method_keeps_the_verdict() {
 #[test]
 fn diagrams_give_the_verdict_from_any_step_and_within_any_budget() {
     for seed in seeds(1000) {
-        let case = case(seed);
+        let case = any_case(seed);
         let original = problem(&case);
         for Problem { graph, network } in
             steps(prepare(original.clone()).unwrap().0, seed, false).iter().chain([&original])
@@ -82,7 +82,7 @@ fn diagrams_give_the_verdict_from_any_step_and_within_any_budget() {
 #[test]
 fn diagrams_count_the_states_and_deadlocks_of_the_product() {
     for seed in seeds(500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let census = symbolic::census(problem(&case).network).unwrap();
         let deadlocks =
             (0..case.product.size).filter(|&state| case.product.edges.iter().all(|edge| edge.0 != state)).count();
@@ -94,7 +94,7 @@ fn diagrams_count_the_states_and_deadlocks_of_the_product() {
 fn probes_give_the_verdict_or_none() {
     let mut found_early = 0;
     for seed in seeds(1500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let Problem { graph, network } = problem(&case);
         for graph in [simplify_for_search(graph.clone()).unwrap(), graph] {
             let arena = Arena::new(&graph, &network).unwrap();
@@ -112,7 +112,7 @@ fn probes_give_the_verdict_or_none() {
 fn smaller_questions_give_the_verdict_or_none() {
     let (mut by_operands, mut with_constants, mut narrowed) = (0, 0, 0);
     for seed in seeds(1500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let original = problem(&case);
         for problem in [prepare(original.clone()).unwrap().0, original] {
             let findings = decomposition::decide(&problem).unwrap();

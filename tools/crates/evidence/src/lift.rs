@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use pmc_core::Problem;
+use pmc_core::network::Wiring;
 use pmc_engine::archive::Stage;
 use pmc_formats::{Result, State};
 use pmc_graphs::explore::{Field, StateTable};
@@ -31,9 +32,14 @@ pub(super) fn composed(stage: &Stage) -> Result<Problem> {
     if stage.merges.is_empty() {
         return Ok(stage.problem.clone());
     }
-    let mut network = subsystems::replay(&stage.problem, &stage.merges)?.0.to_network();
+    let mut network = replay(stage)?.0.to_network();
     sweep_up(&mut network);
     Ok(Problem { graph: stage.problem.graph.clone(), network })
+}
+
+/// A changed script may have composed a network that was never reduced, and so still has its observations.
+fn replay(Stage { problem, merges }: &Stage) -> Result<(Wiring, Vec<Replayed>)> {
+    subsystems::replay(&problem.clone().with_observations_as_rules()?, merges)
 }
 
 /// The evidence on the problem of `stage`, given that on the composed one or on its quotient.
@@ -41,7 +47,7 @@ pub(super) fn lift_to_stage(stage: &Stage, wanted: Wanted, below: &Evidence) -> 
     if stage.merges.is_empty() {
         return lift(&stage.problem, wanted, &[below]);
     }
-    let (mut wiring, merges) = subsystems::replay(&stage.problem, &stage.merges)?;
+    let (mut wiring, merges) = replay(stage)?;
     let mut problem = Problem { graph: stage.problem.graph.clone(), network: wiring.to_network() };
     let mut evidence = lift(&problem, wanted, &[below])?;
     for Replayed { name, classes, parting } in merges.into_iter().rev() {

@@ -106,7 +106,7 @@ impl Request<'_> {
     /// Tells the story, and gives the subformula at which it ends, with its value.
     fn explain(&self, evidence: Option<&Evidence>) -> Result<Option<(Problem, bool)>> {
         next_step("explain the verdict");
-        let account = explain::account(self.problem, &self.source_map.outline, self.verdict, evidence)?;
+        let account = explain::account(self.problem, self.source_map, self.verdict, evidence)?;
         if let Some(run) = account.run {
             let story = Story::new(&run, account.findings, &self.problem.network, self.source_map);
             self.tell_story(&if self.verdict { story } else { story.with_starved(&run, &self.problem.network) });

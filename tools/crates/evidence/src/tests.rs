@@ -9,7 +9,7 @@ use pmc_methods::invariants;
 use pmc_methods::prepare::prepare;
 use pmc_methods::subsystems::compose;
 use pmc_methods::walk::{self, Manner};
-use pmc_oracle::{Case, case, seeds};
+use pmc_oracle::{Case, any_case, seeds};
 use pmc_runtime::work::{Work, cost, within};
 use pmc_testing::{problem, steps, system};
 
@@ -24,13 +24,14 @@ fn check(case: &Case, evidence: &Evidence, seed: u64) {
     for (source, label, target) in &diagnostic.edges {
         assert!(case.model.steps(&vector(*source)).contains(&(label.clone(), vector(*target))), "seed {seed}");
     }
-    assert_eq!(case.formula.holds(&diagnostic), case.verdict, "seed {seed}");
+    let vectors: Vec<Vec<usize>> = (0..diagnostic.size).map(vector).collect();
+    assert_eq!(case.formula.on(&vectors).holds(&diagnostic), case.verdict, "seed {seed}");
 }
 
 #[test]
 fn evidence_guided_by_a_search_by_probes_or_by_diagrams_is_a_part_of_the_product_with_the_same_verdict() {
     for seed in seeds(1000) {
-        let case = case(seed);
+        let case = any_case(seed);
         let problem = problem(&case);
         let graph = simplify_for_search(problem.graph).unwrap();
         let arena = Arena::new(&graph, &problem.network).unwrap();
@@ -47,7 +48,7 @@ fn evidence_guided_by_a_search_by_probes_or_by_diagrams_is_a_part_of_the_product
 fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_with_the_same_verdict() {
     let mut merges = 0;
     for seed in seeds(1500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let original = problem(&case);
         let (prepared, minimisation) = prepare(original.clone()).unwrap();
         let prepared = prepared.into_read_back();
@@ -77,7 +78,7 @@ fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_wit
 #[test]
 fn evidence_along_the_route_of_the_schedule_is_a_part_of_the_product_with_the_same_verdict() {
     for seed in seeds(300) {
-        let case = case(seed);
+        let case = any_case(seed);
         let evidence = afresh(&problem(&case), Wanted::of_any_size(case.verdict));
         check(&case, &evidence.unwrap_or_else(|error| panic!("seed {seed}: {error}")), seed);
     }
@@ -87,7 +88,7 @@ fn evidence_along_the_route_of_the_schedule_is_a_part_of_the_product_with_the_sa
 fn the_evidence_for_operands_leads_to_that_for_the_whole() {
     let mut explained = 0;
     for seed in seeds(1500) {
-        let case = case(seed);
+        let case = any_case(seed);
         let problem = problem(&case);
         let findings = decomposition::decide(&problem).unwrap();
         if findings.verdict.is_some() && findings.constants == 0 && !findings.operands.is_empty() {
@@ -107,7 +108,7 @@ fn the_evidence_for_operands_leads_to_that_for_the_whole() {
 fn evidence_guided_by_walks_or_found_after_a_refutation_is_a_part_of_the_product_with_the_same_verdict() {
     let (mut walks, mut refutations) = (0, 0);
     for seed in seeds(800) {
-        let case = case(seed);
+        let case = any_case(seed);
         let (problem, wanted) = (problem(&case), Wanted::of_any_size(case.verdict));
         let graph = simplify_for_search(problem.graph.clone()).unwrap();
         let arena = Arena::new(&graph, &problem.network).unwrap();

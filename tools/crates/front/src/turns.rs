@@ -37,8 +37,9 @@ type Outcome<T> = Result<T, Failure>;
 
 /// The answer to the input in `folder`. `found` is one that is known already, though perhaps without fairness.
 pub fn decide(folder: &Folder, strategy: Strategy, keeps_files: bool, found: Option<Answer>) -> Outcome<Answer> {
-    let plan = Plan::new(strategy, Features::noted_in(folder).unwrap_or_default());
-    let take_turns = || Turns { folder, keeps_files, stage: None }.take_all(&plan);
+    let features = Features::noted_in(folder).unwrap_or_default();
+    let plan = Plan::new(strategy, features);
+    let take_turns = || Turns { folder, features, keeps_files, stage: None }.take_all(&plan);
     let mut answer = found.map_or_else(take_turns, Ok)?;
     // Assumptions of fairness are added for as long as the property fails only on runs that are not fair.
     while !answer.verdict && folder.has(Note::Deferred) {
@@ -73,6 +74,7 @@ pub fn has_large_graph(folder: &Folder) -> bool {
 
 struct Turns<'a> {
     folder: &'a Folder,
+    features: Features,
     keeps_files: bool,
     /// The number of the latest problem, or `None` for the input.
     stage: Option<usize>,
@@ -175,7 +177,7 @@ impl Turns<'_> {
     }
 
     fn run(&self, method: MethodRef, budget: Work) -> Outcome<Option<Answer>> {
-        let subject = method.subject_of_turns().unwrap_or(Subject::Input);
+        let subject = method.subject_of_turns(self.features).unwrap_or(Subject::Input);
         let stage = match subject {
             Subject::Input => None,
             Subject::Latest => self.stage,

@@ -2,6 +2,7 @@
 
 pub mod game;
 pub mod logic;
+pub mod states;
 pub mod systems;
 
 use logic::{Formula, Regular};
@@ -41,6 +42,29 @@ pub fn case(seed: u64) -> Case {
             }
         }
     }
+}
+
+/// Like [`case`], with tests of states on which the verdict depends.
+pub fn observing_case(seed: u64) -> Case {
+    let mut random = fastrand::Rng::with_seed(seed);
+    loop {
+        let Case { model, product, .. } = case(random.u64(..));
+        let vectors = model.explore(&vec![0; model.components.len()]).1;
+        let stuck = vec![vectors[0].clone(); vectors.len()];
+        for _ in 0..20 {
+            let plain = Formula::random(&mut random, &product.labels());
+            let formula = plain.with_tests(&mut random, &model).on(&vectors);
+            let verdict = formula.holds(&product);
+            if verdict == seed.is_multiple_of(2) && formula.on(&stuck).holds(&product) != verdict {
+                return Case { model, product, formula, verdict };
+            }
+        }
+    }
+}
+
+/// One in four [observes](observing_case) states.
+pub fn any_case(seed: u64) -> Case {
+    if seed % 8 < 6 { case(seed) } else { observing_case(seed) }
 }
 
 /// A false case of the form `[ true* ] F`, and its `F`, which holds at first.

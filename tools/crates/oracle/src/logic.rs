@@ -4,7 +4,8 @@ use std::fmt;
 
 use fastrand::Rng;
 
-use super::systems::System;
+use super::states::StateTest;
+use super::systems::{Model, System};
 
 type Set = Vec<bool>;
 
@@ -30,6 +31,8 @@ pub enum Formula {
     /// A least fixpoint. Its variable is the number of fixpoints around it.
     Least(usize, Box<Formula>),
     Variable(usize),
+    /// With its value in each state of the system that the formula has been put [`on`](Self::on).
+    Test(StateTest, Set),
 }
 
 fn fixpoint(mut value: Set, mut step: impl FnMut(&Set) -> Set) -> Set {
@@ -103,7 +106,36 @@ impl Formula {
                 body.states(system, &[variables, std::slice::from_ref(set)].concat())
             }),
             Self::Variable(number) => variables[*number].clone(),
+            Self::Test(_, values) => values.clone(),
         }
+    }
+
+    /// The same with something else in the place of each formula that has no formula within it.
+    fn with_leaves(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
+        let mut changed = |body: &Self| Box::new(body.with_leaves(change));
+        match self {
+            Self::Not(body) => Self::Not(changed(body)),
+            Self::Or(left, right) => Self::Or(changed(left), changed(right)),
+            Self::Diamond(path, body) => Self::Diamond(path.clone(), changed(body)),
+            Self::Least(number, body) => Self::Least(*number, changed(body)),
+            leaf => change(leaf),
+        }
+    }
+
+    /// With random tests of states in the place of most occurrences of `true`.
+    pub fn with_tests(&self, random: &mut Rng, model: &Model) -> Self {
+        self.with_leaves(&mut |leaf| match leaf {
+            Self::True if random.usize(..4) > 0 => Self::Test(StateTest::random(random, model), Vec::new()),
+            _ => leaf.clone(),
+        })
+    }
+
+    /// For a system whose states are these `vectors`.
+    pub fn on(&self, vectors: &[Vec<usize>]) -> Self {
+        self.with_leaves(&mut |leaf| match leaf {
+            Self::Test(test, _) => Self::Test(test.clone(), vectors.iter().map(|vector| test.holds(vector)).collect()),
+            _ => leaf.clone(),
+        })
     }
 
     /// One formula in two is patient: it waits for each action that it names, as most real properties do.
@@ -203,6 +235,7 @@ impl fmt::Display for Formula {
             Self::Looping(path) => write!(out, "(< {path} > @)"),
             Self::Least(number, body) => write!(out, "(mu X{number} . {body})"),
             Self::Variable(number) => write!(out, "X{number}"),
+            Self::Test(test, _) => write!(out, "{test}"),
         }
     }
 }

@@ -21,10 +21,10 @@ pub fn problem(case: &Case) -> Problem {
 pub fn outlined_problem(case: &Case) -> (Problem, Outline) {
     let (folder, warnings) = (tempfile::tempdir().unwrap(), &mut Warnings::default());
     case.model.write(folder.path());
-    let network = load::load(&folder.path().join("network.exp"), &load::Options::default(), warnings).unwrap();
+    let mut network = load::load(&folder.path().join("network.exp"), &load::Options::default(), warnings).unwrap();
     let property = Property::parse(Source::new("random.mcl", case.formula.to_string()), warnings).unwrap();
     let naming = Naming { glossary: &Default::default(), is_strict: false };
-    let (graph, outline) = property.compile(&network, naming, true, warnings).unwrap();
+    let (graph, outline) = property.compile(&mut network, naming, true, warnings).unwrap();
     (Problem { graph, network }, outline)
 }
 
@@ -37,7 +37,7 @@ pub fn system(lts: &Lts) -> System {
 
 /// The problems from `first` to the one with a constant graph, the components taken in a partly random order.
 pub fn steps(first: Problem, seed: u64, as_in_paper: bool) -> Vec<Problem> {
-    let (mut random, mut steps) = (fastrand::Rng::with_seed(seed), vec![first]);
+    let (mut random, mut steps) = (fastrand::Rng::with_seed(seed), vec![first.with_observations_as_rules().unwrap()]);
     while let Some(last) = steps.last().filter(|last| solve::verdict(&last.graph).unwrap().is_none()) {
         let budget = random.bool().then(|| random.usize(1..100));
         let mut quotienter = Quotienter::new(last.clone(), budgets::of_option(budgets::REDUCTION, budget));

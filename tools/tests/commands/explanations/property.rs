@@ -189,6 +189,7 @@ impl Property {
                 Self::Fixpoint { universal: false, name, body }
             }
             Formula::Variable(depth) => Self::Recursion(scope[*depth].clone()),
+            Formula::Test(..) => unreachable!("the tests of states have their own file"),
         }
     }
 

@@ -41,6 +41,7 @@ pub fn steps(model: &Model, state: &[usize]) -> Vec<Step> {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
+    pub state: Vec<usize>,
     pub step: Step,
     pub possible: Vec<Step>,
     pub fluents: Vec<bool>,
@@ -49,7 +50,8 @@ pub struct Position {
 impl Position {
     /// Those that can follow `earlier`, or begin a run.
     pub fn all_after(earlier: Option<&Self>, model: &Model, property: &Property) -> Vec<Self> {
-        let possible = steps(model, earlier.map_or(&vec![0; model.components.len()], |earlier| &earlier.step.target));
+        let state = earlier.map_or(vec![0; model.components.len()], |earlier| earlier.step.target.clone());
+        let possible = steps(model, &state);
         let fluents = |step: &Step| {
             let value = |(number, fluent): (usize, &Fluent)| match &step.label {
                 Some(label) if *label == fluent.initiating => true,
@@ -60,7 +62,12 @@ impl Position {
         };
         possible
             .iter()
-            .map(|step| Self { step: step.clone(), possible: possible.clone(), fluents: fluents(step) })
+            .map(|step| Self {
+                state: state.clone(),
+                step: step.clone(),
+                possible: possible.clone(),
+                fluents: fluents(step),
+            })
             .collect()
     }
 
@@ -71,6 +78,7 @@ impl Position {
         match formula {
             Formula::Step(Action::Among(labels)) => matches(&self.step, labels),
             Formula::Enabled(Action::Among(labels)) => self.possible.iter().any(|step| matches(step, labels)),
+            Formula::State(test) => test.holds(&self.state),
             Formula::Fluent(number) => self.fluents[*number],
             Formula::Unary("!", operand) => !here(operand),
             Formula::Unary("X", operand) => next(operand),

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use fastrand::Rng;
+use pmc_oracle::states::StateTest;
+use pmc_oracle::systems::Model;
 
 /// A variable has the values below this.
 pub const VALUES: usize = 2;
@@ -21,6 +23,7 @@ pub enum Action {
 pub enum Formula {
     Step(Action),
     Enabled(Action),
+    State(StateTest),
     Fluent(usize),
     Unary(&'static str, Box<Formula>),
     Binary(&'static str, Box<Formula>, Box<Formula>),
@@ -78,6 +81,16 @@ impl Formula {
         }
     }
 
+    /// Puts tests of states in the place of some atoms.
+    pub fn add_tests(&mut self, random: &mut Rng, model: &Model) {
+        match self {
+            Self::Unary(_, operand) | Self::Quantifier(_, operand) => operand.add_tests(random, model),
+            Self::Binary(_, left, right) => [left, right].into_iter().for_each(|one| one.add_tests(random, model)),
+            _ if random.usize(..3) > 0 => *self = Self::State(StateTest::random(random, model)),
+            _ => {}
+        }
+    }
+
     /// The same without quantifiers, where the variable has this `value`.
     pub fn ground(&self, value: usize) -> Self {
         let action = |action: &Action| match action {
@@ -87,7 +100,7 @@ impl Formula {
         match self {
             Self::Step(own) => Self::Step(action(own)),
             Self::Enabled(own) => Self::Enabled(action(own)),
-            Self::Fluent(_) => self.clone(),
+            Self::State(_) | Self::Fluent(_) => self.clone(),
             Self::Unary(operator, operand) => Self::Unary(operator, Box::new(operand.ground(value))),
             Self::Binary(operator, left, right) => {
                 Self::Binary(operator, Box::new(left.ground(value)), Box::new(right.ground(value)))
@@ -143,6 +156,7 @@ impl fmt::Display for Formula {
             Self::Step(Action::Indexed) => write!(out, "{{ A !n }}"),
             Self::Enabled(Action::Among(labels)) => write!(out, "enabled ({})", either(labels)),
             Self::Enabled(Action::Indexed) => write!(out, "enabled ({{ A !n }})"),
+            Self::State(test) => write!(out, "{test}"),
             Self::Fluent(number) => write!(out, "ON_{number}"),
             Self::Unary(operator, operand) => write!(out, "{operator} {operand}"),
             Self::Binary(operator, left, right) => write!(out, "({left} {operator} {right})"),

@@ -39,7 +39,10 @@ impl Case {
                 continue;
             }
             for _ in 0..10 {
-                let property = Property::random(&mut random, &labels, is_fair);
+                let mut property = Property::random(&mut random, &labels, is_fair);
+                if seed % 3 == 0 {
+                    property.formula.add_tests(&mut random, &model);
+                }
                 let Some(tableau) = Tableau::of_failures(&property, &model) else { continue };
                 if tableau.has_failure(&duties(&property, &model)) != verdict && (!is_fair || tableau.has_failure(&[]))
                 {
@@ -153,6 +156,10 @@ fn check(seed: u64) -> Vec<&'static str> {
         ("a bad prefix", !is_lasso && story["deadlock"] == false),
         ("a deadlock", story["deadlock"] == true),
         ("a finding on a fluent", findings.iter().any(|one| one["formula"].as_str().unwrap().starts_with("ON_"))),
+        (
+            "a finding on a state",
+            findings.iter().any(|one| one["reason"].as_str().is_some_and(|why| why.contains(" is in "))),
+        ),
         ("a finding with a variable", findings.iter().any(|one| !one["variables"]["n"].is_null())),
     ];
     features.into_iter().filter(|&(_, is_shown)| is_shown).map(|(name, _)| name).collect()
@@ -173,5 +180,5 @@ fn each_verdict_is_right_and_each_counterexample_is_a_fair_run_that_fails() {
     println!("{counts:?}");
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
     // A few seeds that are replayed need not have everything.
-    assert!(seeds(250).count() < 250 || counts.len() == 6 && counts.values().all(|&count| count >= 3), "{counts:?}");
+    assert!(seeds(250).count() < 250 || counts.len() == 7 && counts.values().all(|&count| count >= 3), "{counts:?}");
 }

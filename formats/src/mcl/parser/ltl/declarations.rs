@@ -1,11 +1,15 @@
 //! A file in LTL: its declarations, and what other tools write around the formula.
 
 use nom::Parser;
+use nom::combinator::opt;
+use nom::sequence::delimited;
 
 use super::{action_formula, advice, closed_by, spellings, whole_formula};
 use crate::mcl::lexer::Kind;
 use crate::mcl::ltl::{Assumption, Fluent, Formula, Property};
-use crate::mcl::parser::input::{Input, Outcome, expect};
+use crate::mcl::parser::data;
+use crate::mcl::parser::input::{Input, Outcome, accept, expect};
+use crate::mcl::syntax::{Constant, TermKind};
 
 pub fn property(mut input: Input<'_>) -> Outcome<'_, Property> {
     let (mut fluents, mut assumptions, mut before_hiding) = (Vec::new(), Vec::new(), None);
@@ -87,15 +91,19 @@ fn fluent(input: Input<'_>) -> Outcome<'_, Fluent> {
         return Err(input.fail(format_args!("`{}` is a word of LTL, so it cannot name a fluent", input.text())));
     }
     let name = input.located(input.advance(), input.text().to_owned());
+    input.declare();
+    let (rest, parameters) = opt(delimited(accept("("), data::domains, expect(")"))).parse(input.advance())?;
     let mut definition = (expect("="), expect("<"), action_formula, expect(","), action_formula, expect(">"));
-    let (rest, ((), (), initiating, (), terminating, ())) = definition.parse(input.advance())?;
+    let (rest, ((), (), initiating, (), terminating, ())) = definition.parse(rest)?;
+    let truth = |truth| name.with(TermKind::Constant(Constant::Bool(truth)));
     let (rest, initially) = match rest.after("initially") {
         Some(value) => match value.text().to_ascii_lowercase().as_str() {
-            "true" | "1" => (value.advance(), true),
-            "false" | "0" => (value.advance(), false),
-            _ => return Err(value.expected("`true` or `false`")),
+            "true" | "1" => (value.advance(), truth(true)),
+            "false" | "0" => (value.advance(), truth(false)),
+            "(" => data::operand(value)?,
+            _ => return Err(value.expected("`true` or `false`, or a condition in parentheses")),
         },
-        None => (rest, false),
+        None => (rest, truth(false)),
     };
-    Ok((rest, Fluent { name, initiating, terminating, initially }))
+    Ok((rest, Fluent { name, parameters: parameters.unwrap_or_default(), initiating, terminating, initially }))
 }

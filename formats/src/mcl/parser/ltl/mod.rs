@@ -7,13 +7,14 @@ mod ranks;
 mod spellings;
 
 pub(super) use declarations::property;
+pub(super) use names::label as indexed_name;
 pub(super) use ranks::Infix;
 
 use nom::Parser;
 use nom::sequence::delimited;
 
 use super::input::{Input, Outcome, expect};
-use super::{data, regular};
+use super::{data, locations, regular};
 use crate::mcl::lexer::Kind;
 use crate::mcl::ltl::{Formula, FormulaKind, Operator, Window};
 use crate::mcl::syntax::{self, Action, Chain, RegularKind, TermKind};
@@ -90,6 +91,10 @@ fn unary(input: Input<'_>) -> Outcome<'_, Formula> {
     input.nested(|input| {
         if matches!(input.text(), "forall" | "exists") {
             return quantified(input);
+        }
+        if locations::begins_location(input) {
+            return locations::formula(input)
+                .map(|(rest, term)| (rest, input.located(rest, FormulaKind::Condition(term))));
         }
         let Some((next, mut operators)) = prefix_operators(input) else { return primary(input) };
         let lacks_operand = next.kind() == Kind::End || next.text() == ")" || spellings::is_reserved_infix(next);
@@ -194,7 +199,8 @@ fn is_data_name(word: &str, input: Input<'_>) -> bool {
 /// Whether `formula`, which stands at `input`, says nothing of steps.
 fn is_data(formula: &Formula, input: Input<'_>) -> bool {
     match &formula.node {
-        FormulaKind::Constant(_) | FormulaKind::Condition(_) => true,
+        FormulaKind::Constant(_) => true,
+        FormulaKind::Condition(term) => !matches!(term.node, TermKind::Location(_)),
         FormulaKind::Word(word, _) => is_data_name(word, input),
         FormulaKind::Apply(operator, operands) => {
             !operator.is_temporal() && operands.iter().all(|operand| is_data(operand, input))

@@ -12,7 +12,7 @@ pub(super) fn is_indexed(input: Input<'_>) -> bool {
 }
 
 /// A word, with any indices.
-pub(super) fn label(input: Input<'_>) -> Outcome<'_, Action> {
+pub fn label(input: Input<'_>) -> Outcome<'_, Action> {
     let offer = |at: Input<'_>, constant| Offer::Value(at.located(at.advance(), TermKind::Constant(constant)));
     let mut offers = vec![offer(input, Constant::String(input.text().to_owned()))];
     // The last token that belongs to the name.

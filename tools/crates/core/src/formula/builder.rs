@@ -1,6 +1,6 @@
 //! Building a formula graph whose edges come in any order.
 
-use pmc_formats::{Edge, LabelTable, Lts, State};
+use pmc_formats::{Edge, Label, LabelTable, Lts, State};
 
 use super::{Alphabet, Connective, FormulaGraph};
 
@@ -16,6 +16,11 @@ impl GraphBuilder {
     /// Modalities will name labels of `actions`.
     pub fn new(actions: LabelTable) -> Self {
         Self { alphabet: Alphabet::new(actions), state_count: 0, transitions: Vec::new() }
+    }
+
+    /// The action with this `text`, which is added if it is new.
+    pub fn action(&mut self, text: &str) -> Label {
+        self.alphabet.action(text)
     }
 
     /// A new state, which is false until it gets an edge.

@@ -18,6 +18,8 @@ pub struct Compact {
     /// For each label of the network. `None` if no play takes it.
     pub class_of: Vec<Option<Class>>,
     pub class_count: usize,
+    /// The last classes stand for one observation each. These are their numbers in the network.
+    pub observations: Vec<usize>,
 }
 
 impl Compact {
@@ -25,7 +27,11 @@ impl Compact {
     pub fn new(graph: &FormulaGraph, network: &Network) -> Result<Self> {
         let mut classes = LabelTable::default();
         let firsts = graph.action_classes(network).into_iter();
-        let class_of = firsts.map(|first| Some(classes.intern(network.labels.text(first?)))).collect::<Vec<_>>();
+        let mut class_of = firsts.map(|first| Some(classes.intern(network.labels.text(first?)))).collect::<Vec<_>>();
+        let observations = graph.observations(network);
+        for label in observations.iter().map(|&number| network.observations[number].label) {
+            class_of[label as usize] = Some(classes.intern(network.labels.text(label)));
+        }
         let is_in_use = |class: &Class| *class != pmc_formats::HIDDEN || class_of[0].is_some();
         let as_class = |text: &String| classes.find(text).filter(is_in_use).into_iter().collect();
         let renaming: Vec<Vec<Class>> = graph.alphabet().actions().texts().iter().map(as_class).collect();
@@ -33,7 +39,18 @@ impl Compact {
             class_count: classes.texts().len(),
             graph: simplify_for_search(renamed(graph, classes, &renaming))?,
             class_of,
+            observations,
         })
+    }
+
+    /// The classes below this are those of rules.
+    pub fn first_observation(&self) -> Class {
+        (self.class_count - self.observations.len()) as Class
+    }
+
+    /// The place of `class` among the observations, if it is one.
+    pub fn observation(&self, class: Class) -> Option<usize> {
+        class.checked_sub(self.first_observation()).map(|place| place as usize)
     }
 
     /// The same graph over the results of `network` again. Its states keep their numbers.

@@ -125,6 +125,10 @@ impl Alphabet {
         label
     }
 
+    pub(super) fn action(&mut self, text: &str) -> Label {
+        self.actions.intern(text)
+    }
+
     #[inline]
     pub fn connective(&self, label: Label) -> Connective {
         self.connectives[label as usize]

@@ -16,10 +16,11 @@ pub use compact::{Class, Compact};
 pub use connective::{Alphabet, Binder, Connective, Operator};
 pub use lookup::Lookup;
 
+use itertools::Itertools;
 use pmc_formats::{Edge, Label, LabelTable, Lts, Result, State};
 use pmc_graphs::parallel_labels;
 use pmc_runtime::work::{self, cost};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::network::{Network, Wiring};
 
@@ -136,6 +137,23 @@ impl FormulaGraph {
     pub fn used_connectives(&self) -> impl Iterator<Item = Connective> + '_ {
         let counts = self.lts.label_counts();
         self.alphabet.connectives().iter().zip(counts).filter(|&(_, count)| count > 0).map(|(&used, _)| used)
+    }
+
+    /// The actions that some edge names.
+    pub fn named_actions(&self) -> FxHashSet<&str> {
+        self.used_connectives()
+            .filter_map(Connective::action)
+            .map(|action| self.alphabet.actions().text(action))
+            .collect()
+    }
+
+    /// The numbers of the observations of `network` that some edge names, in increasing order.
+    pub fn observations(&self, network: &Network) -> Vec<usize> {
+        if network.observations.is_empty() {
+            return Vec::new();
+        }
+        let named = self.named_actions();
+        network.observations.iter().positions(|one| named.contains(network.labels.text(one.label))).collect()
     }
 
     /// For each result of `network`, the lowest one that the formula treats exactly alike, or `None` if no

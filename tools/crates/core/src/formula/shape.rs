@@ -1,6 +1,6 @@
 //! A compact formula graph, sorted out for those who ask about one state of the product at a time.
 //!
-//! A *predicate* is a state of the graph whose value follows from the enabled rules alone. In most strongly connected
+//! A *predicate* is a state of the graph whose value follows from the enabled rules and the observations. In most strongly connected
 //! components only one player, the *chooser*, has a choice of ways to stay: the other can leave, or else has one edge
 //! within it, which is no modality. That holds for all of CTL, for regular modalities, and for LTL under weak fairness.
 //! The chooser then wins by a path to a winning exit, or by a cycle through an *accepting* edge, as in a Büchi automaton.
@@ -19,8 +19,10 @@ use crate::solve::Cycles;
 pub struct Fan {
     pub classes: Vec<Class>,
     members: FixedBitSet,
-    /// It has every class that the graph names.
+    /// It has every class of rules that the graph names.
     pub is_total: bool,
+    /// An observation is a fan of its own. This is its place in [`Compact::observations`].
+    pub observation: Option<usize>,
 }
 
 impl Fan {
@@ -80,7 +82,8 @@ impl Shape {
     pub fn of(compact: &Compact) -> Result<Self> {
         let (graph, cycles) = (&compact.graph, Cycles::of(&compact.graph)?);
         work::spend(cost::pass_over(graph.lts()) * 4);
-        let named = compact.class_of.iter().flatten().unique().count();
+        let named =
+            compact.class_of.iter().flatten().filter(|&&class| class < compact.first_observation()).unique().count();
         let is_unguarded = states_on_cycles_without_steps(compact);
         let mut nodes =
             vec![Node { role: Role::Passing, exits: Vec::new(), inner: Vec::new() }; graph.lts().state_count()];
@@ -125,7 +128,8 @@ impl Shape {
 /// The disjuncts of `state`, each with its binder. `named` is the number of all classes.
 fn disjuncts(compact: &Compact, state: State, named: usize) -> Vec<(Disjunct, Option<Binder>)> {
     let key = |&(edge, target): &(Connective, State)| {
-        (target, edge.binder, Some(edge.operator).filter(|_| edge.action().is_none()))
+        let is_step = edge.action().is_some_and(|class| compact.observation(class).is_none());
+        (target, edge.binder, Some(edge.operator).filter(|_| !is_step))
     };
     let edges = compact.graph.disjuncts(state).sorted_by_key(|edge| (key(edge), edge.0)).dedup().collect_vec();
     let disjunct = |alike: &[(Connective, State)]| {
@@ -133,10 +137,16 @@ fn disjuncts(compact: &Compact, state: State, named: usize) -> Vec<(Disjunct, Op
         let way = match edge.operator {
             Operator::Or => Way::Or,
             Operator::Not => Way::Not,
-            Operator::Diamond(_) => {
+            Operator::Diamond(first) => {
                 let classes = alike.iter().filter_map(|(edge, _)| edge.action()).collect_vec();
                 let members = classes.iter().map(|&class| class as usize).collect();
-                Way::Step(Fan { is_total: classes.len() == named, classes, members })
+                let observation = compact.observation(first);
+                Way::Step(Fan {
+                    is_total: observation.is_none() && classes.len() == named,
+                    classes,
+                    members,
+                    observation,
+                })
             }
         };
         (Disjunct { way, target, is_accepting: false }, edge.binder)

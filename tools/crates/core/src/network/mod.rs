@@ -5,6 +5,7 @@ pub mod draw;
 mod glossary;
 mod liveness;
 pub mod load;
+mod observation;
 mod offers;
 pub mod order;
 pub mod packed;
@@ -14,6 +15,7 @@ pub mod write;
 
 pub use glossary::{ERROR_LABEL, Glossary, captioned, is_glossary_comment};
 pub use liveness::Liveness;
+pub use observation::{Inequality, MAX_WEIGHT, Observation, Term};
 pub use offers::{Local, Offer, Offers};
 pub use stepper::{Stepper, product};
 pub use wiring::{RuleId, Wiring};
@@ -124,11 +126,18 @@ pub struct Network {
     pub components: Vec<Component>,
     pub labels: LabelTable,
     pub rules: Vec<Rule>,
+    /// What properties look at in the states of the components. None of them is constant.
+    pub observations: Vec<Observation>,
 }
 
 impl Network {
-    /// Replaces each component by its minimal graph.
+    pub fn new(components: Vec<Component>, labels: LabelTable, rules: Vec<Rule>) -> Self {
+        Self { components, labels, rules, observations: Vec::new() }
+    }
+
+    /// Replaces each component by its minimal graph, whose states can no longer be observed.
     pub fn minimise_components(&mut self, equivalence: Equivalence) {
+        self.observations.clear();
         for component in &mut self.components {
             component.replace(Arc::new(reduce::minimise((*component.lts).clone(), equivalence)));
         }
@@ -144,6 +153,9 @@ impl Network {
                 edges.iter().for_each(|edge| builder.push(edge.label, exchanged(edge.target, start)));
             });
             component.replace(Arc::new(moved));
+        }
+        for observation in &mut network.observations {
+            observation.inequality = Arc::new(observation.inequality.starting_at(vector));
         }
         network
     }
@@ -203,9 +215,11 @@ impl Network {
         let hidden = (0..counts.len() as u32).map(|component| vec![Move { component, label: HIDDEN }]);
         let all = visible.chain(hidden.map(|moves| Rule { moves, result: HIDDEN }));
         let possible = all.filter(|rule| rule.moves.iter().all(occurs));
-        let (labels, rules) =
+        let (mut labels, rules) =
             numbered_rules(possible.map(|rule| (rule.moves, self.labels.text(rule.result))).collect());
-        Self { components: self.components, labels, rules }
+        let renumbered = |one: Observation| Observation { label: labels.intern(self.labels.text(one.label)), ..one };
+        let observations = self.observations.into_iter().map(renumbered).collect();
+        Self { components: self.components, labels, rules, observations }
     }
 
     /// The number of the component with this name.
@@ -230,8 +244,9 @@ impl Network {
         self.rules.dedup();
     }
 
-    /// Removes the components that take part in no rule.
+    /// Removes the components that take part in no rule. The network must have no observations.
     pub fn drop_idle_components(&mut self) {
+        assert!(self.observations.is_empty(), "observations must have become rules");
         let (rules, mut new_numbers) = (self.rules_by_component(), Vec::new());
         for (component, rules) in std::mem::take(&mut self.components).into_iter().zip(rules) {
             new_numbers.push(self.components.len() as u32);
@@ -255,6 +270,13 @@ fn numbered_rules(mut rules: Vec<(Vec<Move>, &str)>) -> (LabelTable, Vec<Rule>) 
     }
     numbered.sort();
     (labels, numbered)
+}
+
+/// Adds to `labels` a new one of the form `STEM_N`.
+pub fn fresh_label(labels: &mut LabelTable, stem: &str) -> Label {
+    let mut candidates = (labels.texts().len()..).map(|number| format!("{stem}_{number}"));
+    let text = candidates.find(|text| labels.find(text).is_none()).expect("the numbers have no end");
+    labels.intern(&text)
 }
 
 /// Translates a component's `state` to the network [that starts at](Network::starting_at) `start`, or back.

@@ -78,11 +78,8 @@ pub fn read(input: &mut dyn BufRead) -> io::Result<Loaded> {
         moves: moves.into_iter().map(|(component, label)| Move { component, label }).collect(),
         result,
     };
-    let network = Network {
-        components: components.into_iter().map(component).collect(),
-        labels: table_of(&labels),
-        rules: rules.into_iter().map(rule).collect(),
-    };
+    let components = components.into_iter().map(component).collect();
+    let network = Network::new(components, table_of(&labels), rules.into_iter().map(rule).collect());
     Ok(Loaded { network, glossary, is_before_hiding })
 }
 

@@ -25,7 +25,9 @@ pub struct Wiring {
 }
 
 impl Wiring {
+    /// The network must have no observations.
     pub fn new(network: Network) -> Self {
+        assert!(network.observations.is_empty(), "observations must have become rules");
         let mut wiring = Self {
             labels: network.labels,
             by_component: vec![BTreeSet::new(); network.components.len()],
@@ -53,7 +55,7 @@ impl Wiring {
             );
         }
         rules.sort_unstable();
-        Network { components: self.components.values().cloned().collect(), labels, rules }
+        Network::new(self.components.values().cloned().collect(), labels, rules)
     }
 
     /// Every number that a component has or had is below this.

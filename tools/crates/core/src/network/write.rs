@@ -13,7 +13,7 @@ use pmc_runtime::folder::Folder;
 use pmc_runtime::written::{Replacement, Rules};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Component, Glossary, Move, Network, Rule};
+use super::{Component, Glossary, Move, Network, Rule, observation};
 
 /// This language changes no label, and naming one spares the reader the hint about `tau`.
 pub const HEADER: &str = "elotos behaviour";
@@ -171,6 +171,7 @@ impl Writer<'_> {
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{HEADER}")?;
         self.glossary.write_comments(out)?;
+        observation::write_comments(self.network, out)?;
         match (self.leaves.len(), self.rules.len()) {
             (_, 0) => self.arms(out),
             (arms, rules) if arms == 1 || arms * rules <= MAX_TABLE_ENTRIES => self.table(out),

@@ -24,8 +24,12 @@ impl Method for Diagrams {
     }
 
     fn starts_at(&self, moment: Moment, features: Features) -> bool {
-        // Among many components, the reduction may take longer than the diagrams do.
-        matches!(moment, Moment::Composed { .. }) || moment == Moment::AfterHeadStart && features.has_many_components()
+        match moment {
+            // Among many components, the reduction may take longer than the diagrams do.
+            Moment::AfterHeadStart => features.has_many_components() || features.has_sums,
+            Moment::Composed { .. } => !features.has_sums,
+            Moment::Start | Moment::Reduced | Moment::Shrunk => false,
+        }
     }
 
     fn share(&self, Circumstances { features, time, .. }: Circumstances) -> FadingShare {
@@ -57,7 +61,7 @@ impl Method for Diagrams {
     }
 
     /// The diagrams keep a set for each state of the formula, so to them a problem with a large graph is no smaller one.
-    fn subject_of_turns(&self) -> Option<Subject> {
-        Some(Subject::LatestWithSmallGraph)
+    fn subject_of_turns(&self, features: Features) -> Option<Subject> {
+        Some(if features.has_sums { Subject::Input } else { Subject::LatestWithSmallGraph })
     }
 }

@@ -59,7 +59,7 @@ impl Method for Search {
         true
     }
 
-    fn subject_of_turns(&self) -> Option<Subject> {
+    fn subject_of_turns(&self, _: Features) -> Option<Subject> {
         Some(Subject::Latest)
     }
 }
@@ -103,7 +103,7 @@ impl Method for Probes {
         Family::Fly
     }
 
-    fn subject_of_turns(&self) -> Option<Subject> {
+    fn subject_of_turns(&self, _: Features) -> Option<Subject> {
         Some(Subject::Composed)
     }
 }

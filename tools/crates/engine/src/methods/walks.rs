@@ -48,7 +48,7 @@ impl Method for Walks {
         Family::Fly
     }
 
-    fn subject_of_turns(&self) -> Option<Subject> {
+    fn subject_of_turns(&self, _: Features) -> Option<Subject> {
         Some(Subject::Input)
     }
 }

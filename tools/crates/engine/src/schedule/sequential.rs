@@ -80,6 +80,7 @@ impl Plan {
         let (first, round) = match strategy {
             Strategy::Fly => (vec![Job::Run(SEARCH).within(Work::ENDLESS)], Vec::new()),
             Strategy::Partial => (vec![reduce], partial.to_vec()),
+            Strategy::Symbolic if features.has_sums => (vec![Job::Run(DIAGRAMS).within(Work::ENDLESS)], Vec::new()),
             Strategy::Symbolic => {
                 let subsystems = Job::Subsystems.within(features.partial_round(0).subsystems.unwrap_or_default());
                 (vec![reduce, subsystems, Job::Run(DIAGRAMS).within(Work::ENDLESS)], Vec::new())
@@ -88,7 +89,7 @@ impl Plan {
                 let side_by_side = (!features.calls_for_turns()).then_some(Job::SideBySide.within(Work::ENDLESS));
                 // Even the shortest search would index a huge component.
                 let early = if features.is_dominated() { vec![reduce] } else { early_turns(features) };
-                let others = methods::ALL.iter().filter(|method| method.subject_of_turns().is_some());
+                let others = methods::ALL.iter().filter(|method| method.subject_of_turns(features).is_some());
                 let round = partial.into_iter().chain(others.map(|&method| Job::Run(method)));
                 (side_by_side.into_iter().chain(early).collect(), round.collect())
             }
@@ -177,7 +178,9 @@ impl Replay<'_> {
         let rules_out = |(turn, ending): &(Turn, Ending)| match turn.job {
             Job::Reduce => ending.is_out_of_memory && job != Job::Run(SEARCH),
             other if other != job => false,
-            Job::Run(method) if method.subject_of_turns() != Some(Subject::Latest) => ending.is_out_of_memory,
+            Job::Run(method) if method.subject_of_turns(self.plan.features) != Some(Subject::Latest) => {
+                ending.is_out_of_memory
+            }
             _ => (ending.is_out_of_memory || turn.budget == Work::ENDLESS) && Some(ending.problem) == latest,
         };
         !self.past.iter().any(rules_out)

@@ -1,7 +1,7 @@
 //! The concurrent and the sequential policy.
 
 use itertools::Itertools;
-use pmc_oracle::{case, nested_case, seeds};
+use pmc_oracle::{any_case, case, nested_case, seeds};
 use pmc_runtime::work::{self, Work};
 use pmc_testing::{on_the_fly, problem};
 
@@ -17,7 +17,7 @@ fn side_by_side_the_verdict_is_right_and_the_route_and_the_work_do_not_depend_on
     let pools = [1, 7].map(|cores| rayon::ThreadPoolBuilder::new().num_threads(cores).build().unwrap());
     let mut winners = Vec::new();
     for seed in seeds(500) {
-        let case = if seed % 3 == 0 { nested_case(seed).0 } else { case(seed) };
+        let case = if seed % 3 == 0 { nested_case(seed).0 } else { any_case(seed) };
         let problem = problem(&case);
         // On such small cases the first search would win nearly always.
         let favourite = [SEARCH, INVARIANTS, PARTIAL, DIAGRAMS][seed as usize % 4];
@@ -42,7 +42,7 @@ fn side_by_side_the_verdict_is_right_and_the_route_and_the_work_do_not_depend_on
 fn a_question_gets_its_verdict_or_none_within_any_budget() {
     let mut unanswered = 0;
     for seed in seeds(300) {
-        let case = case(seed);
+        let case = any_case(seed);
         let answer = Series::new(Work::microseconds(seed % 300)).ask(&problem(&case)).unwrap();
         assert_ne!(answer, Some(!case.verdict), "seed {seed}");
         unanswered += usize::from(answer.is_none());
@@ -55,7 +55,7 @@ fn each_method_alone_gives_the_verdict_or_none() {
     for &method in methods::ALL {
         assert_eq!(methods::named(method.name()), Some(method));
         for seed in seeds(60) {
-            let case = case(seed);
+            let case = any_case(seed);
             let budget = if method.is_complete() { Work::ENDLESS } else { Work::milliseconds(2) };
             let verdict = super::run_alone(method, &problem(&case), budget).unwrap();
             assert!(
@@ -68,7 +68,7 @@ fn each_method_alone_gives_the_verdict_or_none() {
 
 #[test]
 fn shares_fade_but_leave_every_method_ever_more_work() {
-    let features = Features { components: 50, has_huge_component: false };
+    let features = Features { components: 50, has_huge_component: false, has_sums: false };
     let share = |method: crate::MethodRef, time, components_left| {
         method.share(Circumstances { features, time, components_left }).at(time)
     };
@@ -83,8 +83,8 @@ fn shares_fade_but_leave_every_method_ever_more_work() {
     assert_eq!(share(PARTIAL, Work::seconds(1), 3), share(PARTIAL, Work::seconds(1000), 3));
 }
 
-const USUAL: Features = Features { components: 24, has_huge_component: false };
-const DOMINATED: Features = Features { components: 5, has_huge_component: true };
+const USUAL: Features = Features { components: 24, has_huge_component: false, has_sums: false };
+const DOMINATED: Features = Features { components: 5, has_huge_component: true, has_sums: false };
 const COMPLETE: [Job; 3] = [Job::Run(SEARCH), Job::Quotients, Job::Run(DIAGRAMS)];
 
 /// The first turns, if those that `fail` run out of memory and only a reduction makes the problem smaller.

@@ -15,7 +15,7 @@ pub struct Reason<'a> {
     there: &'a str,
 }
 
-impl Reason<'_> {
+impl<'a> Reason<'a> {
     pub const NO_RUN: Self = Self {
         here: "that rests on many runs from here, and no single one shows it",
         there: "many runs from there count, and no single one shows it",
@@ -27,7 +27,7 @@ impl Reason<'_> {
         Self::anywhere("the values of its variables are left out, as the property has too many");
     pub const CONSTANT: Self = Self::anywhere("its data and the labels of the network decide it, without any step");
 
-    const fn anywhere(words: &'static str) -> Self {
+    pub const fn anywhere(words: &'a str) -> Self {
         Self { here: words, there: words }
     }
 }
@@ -73,13 +73,13 @@ impl<'a> Findings<'a> {
         }
     }
 
-    /// Notes the same of a state that the explanation does not go on with.
-    pub fn mention(&mut self, mark: &Mark, value: bool, steps: usize) {
+    /// Notes the same of a state that the explanation does not go on with. A test of states has `whereabouts`.
+    pub fn mention(&mut self, mark: &Mark, value: bool, steps: usize, whereabouts: Option<String>) {
         if let Some(mut finding) = self.finding(mark, value, steps) {
             finding.reason = match self.reason_without_run(mark, value) {
                 Some(reason) => Some(reason.here.to_owned()),
                 None if self.parts[mark.outer.part].is_data => None,
-                None => Some(NOT_FOLLOWED.to_owned()),
+                None => whereabouts.or_else(|| Some(NOT_FOLLOWED.to_owned())),
             };
             self.list.push(finding);
         }

@@ -20,10 +20,12 @@ mod tests;
 mod text;
 mod track;
 mod ways;
+mod whereabouts;
 
 pub use source_map::{SourceMap, Temporal, Triggers};
 pub use story::{Finding, Step, Story};
 pub(super) use text::{DEADLOCK, with_values};
+pub(super) use whereabouts::whereabouts;
 
 use pmc_core::Problem;
 use pmc_formats::{Result, State};
@@ -53,15 +55,16 @@ pub(super) struct Account {
 /// If the `evidence` is a path or a lasso, that is the run.
 pub(super) fn account(
     problem: &Problem,
-    outline: &Outline,
+    source_map: &SourceMap,
     verdict: bool,
     evidence: Option<&Evidence>,
 ) -> Result<Account> {
-    let (graph, outline) = outline.with_entrances_as_states(&problem.graph);
+    let (graph, outline) = source_map.outline.with_entrances_as_states(&problem.graph);
     let problem = Problem { graph, network: problem.network.clone() };
     let mut narrator = Narrator {
         problem: &problem,
         outline: &outline,
+        source_map,
         evidence,
         track: evidence.and_then(Evidence::run).map(|run| Track::new(run, &problem.network)),
         run: Run::without_steps(problem.network.components.len()),
@@ -85,6 +88,7 @@ type Claim = (State, bool);
 struct Narrator<'a> {
     problem: &'a Problem,
     outline: &'a Outline,
+    source_map: &'a SourceMap,
     evidence: Option<&'a Evidence>,
     /// The evidence, if it is a run.
     track: Option<Track>,
@@ -107,8 +111,10 @@ impl Narrator<'_> {
             self.last_chapter_start = steps;
             self.findings.follow(mark, value, steps, number == 0);
             let chapter = Chapter::new(self.problem, self.outline, claim, self.run.end())?;
+            let whereabouts = self.whereabouts(state);
             let reason = match self.findings.reason_without_run(mark, value) {
                 Some(reason) => Some(reason),
+                None if whereabouts.is_some() => whereabouts.as_deref().map(Reason::anywhere),
                 None if self.outline.parts[mark.inner.part].is_data => None,
                 None if graph.literal(self.outline.behind(state)).is_some() => Some(Reason::CONSTANT),
                 None if number == MAX_CHAPTERS => Some(Reason::NOT_FOUND),
@@ -130,6 +136,17 @@ impl Narrator<'_> {
             return Ok(Some((chapter.problem()?, value)));
         }
         Ok(None)
+    }
+
+    /// If the marked `state` is a test of states: where its components are at the end of the run so far.
+    fn whereabouts(&self, state: State) -> Option<String> {
+        let Problem { graph, network } = self.problem;
+        if !self.outline.parts[self.outline.marks[&state].inner.part].is_state_test {
+            return None;
+        }
+        let observed = graph.rooted_at(state).observations(network);
+        let inequalities = observed.iter().map(|&number| &*network.observations[number].inequality);
+        (!observed.is_empty()).then(|| whereabouts(inequalities, self.run.end(), network, self.source_map))
     }
 
     fn find_leg(&self, chapter: &Chapter) -> Result<Found> {
@@ -161,7 +178,7 @@ impl Narrator<'_> {
         claims.sort_by_key(|(state, _)| self.outline.marks[state].rank);
         let last = claims.pop();
         for (state, value) in claims {
-            self.findings.mention(&self.outline.marks[&state], value, steps);
+            self.findings.mention(&self.outline.marks[&state], value, steps, self.whereabouts(state));
         }
         last
     }

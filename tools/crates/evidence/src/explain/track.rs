@@ -23,6 +23,8 @@ pub struct Track {
     pub run: Run,
     /// For each place of the run, the labels of the other steps that the network has there.
     detours: Vec<Vec<Label>>,
+    /// For each place, the labels of the observations that hold there.
+    observed: Vec<Vec<Label>>,
 }
 
 /// A state of the formula, and a place of the run.
@@ -51,7 +53,8 @@ impl Track {
             let others = successors.iter(stepper.width()).filter(|&step| Some(step) != own);
             detours.push(others.map(|(label, _)| label).sorted_unstable().dedup().collect());
         }
-        Self { run, detours }
+        let observed = run.vectors.iter().map(|vector| network.observed(vector).collect()).collect();
+        Self { run, detours, observed }
     }
 
     /// The leg of a chapter that begins after so many `steps` of the run. The loser must have no steps in the chapter.
@@ -107,7 +110,8 @@ impl Track {
             if self.detours[place].iter().any(|&label| lookup.modal(state, label).next().is_some()) {
                 game.add_edge(source, Connective::OR, unknown);
             }
-            let local = lookup.local(state).map(|edge| (edge, place));
+            let tests = self.observed[place].iter().flat_map(|&label| lookup.modal(state, label));
+            let local = lookup.local(state).chain(tests).map(|edge| (edge, place));
             let modal = self.run.labels.get(place).into_iter().flat_map(|&label| lookup.modal(state, label));
             for (edge, next_place) in local.chain(modal.map(|edge| (edge, self.run.place_after(place + 1)))) {
                 let target = (edge.target, next_place);
@@ -139,9 +143,6 @@ fn as_network(run: &Run, labels: &LabelTable) -> Network {
     let steps: Vec<_> = run.labels.iter().enumerate().map(step).collect();
     let lts = Lts::from_transitions(labels.clone(), run.vectors.len(), &steps);
     let rule = |&label: &Label| Rule { moves: vec![Move { component: 0, label }], result: label };
-    Network {
-        components: vec![Component::new("run".to_owned(), lts)],
-        labels: labels.clone(),
-        rules: run.labels.iter().sorted_unstable().dedup().map(rule).collect(),
-    }
+    let rules = run.labels.iter().sorted_unstable().dedup().map(rule).collect();
+    Network::new(vec![Component::new("run".to_owned(), lts)], labels.clone(), rules)
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use pmc_core::network::Network;
 use pmc_formats::mcl::ltl::Operator;
 use pmc_logics::temporal::specification::Kind;
 
 use super::trace::{Step, Trace, Truth};
-use crate::explain::{DEADLOCK, Finding};
+use crate::explain::{DEADLOCK, Finding, SourceMap, whereabouts};
 
 /// Nobody reads further into a nest of subformulas.
 const MAX_DEPTH: usize = 32;
@@ -34,13 +35,15 @@ enum Cause {
 
 struct Narrator<'a> {
     trace: &'a Trace<'a>,
+    network: &'a Network,
+    source_map: &'a SourceMap,
     variables: BTreeMap<String, String>,
     findings: Vec<Finding>,
 }
 
 /// The number of steps of a finding may take it round the cycle.
-pub(super) fn of_failure(trace: &Trace) -> Vec<Finding> {
-    let mut narrator = Narrator { trace, variables: BTreeMap::new(), findings: Vec::new() };
+pub(super) fn of_failure(trace: &Trace, network: &Network, source_map: &SourceMap) -> Vec<Finding> {
+    let mut narrator = Narrator { trace, network, source_map, variables: BTreeMap::new(), findings: Vec::new() };
     let mut claim = Claim { part: trace.specification.root(), steps: 0, value: false };
     if narrator.value(claim.part, 0) != Truth::False {
         narrator.note(claim, Some("no run that begins with these steps satisfies it".to_owned()));
@@ -189,6 +192,10 @@ impl Narrator<'_> {
                 Some(&possible) => format!("\"{}\" is possible here", label(possible)),
                 None => "no such step is possible here".to_owned(),
             },
+            Kind::Observed { ref values, .. } => {
+                let inequalities = values.iter().map(|&(number, _)| &*self.trace.observations[number].inequality);
+                whereabouts(inequalities, position.state.as_ref()?, self.network, self.source_map)
+            }
             Kind::Fluent(number) => {
                 let fluent = &specification.fluents[number];
                 let set = if value { fluent.initiating } else { fluent.terminating };

@@ -72,7 +72,7 @@ pub(super) fn counterexample(
 /// The story of `run`, and the run as the story tells it.
 pub(super) fn story(violations: &Violations, network: &Network, mut run: Run, source_map: &SourceMap) -> (Story, Run) {
     let (specification, trace) = (&violations.specification, Trace::new(violations, network, &run));
-    let mut findings = findings::of_failure(&trace);
+    let mut findings = findings::of_failure(&trace, network, source_map);
     let last = findings.last().map_or(0, |finding| finding.after_steps);
     if let Some(start) = run.cycle_start {
         // The cycle is printed once, so it comes after all findings, and from where its fluents repeat.

@@ -77,7 +77,7 @@ impl<'a> Region<'a> {
                 let steps = &self.steps[state as usize];
                 work::spend(cost::LABEL * (1 + steps.len()) * (1 + automaton.states[own].transitions.len()));
                 for transition in
-                    automaton.states[own].transitions.iter().filter(|one| self.holds(one.condition, steps))
+                    automaton.states[own].transitions.iter().filter(|one| self.holds(one.condition, state))
                 {
                     let fits = |edge: &&Edge| transition.letters.contains(self.violations.letter(edge.label));
                     let inside = steps.iter().filter(|edge| (edge.target as usize) < self.steps.len()).filter(fits);
@@ -97,14 +97,19 @@ impl<'a> Region<'a> {
         self.graph = Lts::from_transitions(LabelTable::default(), self.positions.len(), &edges.collect_vec());
     }
 
-    /// The value of `condition` in a state that has these `steps`.
-    fn holds(&self, condition: Formula, steps: &[Edge]) -> bool {
+    /// The value of `condition` in a `state` of the product.
+    fn holds(&self, condition: Formula, state: State) -> bool {
+        let steps = &self.steps[state as usize];
         match self.violations.automaton.formulas.node(condition) {
             Node::Enabled(letters, value) => {
                 steps.iter().any(|edge| letters.contains(self.violations.letter(edge.label))) == *value
             }
-            Node::Junction(Mode::Any, operands) => operands.iter().any(|&operand| self.holds(operand, steps)),
-            Node::Junction(Mode::All, operands) => operands.iter().all(|&operand| self.holds(operand, steps)),
+            &Node::Observed(number, value) => {
+                let (inequality, words) = (&self.violations.observations[number].inequality, self.states.state(state));
+                inequality.holds(|component| self.stepper.field(component).get(&words)) == value
+            }
+            Node::Junction(Mode::Any, operands) => operands.iter().any(|&operand| self.holds(operand, state)),
+            Node::Junction(Mode::All, operands) => operands.iter().all(|&operand| self.holds(operand, state)),
             _ => condition == Formula::TRUE,
         }
     }
@@ -121,8 +126,11 @@ impl<'a> Region<'a> {
     /// A shortest path to a bad prefix, or else to a deadlock that is accepted.
     pub fn finite_run(&self) -> Option<Run> {
         let own = |position: State| self.automaton_state(position);
-        let is_bad_prefix = |&position: &State| self.holds(own(position).accepts_if, self.steps_at(position));
-        let is_deadlock = |&position: &State| own(position).accepts_deadlock && self.steps_at(position).is_empty();
+        let holds = |condition, position: State| self.holds(condition, self.positions[position as usize].0);
+        let is_bad_prefix = |&position: &State| holds(own(position).accepts_if, position);
+        let is_deadlock = |&position: &State| {
+            self.steps_at(position).is_empty() && holds(own(position).accepts_deadlock_if, position)
+        };
         // The positions are numbered breadth first.
         let positions = || self.graph.states().skip(1);
         let end = positions().find(is_bad_prefix).or_else(|| positions().find(is_deadlock))?;

@@ -2,7 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use pmc_core::network::{Network, Stepper};
+use pmc_core::network::{Network, Observation, Stepper};
+use pmc_formats::State;
 use pmc_formats::mcl::ltl::Operator;
 use pmc_graphs::explore::Successors;
 use pmc_logics::temporal::specification::Kind;
@@ -49,6 +50,8 @@ pub(super) struct Position {
     pub step: Step,
     /// The labels that are possible, if the state is known.
     pub possible: Option<Vec<usize>>,
+    /// That of each component, if it is known.
+    pub state: Option<Vec<State>>,
     /// The fluents that hold, if the step is known.
     pub fluents: FixedBitSet,
 }
@@ -56,6 +59,7 @@ pub(super) struct Position {
 /// A run as a lasso of positions. A path ends in a loop: an idle step, or one of which nothing is known.
 pub(super) struct Trace<'a> {
     pub specification: &'a Specification,
+    pub observations: &'a [Observation],
     positions: Vec<Position>,
     cycle_start: usize,
 }
@@ -82,18 +86,29 @@ impl<'a> Trace<'a> {
             positions.push(Position {
                 step: Step::Taken(label),
                 possible: Some(possible(vector)),
+                state: Some(vector.clone()),
                 fluents: fluents.clone(),
             });
         }
         if run.cycle_start.is_none() {
             let possible = possible(run.end());
             let step = if possible.is_empty() { Step::Idle } else { Step::Unknown };
-            positions.push(Position { step, possible: Some(possible), fluents: fluents.clone() });
+            positions.push(Position {
+                step,
+                possible: Some(possible),
+                state: Some(run.end().to_vec()),
+                fluents: fluents.clone(),
+            });
             if step == Step::Unknown {
-                positions.push(Position { step, possible: None, fluents });
+                positions.push(Position { step, possible: None, state: None, fluents });
             }
         }
-        Self { specification, cycle_start: positions.len() - round.max(1), positions }
+        Self {
+            specification,
+            observations: &violations.observations,
+            cycle_start: positions.len() - round.max(1),
+            positions,
+        }
     }
 
     /// The index of the position after so many steps.
@@ -128,6 +143,11 @@ impl<'a> Trace<'a> {
             Kind::Enabled(set) => {
                 atom(&|position| Some(position.possible.as_ref()?.iter().any(|&label| specification.has(set, label))))
             }
+            Kind::Observed { ref values, is_negated } => atom(&|position| {
+                let state = position.state.as_ref()?;
+                let holds = |number: usize| self.observations[number].inequality.holds(|component| state[component]);
+                Some(values.iter().all(|&(number, value)| holds(number) == value) != is_negated)
+            }),
             Kind::Fluent(number) => {
                 atom(&|position| (position.step != Step::Unknown).then(|| position.fluents[number]))
             }

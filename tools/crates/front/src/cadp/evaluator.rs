@@ -153,7 +153,12 @@ impl Inputs {
         let network = needs_network.then(|| model.relabelled(&request.operations, warnings)).transpose()?;
         if needs_expansion && let (Some(property), Some(network)) = (&property, &network) {
             let naming = Naming { glossary: &Glossary::default(), is_strict: runtime::Limits::in_force().strict };
-            property.compile(network, naming, false, if needs_copy { warnings } else { &mut left_to_pmc })?;
+            property.compile(
+                &mut network.clone(),
+                naming,
+                false,
+                if needs_copy { warnings } else { &mut left_to_pmc },
+            )?;
         }
         Ok(Self::Problem { property: copy, network })
     }

@@ -13,6 +13,7 @@ mod store;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 mod trace;
 
 use std::sync::{Arc, Weak};

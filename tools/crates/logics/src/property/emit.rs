@@ -51,8 +51,13 @@ impl Emitter {
     fn add_disjunct(&mut self, source: State, odd: bool, via: &Via, claim: Claim) {
         let negates = claim.negated && matches!(via, Via::Directly);
         let target = if negates { self.state(!claim, !odd) } else { self.state(claim, odd) };
-        let mut add = |connective| self.builder.add_edge(source, connective, target);
+        let builder = &mut self.builder;
+        let mut add = |connective| builder.add_edge(source, connective, target);
         match via {
+            Via::Observation(label) => {
+                let action = builder.action(label);
+                builder.add_edge(source, Connective::diamond(action), target);
+            }
             Via::Directly => add(if negates { Connective::NOT } else { Connective::OR }),
             Via::Step(labels) => labels.iter().copied().map(Connective::diamond).for_each(add),
             Via::Fixpoint(sign) => add(Connective::fixpoint(binder(*sign, odd))),

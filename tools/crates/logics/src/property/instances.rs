@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::budget::{Fault, Outcome, Stop};
 use super::expression::{Machine, Slot};
 use super::matcher::Matcher;
+use super::observer::{Observed, Observer};
 use super::passages::{Passage, Sighting};
 use super::program::{Action, Assignment, Point, PointId, Program, Sign};
 use super::value::Value;
@@ -58,6 +59,8 @@ pub enum Via {
     Directly,
     /// By a step with any of these labels.
     Step(Rc<[Label]>),
+    /// Where the observation with this label holds.
+    Observation(Rc<str>),
     Fixpoint(Sign),
 }
 
@@ -85,6 +88,7 @@ struct Frame {
 pub struct Instances<'a> {
     program: &'a Program,
     matcher: Matcher<'a>,
+    observer: Observer<'a>,
     machine: Machine,
     meanings: Vec<Meaning>,
     numbers: FxHashMap<Key, u32>,
@@ -98,10 +102,11 @@ pub struct Instances<'a> {
 }
 
 impl<'a> Instances<'a> {
-    pub fn new(program: &'a Program, matcher: Matcher<'a>, keeps_passages: bool) -> Self {
+    pub fn new(program: &'a Program, matcher: Matcher<'a>, observer: Observer<'a>, keeps_passages: bool) -> Self {
         Self {
             program,
             matcher,
+            observer,
             machine: Machine::new(program.slot_names.len()),
             meanings: vec![Meaning::Or(Vec::new())],
             numbers: FxHashMap::default(),
@@ -150,8 +155,8 @@ impl<'a> Instances<'a> {
         }
     }
 
-    pub fn into_matcher(self) -> Matcher<'a> {
-        self.matcher
+    pub fn into_matchers(self) -> (Matcher<'a>, Observer<'a>) {
+        (self.matcher, self.observer)
     }
 
     pub fn root(&mut self) -> Outcome<Claim> {
@@ -349,6 +354,13 @@ impl<'a> Instances<'a> {
                 }
             }
             Point::Step { action, reads, next } => self.steps(key, action, reads, *next),
+            &Point::AtLeast { span, quantity, threshold, .. } => {
+                Ok(match self.observer.at_least(quantity, threshold, span, &mut self.machine)? {
+                    Observed::Constant(false) => Vec::new(),
+                    Observed::Constant(true) => vec![(Via::Directly, Claim::TRUE)],
+                    Observed::Label(label) => vec![(Via::Observation(label), Claim::TRUE)],
+                })
+            }
             &Point::Fixpoint { span, sign, body } => {
                 self.latest_cause = span;
                 Ok(vec![(Via::Fixpoint(sign), self.claim(body, Some(key), None)?)])

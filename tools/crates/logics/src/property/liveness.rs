@@ -51,6 +51,7 @@ fn effects(point: &Point, predicates: &[Predicate]) -> Effects {
             effects.reads.extend(reads);
             effects.successors.push(*next);
         }
+        Point::AtLeast { reads, .. } => effects.reads.extend(reads),
         Point::Or(operands) => effects.successors.extend(operands),
         Point::Step { action, reads, next } => {
             effects.reads.extend(reads);

@@ -108,7 +108,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// The result is right for the possible labels, and arbitrary for the others.
-    fn set(&mut self, action: &Action, machine: &mut Machine) -> Outcome<FixedBitSet> {
+    pub fn set(&mut self, action: &Action, machine: &mut Machine) -> Outcome<FixedBitSet> {
         machine.budget.spend_steps(1 + self.possible.len() / LABELS_PER_STEP)?;
         Ok(match action {
             Action::Constant(true) => self.possible.clone(),

@@ -17,6 +17,7 @@ mod instances;
 mod language;
 mod liveness;
 mod matcher;
+mod observer;
 pub mod outline;
 mod parts;
 mod passages;
@@ -37,13 +38,14 @@ use pmc_core::formula::FormulaGraph;
 use pmc_core::network::load::View;
 use pmc_core::network::{Glossary, Network};
 use pmc_formats::mcl::{Span, Text};
-use pmc_formats::{Error, ErrorKind, Label, LabelTable, Result, Source, Warnings};
+use pmc_formats::{Error, ErrorKind, Label, Result, Source, Warnings};
 
 use crate::temporal::Specification;
 use crate::triggers::{MarkedGraph, Trigger};
 use check::Gates;
 use instances::Instances;
 use matcher::Matcher;
+use observer::{Names, NewObservations, Observer};
 use outline::Outline;
 use passages::Trails;
 use program::Program;
@@ -86,6 +88,12 @@ pub fn read_source(path: &Path) -> Result<Source> {
     Source::decode(name, &bytes)
 }
 
+/// The word `assume` and the semicolon may be left out.
+fn as_declaration(assumption: &str) -> Source {
+    let text = assumption.trim().trim_end_matches(';');
+    Source::new("--assume", format!("assume {};", text.strip_prefix("assume ").unwrap_or(text)))
+}
+
 /// A property without its text.
 struct Checked {
     program: Program,
@@ -125,17 +133,35 @@ impl Property {
     /// Reads and checks the property at `path`, or on standard input if that is `-`. If the name of the file tells no
     /// language, the property is in the `usual` one, unless it fails there and is plainly in the other.
     pub fn read(path: &Path, usual: Language, warnings: &mut Warnings) -> Result<Self> {
-        let source = read_source(path)?;
-        let home = source.path().to_owned();
-        let (text, named) = (Text::expand(source, &home, warnings)?, Language::of_path(path));
+        Self::of_file(read_source(path)?, path, usual, &[], warnings)
+    }
+
+    /// The same, given the text of the file. If the property is in LTL, it gets these `assumptions` too, each such as
+    /// `weakly fair components`.
+    pub fn of_file(
+        source: Source,
+        path: &Path,
+        usual: Language,
+        assumptions: &[String],
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let (home, copy) = (source.path().to_owned(), (!assumptions.is_empty()).then(|| source.clone()));
+        let (mut text, named) = (Text::expand(source, &home, warnings)?, Language::of_path(path));
         let language = named.unwrap_or(usual);
-        let checked = match Checked::of(&text, language, warnings) {
+        let mut checked = match Checked::of(&text, language, warnings) {
             Err(error) if error.kind() == ErrorKind::Input && language.other().recognises(&text) => match named {
                 Some(_) => return Err(error.note(language.other().advice())),
                 None => Checked::of(&text, language.other(), warnings)?,
             },
             checked => checked?,
         };
+        if let Some(source) = copy.filter(|_| checked.template.is_some()) {
+            // The warnings on the file have been given.
+            let (preambles, known) =
+                (assumptions.iter().map(|one| as_declaration(one)).collect(), &mut Warnings::default());
+            text = Text::expand_after(preambles, source, &home, known)?;
+            checked = Checked::of(&text, Language::Ltl, known)?;
+        }
         let mut property = checked.with_text(text);
         if path != Path::new(STANDARD_INPUT) {
             property.files.insert(0, path.to_owned());
@@ -152,6 +178,15 @@ impl Property {
     /// Checks a property in MCL whose macros are already expanded.
     pub fn from_text(text: Text, warnings: &mut Warnings) -> Result<Self> {
         Ok(Checked::of(&text, Language::Mcl, warnings)?.with_text(text))
+    }
+
+    pub fn language(&self) -> Language {
+        if self.template.is_some() { Language::Ltl } else { Language::Mcl }
+    }
+
+    /// Whether it speaks of the states of components. Its graph then suits only the network that it has left.
+    pub fn looks_at_states(&self) -> bool {
+        !self.program.quantities.is_empty()
     }
 
     /// The files that were read from disk.
@@ -174,10 +209,10 @@ impl Property {
         }
     }
 
-    /// What a property in LTL asks of `network`, or `None` for one in MCL.
+    /// What a property in LTL asks of `network`, or `None` for one in MCL. The network gets its observations.
     pub fn specification(
         &self,
-        network: &Network,
+        network: &mut Network,
         naming: Naming,
         warnings: &mut Warnings,
     ) -> Result<Option<Specification>> {
@@ -192,20 +227,28 @@ impl Property {
         let (template, program) =
             for_this_model.as_ref().map_or((template, &self.program), |(own, program)| (own, program));
         let mut matcher = Matcher::new(program, &network.labels, &network.results());
-        let specification = template.ground(&mut matcher, program.slot_names.len(), self.text.sources())?;
-        unmatched::report(program, matcher, &self.text, naming, warnings)?;
+        let names = Names::of(network, naming.glossary, program);
+        let mut observer = Observer::new(program, network, &names);
+        let specification =
+            template.ground(&mut matcher, &mut observer, program.slot_names.len(), self.text.sources())?;
+        unmatched::report(program, matcher, &mut observer, &self.text, naming, warnings)?;
+        observer.into_new_observations().add_to(network);
         Ok(Some(specification))
     }
 
-    /// The formula graph of a property in MCL for `network`, and its outline, which is empty unless it is wanted.
+    /// The formula graph of a property in MCL for `network`, and its outline, which is empty unless it is wanted. The
+    /// network gets its observations.
     pub fn compile(
         &self,
-        network: &Network,
+        network: &mut Network,
         naming: Naming,
         wants_outline: bool,
         warnings: &mut Warnings,
     ) -> Result<(FormulaGraph, Outline)> {
-        self.translate(&network.labels, &network.results(), naming, wants_outline, warnings)
+        let (graph, outline, observations) =
+            self.translate(network, &network.results(), naming, wants_outline, warnings)?;
+        observations.add_to(network);
+        Ok((graph, outline))
     }
 
     pub fn has_triggers(&self) -> bool {
@@ -214,37 +257,43 @@ impl Property {
 
     /// The triggers of a property in MCL, and the graph that has their sites if there are any. `None` if that graph is
     /// too large, which it may be where the plain one is not.
-    pub fn triggers(&self, network: &Network) -> Option<(Vec<Trigger>, Option<MarkedGraph>)> {
+    pub fn triggers(&self, network: &mut Network, glossary: &Glossary) -> Option<(Vec<Trigger>, Option<MarkedGraph>)> {
         let program = &self.program;
         if !self.has_triggers() {
             return Some((Vec::new(), None));
         }
+        let (matcher, names) =
+            (Matcher::new(program, &network.labels, &network.results()), Names::of(network, glossary, program));
         let mut instances =
-            Instances::new(program, Matcher::new(program, &network.labels, &network.results()), false).with_sites();
+            Instances::new(program, matcher, Observer::new(program, network, &names), false).with_sites();
         let (graph, occurrences) = emit::graph(&mut instances, &network.labels).ok()?;
         let triggers = sites::triggers(program, &self.text, &instances, &occurrences);
+        instances.into_matchers().1.into_new_observations().add_to(network);
         (graph.lts().transition_count() <= MAX_MARKED_TRANSITIONS).then(|| (triggers, Some(MarkedGraph::new(&graph))))
     }
 
-    /// For a model that performs no label of `labels` but those in `possible`.
+    /// For a model that performs no label of `network` but those in `possible`.
     fn translate(
         &self,
-        labels: &LabelTable,
+        network: &Network,
         possible: &[Label],
         naming: Naming,
         wants_outline: bool,
         warnings: &mut Warnings,
-    ) -> Result<(FormulaGraph, Outline)> {
+    ) -> Result<(FormulaGraph, Outline, NewObservations)> {
         assert!(self.template.is_none(), "a property in LTL goes by its specification");
         let (program, sources) = (&self.program, self.text.sources());
-        let mut instances = Instances::new(program, Matcher::new(program, labels, possible), wants_outline);
+        let (labels, names) = (&network.labels, Names::of(network, naming.glossary, program));
+        let (matcher, observer) = (Matcher::new(program, labels, possible), Observer::new(program, network, &names));
+        let mut instances = Instances::new(program, matcher, observer, wants_outline);
         let emitted = emit::graph(&mut instances, labels);
         let (graph, occurrences) = emitted.map_err(|stop| stop.into_error(instances.latest_cause(), sources))?;
         let outline = match wants_outline {
             true => outline::draw(&graph, &occurrences, &Trails::of(&instances), program, &self.text),
             false => Outline::default(),
         };
-        unmatched::report(program, instances.into_matcher(), &self.text, naming, warnings)?;
-        Ok((graph, outline))
+        let (matcher, mut observer) = instances.into_matchers();
+        unmatched::report(program, matcher, &mut observer, &self.text, naming, warnings)?;
+        Ok((graph, outline, observer.into_new_observations()))
     }
 }

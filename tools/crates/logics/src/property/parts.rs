@@ -5,6 +5,8 @@ use pmc_formats::mcl::syntax::{
 };
 use pmc_formats::mcl::{Extent, Text};
 
+use super::check::is_state_test;
+
 /// Parts are numbered from the inside out.
 pub type PartId = usize;
 
@@ -17,6 +19,8 @@ pub struct Part {
     /// What an endless run shows, if the part is false by one.
     pub endless: Option<Sentence>,
     pub is_data: bool,
+    /// It is one test of states, so where the components are tells why it has its value.
+    pub is_state_test: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,11 +43,23 @@ const HERE: Piece = Place { here: "here", there: "there" };
 impl Part {
     /// The part for the operand of a modality that is only data, unless it is `true` or `false`.
     pub fn of_data(term: &Term) -> Option<Self> {
-        truth(term).is_none().then_some(Self { extent: term.extent, reason: None, endless: None, is_data: true })
+        truth(term).is_none().then_some(Self {
+            extent: term.extent,
+            reason: None,
+            endless: None,
+            is_data: true,
+            is_state_test: false,
+        })
     }
 
     pub fn of(term: &Term, text: &Text) -> Self {
-        let mut part = Self { extent: term.extent, reason: None, endless: None, is_data: false };
+        let mut part = Self {
+            extent: term.extent,
+            reason: None,
+            endless: None,
+            is_data: false,
+            is_state_test: is_state_test(term),
+        };
         match &term.node {
             TermKind::Modality(modality) => part.reason = Some((modality.necessity, no_run(modality))),
             TermKind::Fixpoint(fixpoint) if !fixpoint.greatest && fixpoint.parameters.is_empty() => {

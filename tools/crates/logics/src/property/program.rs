@@ -31,6 +31,8 @@ pub struct Program {
     /// The parts that begin at a point.
     pub parts_at: FxHashMap<PointId, Vec<PartId>>,
     pub predicates: Vec<Predicate>,
+    pub quantities: Vec<Quantity>,
+    pub locations: Vec<Location>,
     pub triggers: Vec<TriggerSource>,
     /// Each distinct regular expression.
     pub regexes: Vec<Regex>,
@@ -48,6 +50,13 @@ pub enum Point {
         action: Action,
         reads: Vec<Slot>,
         next: PointId,
+    },
+    /// That one of [`Program::quantities`], whose free variables are `reads`, reaches the `threshold` in the state in hand.
+    AtLeast {
+        span: Span,
+        quantity: usize,
+        threshold: i64,
+        reads: Vec<Slot>,
     },
     /// All expressions are evaluated before any variable is set.
     Assign(Vec<Assignment>, PointId),
@@ -107,11 +116,61 @@ pub enum Action {
     Chain(Box<Action>, Vec<(Operator, Action)>),
 }
 
-/// A test on labels, as the user wrote it.
+/// A whole number that may depend on the states of the components.
+#[derive(Debug)]
+pub enum Quantity {
+    Data(Expression),
+    /// An index into [`Program::locations`].
+    Count(usize),
+    Tokens(Vec<Action>),
+    /// Each with its sign.
+    Sum(Vec<(i8, Quantity)>),
+    Scaled(Expression, Box<Quantity>),
+}
+
+impl Quantity {
+    pub fn has_tokens(&self) -> bool {
+        match self {
+            Self::Data(_) | Self::Count(_) => false,
+            Self::Tokens(_) => true,
+            Self::Sum(terms) => terms.iter().any(|(_, term)| term.has_tokens()),
+            Self::Scaled(_, operand) => operand.has_tokens(),
+        }
+    }
+}
+
+/// `C @ S`. Each side is `true` or one predicate.
+#[derive(Debug)]
+pub struct Location {
+    pub component: Action,
+    pub state: Action,
+}
+
+/// That one of [`Program::quantities`] reaches or misses each of some thresholds, or else the negation of that.
+#[derive(Debug)]
+pub struct Comparison {
+    pub span: Span,
+    pub quantity: usize,
+    /// Each with whether it is to be reached.
+    pub thresholds: &'static [(i64, bool)],
+    pub is_negated: bool,
+}
+
+/// A test on labels or on names, as the user wrote it.
 #[derive(Debug)]
 pub struct Predicate {
     pub span: Span,
+    pub subject: Subject,
     pub test: Test,
+}
+
+/// What a predicate is matched against.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Label,
+    Component,
+    State,
+    Place,
 }
 
 #[derive(Debug)]

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use pmc_core::fluent;
+use itertools::Itertools;
 use pmc_formats::mcl::ltl::{Operator, Window};
-use pmc_formats::mcl::syntax::Name;
+use pmc_formats::mcl::syntax::{self, Name, Type};
 use pmc_formats::mcl::{Sources, Span};
 use pmc_formats::{Error, Label, Result};
 use rustc_hash::FxHashMap;
@@ -13,7 +13,8 @@ use rustc_hash::FxHashMap;
 use super::budget::{Outcome, Stop};
 use super::expression::{Expression, Machine, Slot};
 use super::matcher::Matcher;
-use super::program::Action;
+use super::observer::{Observed, Observer};
+use super::program::{Action, Comparison};
 use super::value::Value;
 use crate::temporal::specification::{self, Assumption, Kind, Part, Quote, Specification};
 
@@ -25,7 +26,7 @@ pub struct Template {
     pub root: Node,
     pub span: Span,
     pub quotes: Vec<Quote>,
-    pub fluents: Vec<Fluent>,
+    pub families: Vec<Family>,
     /// Each with whether it is strong. `None` stands for the components.
     pub assumptions: Vec<(bool, Option<Action>)>,
     pub is_before_hiding: bool,
@@ -33,7 +34,15 @@ pub struct Template {
     pub depends_on_gates: bool,
 }
 
-pub type Fluent = fluent::Fluent<Action, Name>;
+/// One fluent for each value of its parameters. Most have no parameter.
+#[derive(Debug)]
+pub struct Family {
+    pub name: Name,
+    pub parameters: Vec<Range>,
+    pub initiating: Action,
+    pub terminating: Action,
+    pub initially: Expression,
+}
 
 #[derive(Debug)]
 pub struct Node {
@@ -47,7 +56,9 @@ pub enum Form {
     Condition(Expression),
     Step(Action),
     Enabled(Action),
-    Fluent(usize),
+    Comparison(Comparison),
+    /// The number of a family, and its arguments with the place of the call.
+    Fluent(usize, Vec<Expression>, Span),
     Apply(Operator, Vec<Node>),
     /// `X`, `F` or `G` over some of the positions only.
     Within(Operator, Window, Box<Node>),
@@ -55,25 +66,37 @@ pub enum Form {
     Quantifier(Operator, Vec<Range>, Box<Node>),
 }
 
-/// A variable of a quantifier. Its bounds may depend on the variables before it.
+/// A variable of a quantifier or of a family of fluents. Its bounds may depend on the variables before it.
 #[derive(Debug)]
 pub struct Range {
     pub name: String,
+    pub of: Type,
     pub slot: Slot,
     pub bounds: Arc<[Expression; 2]>,
 }
 
 struct Grounder<'a, 'm> {
+    template: &'a Template,
     matcher: &'a mut Matcher<'m>,
+    observer: &'a mut Observer<'m>,
     machine: Machine,
     /// The labels that the model may perform, in increasing order.
     possible: Vec<Label>,
     set_numbers: FxHashMap<Rc<[Label]>, usize>,
+    /// By the number of the family and the arguments.
+    fluent_numbers: FxHashMap<(usize, Vec<Value>), usize>,
+    observation_numbers: FxHashMap<Rc<str>, usize>,
     specification: Specification,
 }
 
 impl Template {
-    pub fn ground(&self, matcher: &mut Matcher, slot_count: usize, sources: &Sources) -> Result<Specification> {
+    pub fn ground<'m>(
+        &self,
+        matcher: &mut Matcher<'m>,
+        observer: &mut Observer<'m>,
+        slot_count: usize,
+        sources: &Sources,
+    ) -> Result<Specification> {
         let possible: Vec<Label> = matcher.possible.ones().map(|label| label as Label).collect();
         let specification = Specification {
             position: sources.position(self.span),
@@ -81,9 +104,18 @@ impl Template {
             quotes: self.quotes.clone(),
             ..Specification::default()
         };
-        let machine = Machine::new(slot_count);
-        let mut grounder = Grounder { matcher, machine, possible, set_numbers: FxHashMap::default(), specification };
-        match grounder.property(self) {
+        let mut grounder = Grounder {
+            template: self,
+            matcher,
+            observer,
+            machine: Machine::new(slot_count),
+            possible,
+            set_numbers: FxHashMap::default(),
+            fluent_numbers: FxHashMap::default(),
+            observation_numbers: FxHashMap::default(),
+            specification,
+        };
+        match grounder.property() {
             Ok(()) => Ok(grounder.specification),
             Err(Stop::Limit(most, unit)) => {
                 let error = Error::limit(format_args!("the expansion of the property exceeds {most} {unit}"));
@@ -95,9 +127,11 @@ impl Template {
 }
 
 impl Grounder<'_, '_> {
-    fn property(&mut self, template: &Template) -> Outcome<()> {
-        for fluent in &template.fluents {
-            self.fluent(fluent)?;
+    fn property(&mut self) -> Outcome<()> {
+        let template = self.template;
+        for (number, family) in template.families.iter().enumerate().filter(|(_, family)| family.parameters.is_empty())
+        {
+            self.fluent(number, Vec::new(), family.name.span)?;
         }
         for &(is_strong, ref labels) in &template.assumptions {
             let labels = labels.as_ref().map(|action| self.label_set(action)).transpose()?;
@@ -106,18 +140,58 @@ impl Grounder<'_, '_> {
         self.part(&template.root).map(drop)
     }
 
-    fn fluent(&mut self, fluent: &Fluent) -> Outcome<()> {
-        let (initiating, terminating) = (self.label_set(&fluent.initiating)?, self.label_set(&fluent.terminating)?);
+    /// The number of the member of a family that has these `arguments`, which are given at `span`.
+    fn fluent(&mut self, number: usize, arguments: Vec<Value>, span: Span) -> Outcome<usize> {
+        let key = (number, arguments);
+        if let Some(&known) = self.fluent_numbers.get(&key) {
+            return Ok(known);
+        }
+        let (family, arguments) = (&self.template.families[number], &key.1);
+        let name = match arguments[..] {
+            [] => family.name.node.clone(),
+            _ => format!("{}({})", family.name.node, arguments.iter().format(",")),
+        };
+        for (Range { slot, bounds, .. }, argument) in family.parameters.iter().zip(arguments) {
+            let (low, high) = (self.machine.evaluate(&bounds[0])?, self.machine.evaluate(&bounds[1])?);
+            let is_at_most =
+                |left: &Value, right| left.apply(syntax::Operator::AtMost, right) == Some(Value::Bool(true));
+            if !is_at_most(&low, argument) || !is_at_most(argument, &high) {
+                return Err(Stop::fault(
+                    span,
+                    format_args!("there is no fluent {name}: {argument} is not among {low} ... {high}"),
+                ));
+            }
+            self.machine.variables[*slot] = argument.clone();
+        }
+        let (initiating, terminating) = (self.label_set(&family.initiating)?, self.label_set(&family.terminating)?);
+        let initially = self.machine.holds(&family.initially)?;
         let Specification { labels, label_sets, fluents, .. } = &mut self.specification;
-        let name = fluent.name.node.clone();
         if let Some(&both) =
             label_sets[initiating].iter().find(|label| label_sets[terminating].binary_search(label).is_ok())
         {
             let cause = format!("the label \"{}\" would make {name} both true and false", labels[both]);
-            return Err(Stop::fault(fluent.name.span, cause));
+            return Err(Stop::fault(family.name.span, cause));
         }
-        fluents.push(specification::Fluent { name, initiating, terminating, initially: fluent.initially });
-        Ok(())
+        fluents.push(specification::Fluent { name, initiating, terminating, initially });
+        self.fluent_numbers.insert(key, fluents.len() - 1);
+        Ok(fluents.len() - 1)
+    }
+
+    fn comparison(&mut self, &Comparison { span, quantity, thresholds, is_negated }: &Comparison) -> Outcome<Kind> {
+        let mut values = Vec::new();
+        for &(threshold, is_reached) in thresholds {
+            match self.observer.at_least(quantity, threshold, span, &mut self.machine)? {
+                Observed::Constant(value) if value == is_reached => {}
+                Observed::Constant(_) => return Ok(Kind::Constant(is_negated)),
+                Observed::Label(label) => {
+                    let labels = &mut self.specification.observations;
+                    let number = *self.observation_numbers.entry(Rc::clone(&label)).or_insert(labels.len());
+                    labels.extend((number == labels.len()).then(|| label.to_string()));
+                    values.push((number, is_reached));
+                }
+            }
+        }
+        Ok(if values.is_empty() { Kind::Constant(!is_negated) } else { Kind::Observed { values, is_negated } })
     }
 
     fn label_set(&mut self, action: &Action) -> Outcome<usize> {
@@ -136,7 +210,11 @@ impl Grounder<'_, '_> {
             Form::Condition(condition) => Kind::Constant(self.machine.holds(condition)?),
             Form::Step(action) => Kind::Step(self.label_set(action)?),
             Form::Enabled(action) => Kind::Enabled(self.label_set(action)?),
-            &Form::Fluent(number) => Kind::Fluent(number),
+            Form::Comparison(comparison) => self.comparison(comparison)?,
+            Form::Fluent(family, arguments, span) => {
+                let arguments = arguments.iter().map(|argument| self.machine.evaluate(argument)).try_collect()?;
+                Kind::Fluent(self.fluent(*family, arguments, *span)?)
+            }
             Form::Apply(operator, operands) => self.application(*operator, operands)?,
             Form::Within(operator, window, body) => self.within(*operator, *window, body)?,
             Form::Quantifier(operator, ranges, body) => {

@@ -10,32 +10,59 @@ use rustc_hash::FxHashSet;
 use super::Naming;
 use super::expression::{Expression, Machine};
 use super::matcher::Matcher;
-use super::program::{Offer, Offers, Predicate, Program, Test};
+use super::observer::Observer;
+use super::program::{Offer, Offers, Predicate, Program, Subject, Test};
 use super::value::Value;
 
 /// How other toolsets spell the hidden label.
 const FOREIGN_HIDDEN: &str = "tau";
 
-/// Warns of those predicates of `program`, once `matcher` has served its expansion. Fails instead if `naming` is strict,
-/// or if one of them means a transition by its caption.
+/// Warns of those predicates of `program`, once `matcher` and `observer` have served its expansion. Fails instead if
+/// `naming` is strict, or if one of them means a transition or a place by its caption.
 pub fn report(
+    program: &Program,
+    matcher: Matcher<'_>,
+    observer: &mut Observer<'_>,
+    text: &Text,
+    naming: Naming,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let on_names = observer.remarks(text, naming.glossary, matcher.may_have_skipped_values)?;
+    let mut remarks = on_labels(program, matcher, text, naming, warnings)?.into_iter().chain(on_names);
+    let sources = text.sources();
+    if !naming.is_strict {
+        sources.warn(remarks, warnings);
+        return Ok(());
+    }
+    let Some((span, first)) = remarks.next() else { return Ok(()) };
+    let others = remarks.take(MAX_WARNINGS).map(|(span, remark)| format!("{}: {remark}", sources.position(span)));
+    Err(others.fold(sources.error(span, first), |error, other| error.note(other)).note("--strict makes this an error"))
+}
+
+/// The error for a `caption` that stands for the `id` of a `node`.
+pub fn caption_for_id(caption: &str, node: &str, id: &str) -> String {
+    let advice = "give --names where the net is read, to go by the names that an editor shows";
+    format!("\"{caption:.REACH$}\" is no id, but the name of the {node} \"{id:.REACH$}\"; {advice}")
+}
+
+fn on_labels(
     program: &Program,
     mut matcher: Matcher<'_>,
     text: &Text,
     naming: Naming,
     warnings: &mut Warnings,
-) -> Result<()> {
+) -> Result<Vec<(Span, String)>> {
     let (sources, mut machine) = (text.sources(), Machine::new(program.slot_names.len()));
     let captions = || matcher.labels.texts().iter().filter_map(|id| Some((id, naming.glossary.captions.get(id)?)));
     let captions = captions().collect_vec();
     sources.warn(ids_that_are_captions(program, &matcher, &captions), warnings);
-    let mut failing = failing(program, &mut matcher, text, &mut machine);
+    let mut failing = failing(program, Subject::Label, &mut matcher, text, &mut machine);
 
     let declared = table_of(&naming.glossary.declared);
     let mut other_matcher = matcher_of_all(program, &declared);
     failing.retain(|&index| named_labels(program, index, &mut other_matcher, &mut machine).is_empty());
     if failing.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
 
     let shown = table_of(captions.iter().map(|&(_, caption)| caption));
@@ -44,21 +71,14 @@ pub fn report(
         if let Some(&label) = named_labels(program, index, &mut other_matcher, &mut machine).first() {
             let caption = shown.text(label);
             let id = captions.iter().find(|(_, own)| *own == caption).map_or("", |(id, _)| id);
-            let cause = format!("\"{caption:.REACH$}\" is no id, but the name of the transition \"{id:.REACH$}\"");
-            let advice = "give --names where the net is read, to go by the names that an editor shows";
-            return Err(sources.error(program.predicates[index].span, format_args!("{cause}; {advice}")));
+            return Err(sources.error(program.predicates[index].span, caption_for_id(caption, "transition", id)));
         }
     }
 
     let predicates = failing.into_iter().map(|index| &program.predicates[index]);
-    let mut remarks = predicates.filter_map(|one| Some((one.span, remark(one, &matcher, &mut machine, sources)?)));
-    if !naming.is_strict {
-        sources.warn(remarks, warnings);
-        return Ok(());
-    }
-    let Some((span, first)) = remarks.next() else { return Ok(()) };
-    let others = remarks.take(MAX_WARNINGS).map(|(span, remark)| format!("{}: {remark}", sources.position(span)));
-    Err(others.fold(sources.error(span, first), |error, other| error.note(other)).note("--strict makes this an error"))
+    let remarks = predicates.filter_map(|one| Some((one.span, remark(one, &matcher, &mut machine, sources)?)));
+    // Each takes a search for the nearest label, and no more than these are shown.
+    Ok(remarks.take(MAX_WARNINGS + 1).collect())
 }
 
 fn table_of<'a>(texts: impl IntoIterator<Item = &'a String>) -> LabelTable {
@@ -83,25 +103,35 @@ fn ids_that_are_captions(program: &Program, matcher: &Matcher, captions: &[(&Str
         let advice = "is read as an id, but is also the name of another transition; --names goes by the names";
         is_both.then(|| (predicate.span, format!("\"{text:.REACH$}\" {advice}")))
     };
-    program.predicates.iter().take_while(|_| !captions.is_empty()).filter_map(remark).collect()
+    let on_labels = program.predicates.iter().filter(|predicate| predicate.subject == Subject::Label);
+    on_labels.take_while(|_| !captions.is_empty()).filter_map(remark).collect()
 }
 
-/// The numbers of the predicates that match no possible label.
-fn failing(program: &Program, matcher: &mut Matcher<'_>, text: &Text, machine: &mut Machine) -> Vec<usize> {
+/// The numbers of the predicates on this `subject` that match nothing that `matcher` has.
+pub fn failing(
+    program: &Program,
+    subject: Subject,
+    matcher: &mut Matcher<'_>,
+    text: &Text,
+    machine: &mut Machine,
+) -> Vec<usize> {
     let mut is_from_label = vec![false; program.slot_names.len()];
     for predicate in &program.predicates {
         if let Test::Offers(offers) = &predicate.test {
             is_from_label[offers.binds.clone()].fill(true);
         }
     }
-    let (matching, failing): (Vec<usize>, Vec<usize>) =
-        (0..program.predicates.len()).partition(|&index| matches(program, index, &is_from_label, matcher, machine));
+    let (matching, failing): (Vec<usize>, Vec<usize>) = program
+        .predicates
+        .iter()
+        .positions(|predicate| predicate.subject == subject)
+        .partition(|&index| matches(program, index, &is_from_label, matcher, machine));
     if failing.is_empty() {
         return failing;
     }
     // A macro may copy a pattern to places where its variables have other values. It is enough that one copy matches.
     let identity = |index: usize| {
-        let Predicate { span, test } = &program.predicates[index];
+        let Predicate { span, test, .. } = &program.predicates[index];
         let words = match test {
             Test::Hidden { .. } => Vec::new(),
             Test::Text(own) | Test::Regex(own, _) => vec![own.as_str()],
@@ -140,7 +170,7 @@ fn free_variables(test: &Test) -> Vec<usize> {
 }
 
 /// The possible labels that a predicate may match, for some values of its free variables.
-fn named_labels(program: &Program, index: usize, matcher: &mut Matcher<'_>, machine: &mut Machine) -> Vec<Label> {
+pub fn named_labels(program: &Program, index: usize, matcher: &mut Matcher<'_>, machine: &mut Machine) -> Vec<Label> {
     match &program.predicates[index].test {
         test @ Test::Offers(offers) if !free_variables(test).is_empty() => fitting(offers, matcher, machine),
         _ => match matcher.predicate(index, machine) {
@@ -152,7 +182,7 @@ fn named_labels(program: &Program, index: usize, matcher: &mut Matcher<'_>, mach
 
 /// What a predicate counts as matching if that is too costly to tell.
 fn any_label(matcher: &Matcher<'_>) -> Vec<Label> {
-    matcher.possible.ones().take(1).map(|label| label as Label).collect()
+    matcher.possible.ones().map(|label| label as Label).collect()
 }
 
 /// The labels that fit a pattern for some values of its variables.
@@ -172,11 +202,7 @@ fn remark(predicate: &Predicate, matcher: &Matcher<'_>, machine: &mut Machine, s
             !sources.is_built_in(predicate.span) && !matches!(predicate.test, Test::Hidden { implicit: true });
         return written.then(|| "\"i\" matches no label of the model, which has no hidden step".to_owned());
     }
-    let subject = match &predicate.test {
-        Test::Text(text) => format!("\"{text:.REACH$}\""),
-        Test::Regex(text, _) => format!("'{text:.REACH$}'"),
-        _ => format!("the pattern for {}{}", sketch.0, if sketch.1 { " ..." } else { "" }),
-    };
+    let subject = as_subject(&predicate.test);
     if let Test::Offers(offers @ Offers { guard: Some(_), .. }) = &predicate.test
         && let Some(label) = fitting(offers, matcher, machine).first()
     {
@@ -195,8 +221,17 @@ fn remark(predicate: &Predicate, matcher: &Matcher<'_>, machine: &mut Machine, s
     Some(format!("{subject} matches no label of the model{advice}{}", lookalikes::remark(&sketch.0, nearest)))
 }
 
+/// How a remark on `test` begins.
+pub fn as_subject(test: &Test) -> String {
+    match (test, sketch(test)) {
+        (Test::Text(text), _) => format!("\"{text:.REACH$}\""),
+        (Test::Regex(text, _), _) => format!("'{text:.REACH$}'"),
+        (_, (text, is_open)) => format!("the pattern for {text}{}", if is_open { " ..." } else { "" }),
+    }
+}
+
 /// Roughly the label that a test asks for, and whether more may follow it.
-fn sketch(test: &Test) -> (String, bool) {
+pub fn sketch(test: &Test) -> (String, bool) {
     let (text, open) = match test {
         Test::Hidden { .. } => (HIDDEN_TEXT.to_owned(), false),
         Test::Text(text) => (text.clone(), false),

@@ -1,7 +1,7 @@
 //! The automaton that accepts the runs on which a formula fails: generalised Büchi, with acceptance on transitions.
 //!
 //! A state is what is left to satisfy, with the values of the fluents that this still reads. Obligations that have the
-//! same moves are one state. Idle steps are no transitions: a state just knows whether it accepts a deadlock.
+//! same moves are one state. Idle steps are no transitions: a state just knows where it accepts a deadlock.
 
 use std::collections::BTreeMap;
 
@@ -31,9 +31,10 @@ pub struct Automaton {
 #[derive(Clone, Debug)]
 pub struct AutomatonState {
     pub transitions: Vec<Transition>,
-    /// Where this condition on `enabled` holds, the run so far is a bad prefix.
+    /// Where this condition on `enabled` and observations holds, the run so far is a bad prefix.
     pub accepts_if: Formula,
-    pub accepts_deadlock: bool,
+    /// A deadlock is accepted where this condition on observations holds.
+    pub accepts_deadlock_if: Formula,
     /// The number of its strongly connected component.
     pub component: u32,
     /// Empty unless a run can be accepted by staying in that component. It must then meet each of these again and again.
@@ -43,7 +44,7 @@ pub struct AutomatonState {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Transition {
     pub letters: LetterSet,
-    /// On `enabled`, in the state before the step.
+    /// On `enabled` and observations, in the state before the step.
     pub condition: Formula,
     pub target: usize,
     postponed: Vec<Formula>,
@@ -136,7 +137,7 @@ impl Automaton {
 
 impl AutomatonState {
     fn can_end(&self) -> bool {
-        self.accepts_deadlock || self.accepts_if != Formula::FALSE
+        self.accepts_deadlock_if != Formula::FALSE || self.accepts_if != Formula::FALSE
     }
 }
 
@@ -242,11 +243,13 @@ impl Builder<'_> {
             }
         }
         let mut known = FxHashMap::default();
-        let mut holds = |formula| formulas.holds_in_deadlock(formula, holding, &mut known);
-        let accepts_deadlock =
-            self.remainders[remainder].obligations.iter().all(|&one| holds(one)) && !holds(accepts_if);
+        let obligations = self.remainders[remainder].obligations.iter();
+        let obligations = obligations.map(|&one| formulas.in_deadlock(one, holding, &mut known)).collect();
+        let (are_met, is_bad_prefix) =
+            (formulas.junction(Mode::All, obligations), formulas.in_deadlock(accepts_if, holding, &mut known));
+        let accepts_deadlock_if = if formulas.implies(are_met, is_bad_prefix) { Formula::FALSE } else { are_met };
         formulas.spend(known.len())?;
-        Ok(AutomatonState { transitions, accepts_if, accepts_deadlock, component: 0, goals: Vec::new() })
+        Ok(AutomatonState { transitions, accepts_if, accepts_deadlock_if, component: 0, goals: Vec::new() })
     }
 
     /// The letters of a move, by the fluents that hold after them.

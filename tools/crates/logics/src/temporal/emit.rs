@@ -40,6 +40,8 @@ pub struct Source<'a> {
     pub automaton: &'a Automaton,
     /// For each letter, its results.
     pub results: &'a [Vec<Label>],
+    /// For each observation of the specification, its label.
+    pub observations: &'a [Label],
     pub labels: &'a LabelTable,
 }
 
@@ -146,6 +148,11 @@ impl<'a> Emitter<'a> {
         rest
     }
 
+    /// The state whose edges make `source` hold, provided that `condition` does.
+    fn provided(&mut self, source: State, condition: Formula) -> State {
+        if condition == Formula::TRUE { source } else { self.guarded(source, Claim::Condition(condition)) }
+    }
+
     fn results(&self, letters: &LetterSet) -> Vec<Label> {
         letters.ones().flat_map(|letter| &self.source.results[letter]).copied().collect()
     }
@@ -178,15 +185,21 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// Makes `source` hold where it has this `value` that one of `labels` is possible.
+    fn test(&mut self, mut source: State, labels: &[Label], value: bool) {
+        if !value {
+            let possible = self.builder.add_state();
+            self.builder.add_edge(source, Connective::NOT, possible);
+            source = possible;
+        }
+        self.possible(source, labels);
+    }
+
     fn condition(&mut self, source: State, condition: Formula) {
         match self.source.automaton.formulas.node(condition) {
             Node::Step(_) => self.define(if condition == Formula::TRUE { Claim::True } else { Claim::False }, source),
-            Node::Enabled(letters, true) => self.possible(source, &self.results(letters)),
-            Node::Enabled(letters, false) => {
-                let possible = self.builder.add_state();
-                self.builder.add_edge(source, Connective::NOT, possible);
-                self.possible(possible, &self.results(letters));
-            }
+            Node::Enabled(letters, value) => self.test(source, &self.results(letters), *value),
+            &Node::Observed(number, value) => self.test(source, &[self.source.observations[number]], value),
             Node::Junction(Mode::Any, operands) => {
                 for &operand in operands {
                     self.edge(source, Connective::OR, Claim::Condition(operand));
@@ -200,17 +213,14 @@ impl<'a> Emitter<'a> {
                 }
             }
             Node::Fluent(..) | Node::Next(_) | Node::Binary(..) => {
-                unreachable!("the automaton has only `enabled` left")
+                unreachable!("the automaton has only `enabled` and observations left")
             }
         }
     }
 
     /// The modalities of `transition`. `onward` tells for each result where it leads, and whether that is accepting.
     fn steps(&mut self, source: State, transition: &Transition, onward: impl Fn(&Self, Label) -> (Claim, bool)) {
-        let source = match transition.condition {
-            Formula::TRUE => source,
-            condition => self.guarded(source, Claim::Condition(condition)),
-        };
+        let source = self.provided(source, transition.condition);
         for result in self.results(&transition.letters) {
             let (target, is_accepting) = onward(self, result);
             let binder = is_accepting.then_some(ACCEPTING);
@@ -246,7 +256,8 @@ impl<'a> Emitter<'a> {
         let automaton = self.source.automaton;
         let own = &automaton.states[state];
         self.edge(source, Connective::OR, Claim::Condition(own.accepts_if));
-        if own.accepts_deadlock {
+        if own.accepts_deadlock_if != Formula::FALSE {
+            let source = self.provided(source, own.accepts_deadlock_if);
             self.edge(source, Connective::NOT, Claim::Possible(Steps::Any));
         }
         let may_stay = self.accepts_cycles && !own.goals.is_empty();

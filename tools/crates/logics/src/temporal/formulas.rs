@@ -54,6 +54,8 @@ pub enum Node {
     Step(LetterSet),
     /// Whether a step with one of these letters is possible is this.
     Enabled(LetterSet, bool),
+    /// The observation with this number in the specification has this value.
+    Observed(usize, bool),
     /// The fluent has this value.
     Fluent(usize, bool),
     /// Of two operands or more, sorted.
@@ -66,7 +68,7 @@ pub enum Node {
 /// What can be told from the form of a formula.
 #[derive(Clone, Debug)]
 pub struct Traits {
-    /// It is a Boolean combination of `enabled` and fluents.
+    /// It is a Boolean combination of `enabled`, observations and fluents.
     pub is_condition: bool,
     /// `F` changes nothing of it: a pure eventuality, in the words of Etessami and Holzmann.
     pub is_eventual: bool,
@@ -119,7 +121,7 @@ impl Formulas {
     fn traits_of(&self, node: &Node) -> Traits {
         let mut fluents = FixedBitSet::with_capacity(self.fluent_count);
         let operands = match *node {
-            Node::Step(_) | Node::Enabled(..) | Node::Fluent(..) => {
+            Node::Step(_) | Node::Enabled(..) | Node::Observed(..) | Node::Fluent(..) => {
                 let is_constant = matches!(node, Node::Step(letters) if letters.is_clear() || letters.is_full());
                 if let &Node::Fluent(fluent, _) = node {
                     fluents.insert(fluent);
@@ -155,28 +157,31 @@ impl Formulas {
         if self.steps > MAX_STEPS { Err(too_large(MAX_STEPS, "steps to build")) } else { Ok(()) }
     }
 
-    /// The value of `formula` where the run has stopped, and the `holding` fluents hold for ever.
-    pub fn holds_in_deadlock(
-        &self,
+    /// The condition on observations that `formula` comes to where the run has stopped, and the `holding` fluents hold
+    /// for ever.
+    pub fn in_deadlock(
+        &mut self,
         formula: Formula,
         holding: &FixedBitSet,
-        known: &mut FxHashMap<Formula, bool>,
-    ) -> bool {
-        if let Some(&value) = known.get(&formula) {
-            return value;
+        known: &mut FxHashMap<Formula, Formula>,
+    ) -> Formula {
+        if let Some(&condition) = known.get(&formula) {
+            return condition;
         }
-        let mut holds = |&operand: &Formula| self.holds_in_deadlock(operand, holding, known);
-        let value = match self.node(formula) {
-            Node::Step(letters) => letters.contains(letters.len() - 1),
-            &Node::Enabled(_, value) => !value,
-            &Node::Fluent(fluent, value) => holding.contains(fluent) == value,
-            Node::Junction(Mode::Any, operands) => operands.iter().any(holds),
-            Node::Junction(Mode::All, operands) => operands.iter().all(holds),
+        let condition = match *self.node(formula) {
+            Node::Step(ref letters) => Formula::constant(letters.contains(letters.len() - 1)),
+            Node::Enabled(_, value) => Formula::constant(!value),
+            Node::Observed(..) => formula,
+            Node::Fluent(fluent, value) => Formula::constant(holding.contains(fluent) == value),
+            Node::Junction(mode, ref operands) => {
+                let operands = operands.clone().into_iter().map(|one| self.in_deadlock(one, holding, known)).collect();
+                self.junction(mode, operands)
+            }
             // All positions are alike.
-            Node::Next(operand) | Node::Binary(_, _, operand) => holds(operand),
+            Node::Next(operand) | Node::Binary(_, _, operand) => self.in_deadlock(operand, holding, known),
         };
-        known.insert(formula, value);
-        value
+        known.insert(formula, condition);
+        condition
     }
 }
 

@@ -23,7 +23,7 @@ pub use specification::Specification;
 
 use itertools::Itertools;
 use pmc_core::formula::FormulaGraph;
-use pmc_core::network::Network;
+use pmc_core::network::{Network, Observation};
 use pmc_formats::{Error, HIDDEN_TEXT, Label, LabelTable, Result};
 use rustc_hash::FxHashMap;
 
@@ -38,6 +38,8 @@ pub struct Violations {
     pub constraints: Vec<FairnessConstraint>,
     /// For each label of the network that is a result, its number in the specification.
     known_as: Vec<Option<usize>>,
+    /// For each observation of the specification, that of the network.
+    pub observations: Vec<Observation>,
     labels: LabelTable,
 }
 
@@ -72,7 +74,10 @@ impl Violations {
             pairs.push((result, label));
         }
         let constraints = constraints::constraints(&specification, network, &pairs);
-        Ok(Self { specification, automaton, constraints, known_as, labels: network.labels.clone() })
+        let observations = specification.observations.iter().map(|label| network.observation(label).cloned());
+        let lost = || Error::input("the property was translated for a network with other observations");
+        let observations = observations.collect::<Option<_>>().ok_or_else(lost)?;
+        Ok(Self { specification, automaton, constraints, known_as, observations, labels: network.labels.clone() })
     }
 
     /// The number that a `result` of the network has among the labels of the specification.
@@ -107,7 +112,13 @@ impl Violations {
         };
         let mut automaton = self.automaton.clone();
         waiting::remove_hidden_guesses(&mut automaton, hidden);
-        let source = emit::Source { automaton: &automaton, results: &results, labels: &self.labels };
+        let observations = self.observations.iter().map(|observation| observation.label).collect_vec();
+        let source = emit::Source {
+            automaton: &automaton,
+            results: &results,
+            observations: &observations,
+            labels: &self.labels,
+        };
         emit::graph(&source, runs).map_err(|error| error.at(&self.specification.position))
     }
 }

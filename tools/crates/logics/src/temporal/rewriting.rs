@@ -44,6 +44,12 @@ impl Formulas {
                 &Kind::Constant(truth) => Formula::constant(truth == value),
                 &Kind::Step(labels) => self.add(Node::Step(if value { set(labels) } else { complement(&set(labels)) })),
                 &Kind::Enabled(labels) => self.enabled(set(labels), value),
+                Kind::Observed { values, is_negated } => {
+                    let holds = value != *is_negated;
+                    let atoms =
+                        values.iter().map(|&(number, own)| self.add(Node::Observed(number, own == holds))).collect();
+                    self.junction(if holds { Mode::All } else { Mode::Any }, atoms)
+                }
                 &Kind::Fluent(fluent) => self.add(Node::Fluent(fluent, value)),
                 Kind::Apply(operator, operands) => {
                     self.application(*operator, &operands.iter().map(|&operand| both[operand]).collect_vec(), value)
@@ -160,6 +166,7 @@ impl Formulas {
     fn is_opposed(&self, formula: Formula, others: &[Formula]) -> bool {
         let negation = match self.node(formula) {
             Node::Enabled(letters, value) => Node::Enabled(letters.clone(), !value),
+            &Node::Observed(number, value) => Node::Observed(number, !value),
             &Node::Fluent(fluent, value) => Node::Fluent(fluent, !value),
             _ => return false,
         };
@@ -198,7 +205,7 @@ impl Formulas {
             match self.node(member) {
                 Node::Step(letters) | Node::Enabled(letters, _) => sets.push(letters.clone()),
                 &Node::Next(inside) | &Node::Binary(_, _, inside) => insides.push(inside),
-                Node::Fluent(..) | Node::Junction(..) => unreachable!("these are like no other"),
+                Node::Observed(..) | Node::Fluent(..) | Node::Junction(..) => unreachable!("these are like no other"),
             }
         }
         let intersects = likeness == Likeness::Steps && mode == Mode::All;

@@ -20,6 +20,9 @@ pub struct Specification {
     pub parts: Vec<Part>,
     pub quotes: Vec<Quote>,
     pub fluents: Vec<Fluent>,
+    /// The labels of those that it looks at.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub observations: Vec<String>,
     pub assumptions: Vec<Assumption>,
     #[serde(rename = "disguise")]
     pub relabelling: MoverRelabelling,
@@ -42,6 +45,11 @@ pub enum Kind {
     Step(usize),
     /// Some step with a label of this set is possible.
     Enabled(usize),
+    /// These observations have these values in the state of this position, or else the negation of that.
+    Observed {
+        values: Vec<(usize, bool)>,
+        is_negated: bool,
+    },
     Fluent(usize),
     Apply(#[serde(with = "StoredOperator")] Operator, Vec<usize>),
 }
@@ -108,6 +116,7 @@ impl Specification {
             let is_complete = match &part.kind {
                 Kind::Constant(_) => true,
                 &Kind::Step(set) | &Kind::Enabled(set) => is_set(set),
+                Kind::Observed { values, .. } => values.iter().all(|&(number, _)| number < self.observations.len()),
                 &Kind::Fluent(fluent) => fluent < self.fluents.len(),
                 Kind::Apply(operator, operands) => {
                     has_operands(*operator, operands.len()) && operands.iter().all(|&operand| operand < number)

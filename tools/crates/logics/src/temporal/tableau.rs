@@ -92,7 +92,7 @@ impl Tableau {
                 let endings = [released, self.only(Formula::TRUE, vec![formula], Vec::new())].concat();
                 self.product(&kept, &endings)
             }
-            Node::Enabled(..) | Node::Fluent(..) => unreachable!("these are conditions"),
+            Node::Enabled(..) | Node::Observed(..) | Node::Fluent(..) => unreachable!("these are conditions"),
         }
     }
 

@@ -3,11 +3,13 @@
 //! Where a state has several pages of transitions, its position has the moves of the first, and one more that leads to a
 //! position for the next page. So a search pays only for the pages that it comes to.
 
+use itertools::Itertools;
 use pmc_core::formula::{Connective, FormulaGraph, Lookup, Operator};
-use pmc_core::network::{Network, Stepper};
+use pmc_core::network::{Network, Observation, Stepper};
 use pmc_core::solve::Cycles;
 use pmc_formats::{Edge, HIDDEN, Label, Result, State};
 use pmc_graphs::explore::{Field, Successors};
+use pmc_graphs::lists::Lists;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Shape {
@@ -29,7 +31,7 @@ struct Traits {
 #[derive(Clone, Copy, Debug)]
 pub struct Move<'a> {
     pub edge: Edge,
-    /// The network's label, if the move is modal.
+    /// The network's label, if the move takes a step.
     pub action: Option<Label>,
     /// The network state that it leads to. The formula field is still that of the source.
     pub words: &'a [u64],
@@ -48,6 +50,10 @@ pub struct Arena<'a> {
     page: Option<Field>,
     lookup: Lookup<'a>,
     traits: Vec<Traits>,
+    /// For each formula state, the observations that it looks at, by their numbers. `None` if no state has any.
+    observations: Option<Lists<u32>>,
+    /// For each label of the network.
+    is_observation: Vec<bool>,
     /// The root without its leading negation, and whether it has one.
     pub(super) top: (State, bool),
 }
@@ -59,9 +65,27 @@ impl<'a> Arena<'a> {
         let page = stepper.has_broadcasts().then(|| stepper.add_field(State::MAX as usize));
         let cycles = Cycles::of(graph)?;
         let top = graph.top();
-        let traits = traits(graph, &cycles, top.0);
+        let observed = observations_by_action(graph, network);
+        let traits = traits(graph, &cycles, top.0, &observed);
+        let observations =
+            observed.iter().any(Option::is_some).then(|| observations_of_states(graph, &traits, &observed));
+        let mut is_observation = vec![false; network.labels.texts().len()];
+        network.observations.iter().for_each(|observation| is_observation[observation.label as usize] = true);
         let lookup = Lookup::new(graph, &network.labels);
-        Ok(Self { graph, network, stepper, cycles, formula, negated, page, lookup, traits, top })
+        Ok(Self {
+            graph,
+            network,
+            stepper,
+            cycles,
+            formula,
+            negated,
+            page,
+            lookup,
+            traits,
+            observations,
+            is_observation,
+            top,
+        })
     }
 
     /// The moves that take as much memory as `narrow_moves` between narrow states. It bounds a game that is stored.
@@ -129,7 +153,8 @@ impl<'a> Arena<'a> {
         }
         self.local_edges(position).for_each(|edge| take(Move { edge, action: None, words: position }));
         for (action, words) in steps.iter(position.len()) {
-            self.lookup.modal(state, action).for_each(|edge| take(Move { edge, action: Some(action), words }));
+            let step = Some(action).filter(|_| !self.is_observation[action as usize]);
+            self.lookup.modal(state, action).for_each(|edge| take(Move { edge, action: step, words }));
         }
     }
 
@@ -184,6 +209,9 @@ impl<'a> Arena<'a> {
     #[inline]
     fn find_steps(&self, position: &[u64], steps: &mut Successors) -> Option<Vec<u64>> {
         steps.clear();
+        if let Some(observations) = &self.observations {
+            self.observe(position, &observations[self.formula.get(position)], steps);
+        }
         if self.traits[self.formula.get(position) as usize].needs_steps {
             match self.page {
                 Some(page) => return self.find_page(position, page, steps),
@@ -191,6 +219,22 @@ impl<'a> Arena<'a> {
             }
         }
         None
+    }
+
+    /// Adds a loop for each of the `observations` that holds. Those belong to the first page.
+    #[inline(never)]
+    fn observe(&self, position: &[u64], observations: &[u32], steps: &mut Successors) {
+        if self.page.is_some_and(|page| page.get(position) > 0) {
+            return;
+        }
+        for Observation { label, inequality } in
+            observations.iter().map(|&one| &self.network.observations[one as usize])
+        {
+            steps.examined += inequality.terms.len();
+            if inequality.holds(|component| self.stepper.field(component).get(position)) {
+                steps.push(*label, position);
+            }
+        }
     }
 
     #[inline(never)]
@@ -214,7 +258,39 @@ fn turn_of_page(state: State) -> Edge {
     Edge { label: HIDDEN, target: state }
 }
 
-fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State) -> Vec<Traits> {
+/// For each action of `graph`, the number of the observation that it is.
+fn observations_by_action(graph: &FormulaGraph, network: &Network) -> Vec<Option<u32>> {
+    let actions = graph.alphabet().actions();
+    let mut numbers = vec![None; actions.texts().len()];
+    for (number, observation) in (0..).zip(&network.observations) {
+        if let Some(action) = actions.find(network.labels.text(observation.label)) {
+            numbers[action as usize] = Some(number);
+        }
+    }
+    numbers
+}
+
+/// The actions that `state` names, and those of the tests that it leads to without a step.
+fn actions_looked_at<'g>(
+    graph: &'g FormulaGraph,
+    state: State,
+    is_test: impl Fn(State) -> bool + Clone + 'g,
+) -> impl Iterator<Item = Label> + Clone + 'g {
+    let tests = graph.disjuncts(state).filter(move |&(edge, target)| edge.action().is_none() && is_test(target));
+    let states = [state].into_iter().chain(tests.map(|(_, target)| target));
+    states.flat_map(|state| graph.disjuncts(state)).filter_map(|(edge, _)| edge.action())
+}
+
+fn observations_of_states(graph: &FormulaGraph, traits: &[Traits], observed: &[Option<u32>]) -> Lists<u32> {
+    let is_test = |state: State| traits[state as usize].shape == Shape::Test;
+    let of_state = |state: State| {
+        let own = actions_looked_at(graph, state, is_test).filter_map(|action| observed[action as usize]);
+        own.sorted_unstable().dedup().map(move |number| (state as usize, number))
+    };
+    Lists::grouped(traits.len(), graph.lts().states().flat_map(of_state))
+}
+
+fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State, observed: &[Option<u32>]) -> Vec<Traits> {
     let is_look = |(edge, target): (Connective, State)| edge.action().is_some() && graph.literal(target) == Some(true);
     let shape = |state| match graph.literal(state) {
         Some(value) => Shape::Literal(value),
@@ -222,11 +298,11 @@ fn traits(graph: &FormulaGraph, cycles: &Cycles, top: State) -> Vec<Traits> {
         None => Shape::General,
     };
     let shapes: Vec<Shape> = graph.lts().states().map(shape).collect();
-    let looks = |(edge, target): (Connective, State)| edge.action().is_some() || shapes[target as usize] == Shape::Test;
+    let is_test = |state: State| shapes[state as usize] == Shape::Test;
     let outermost = cycles.outermost(graph, top);
     let of = |(state, &shape): (State, _)| Traits {
         shape,
-        needs_steps: graph.disjuncts(state).any(looks),
+        needs_steps: actions_looked_at(graph, state, is_test).any(|action| observed[action as usize].is_none()),
         outermost: outermost[state as usize],
     };
     (0..).zip(&shapes).map(of).collect()

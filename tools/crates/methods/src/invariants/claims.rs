@@ -101,7 +101,7 @@ impl Claims<'_> {
 
     /// The formula with what the `proved` claims say.
     pub fn simplified(&self, proved: &[Claim]) -> Result<Compact> {
-        let Compact { graph, class_of, class_count } = self.compact;
+        let Compact { graph, class_of, class_count, observations } = self.compact;
         let (mut values, mut is_dead) = (vec![None; self.shape.nodes.len()], vec![false; self.compact.class_count]);
         for claim in proved {
             match claim {
@@ -123,7 +123,12 @@ impl Claims<'_> {
             }
         }
         let class_of = class_of.iter().map(|class| class.filter(|&class| !is_dead[class as usize])).collect();
-        Ok(Compact { graph: simplify_for_search(builder.finish())?, class_of, class_count: *class_count })
+        Ok(Compact {
+            graph: simplify_for_search(builder.finish())?,
+            class_of,
+            class_count: *class_count,
+            observations: observations.clone(),
+        })
     }
 }
 
@@ -153,7 +158,11 @@ impl Encoder<'_, '_> {
 
     fn is_possible(&mut self, classes: &[Class]) -> Condition {
         let of_class = |&class: &Class| {
-            *self.classes[class as usize].get_or_insert_with(|| self.clauses.any_enabled(&self.rules[class]))
+            let compact = self.claims.compact;
+            *self.classes[class as usize].get_or_insert_with(|| match compact.observation(class) {
+                Some(place) => self.clauses.observed(compact.observations[place]),
+                None => self.clauses.any_enabled(&self.rules[class]),
+            })
         };
         let parts = classes.iter().map(of_class).collect();
         self.clauses.any(parts)

@@ -7,6 +7,7 @@ use std::cell::Cell;
 
 use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, lbool};
 use pmc_core::network::{Local, Offer, Offers};
+use pmc_formats::State;
 use pmc_graphs::lists::Lists;
 use pmc_runtime::work::{self, Exhausted, Resumable, Work, cost};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +24,8 @@ pub(super) type Condition = Lit;
 /// What a condition stands for.
 enum Gate {
     Enabled(u32),
+    /// The observation with this number.
+    Observed(usize),
     Any(Vec<Condition>),
 }
 
@@ -46,6 +49,8 @@ pub(super) struct Clauses<'a> {
     locals: Vec<Condition>,
     offered: Vec<Option<Condition>>,
     enabled: Vec<Option<Condition>>,
+    observed: FxHashMap<usize, Condition>,
+    truth: Condition,
     gates: FxHashMap<batsat::Var, Gate>,
     /// For each local, whether the solver knows all that it does not go with. It is told when that matters.
     has_exclusions: Vec<bool>,
@@ -61,6 +66,7 @@ impl<'a> Clauses<'a> {
         work::spend(cost::CLAUSE * 4 * offers.local_count() + cost::PASS * offers.edge_count());
         let mut solver = batsat::Solver::new(SolverOpts::default(), Fuse::default());
         let locals = (0..offers.local_count()).map(|_| Lit::new(solver.new_var_default(), true)).collect();
+        let truth = Lit::new(solver.new_var_default(), true);
         let mut clauses = Self {
             offers,
             pairs,
@@ -69,11 +75,14 @@ impl<'a> Clauses<'a> {
             locals,
             offered: vec![None; offers.count()],
             enabled: vec![None; offers.network.rules.len()],
+            observed: FxHashMap::default(),
+            truth,
             gates: FxHashMap::default(),
             has_exclusions: vec![false; offers.local_count()],
             unpaid: 0,
         };
         (0..offers.network.components.len() as u32).for_each(|component| clauses.add_component(component));
+        clauses.add([truth]);
         clauses.unpaid = 0;
         clauses
     }
@@ -106,16 +115,24 @@ impl<'a> Clauses<'a> {
         self.pairs.as_ref().is_none_or(|pairs| pairs.may_fire(rule))
     }
 
-    fn fresh(&mut self) -> Condition {
+    pub fn constant(&self, value: bool) -> Condition {
+        if value { self.truth } else { !self.truth }
+    }
+
+    pub fn is_in(&self, component: u32, state: State) -> Condition {
+        self.locals[self.offers.local(component, state) as usize]
+    }
+
+    pub fn fresh(&mut self) -> Condition {
         Lit::new(self.solver.new_var_default(), true)
     }
 
-    fn add(&mut self, clause: impl Into<Vec<Condition>>) {
+    pub fn add(&mut self, clause: impl Into<Vec<Condition>>) {
         self.unpaid += 1;
         self.solver.add_clause_reuse(&mut clause.into());
     }
 
-    fn disjunction(&mut self, parts: &[Condition]) -> Condition {
+    pub fn disjunction(&mut self, parts: &[Condition]) -> Condition {
         let whole = self.fresh();
         parts.iter().for_each(|&part| self.add([!part, whole]));
         self.add([parts, &[!whole]].concat());
@@ -150,6 +167,18 @@ impl<'a> Clauses<'a> {
         *self.enabled[rule as usize].insert(!disabled)
     }
 
+    /// That the observation with this `number` holds. The solver may know nothing else of that.
+    pub fn observed(&mut self, number: usize) -> Condition {
+        if let Some(&known) = self.observed.get(&number) {
+            return known;
+        }
+        let (condition, network) = (self.fresh(), self.offers.network);
+        self.encode(&network.observations[number].inequality, condition);
+        self.gates.insert(condition.var(), Gate::Observed(number));
+        self.observed.insert(number, condition);
+        condition
+    }
+
     pub fn any(&mut self, parts: Vec<Condition>) -> Condition {
         let whole = self.disjunction(&parts);
         self.gates.insert(whole.var(), Gate::Any(parts));
@@ -173,13 +202,14 @@ impl<'a> Clauses<'a> {
                 continue;
             }
             let cube = self.cube_of(condition);
-            let Some(Cube { offered, disabled }) =
+            let Some(Cube { offered, disabled, observed }) =
                 state_equation.and_then(|state_equation| state_equation.impossible_part(&cube))
             else {
                 return false;
             };
             let mut clause: Vec<Condition> = offered.into_iter().map(|offer| !self.offered(offer)).collect();
             clause.extend(disabled.into_iter().map(|rule| self.enabled(rule)));
+            clause.extend(observed.into_iter().map(|(number, holds)| self.observed(number) ^ holds));
             self.add(clause);
         }
         true
@@ -240,6 +270,7 @@ impl<'a> Clauses<'a> {
                 Gate::Enabled(rule) => {
                     cube.offered.extend(self.offers.moves(*rule).iter().map(|&step| self.offers.of(step)))
                 }
+                Gate::Observed(number) => cube.observed.push((*number, is_true)),
                 Gate::Any(parts) if is_true => pending.extend(parts.iter().find(|&&part| self.holds(part))),
                 Gate::Any(parts) => pending.extend(parts),
             }

@@ -1,7 +1,7 @@
 //! Invariants: conditions on enabled rules that no reachable state meets, refuted without a search.
 //!
 //! The [`claims`] of a formula that a short walk does not disprove go to a solver of satisfiability, as [`clauses`]. It
-//! knows that a component is in one state at a time, which [`mutex`] of states never occur together, and what the linear
+//! knows that a component is in one state at a time, which pairs of states are mutually exclusive ([`mutex`]), and what the linear
 //! invariants of the [`state_equation`] forbid. What is proved simplifies the formula.
 
 mod claims;
@@ -11,6 +11,7 @@ mod refuter;
 mod state_equation;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 
 use std::ops::ControlFlow;
 

@@ -1,8 +1,14 @@
-//! Refuting a cube by a linear invariant: the state equation equations of the components, joined by the rules (Corbett and Avrunin).
+//! Refuting a cube by a linear invariant: the state equations of the components, joined by the rules (Corbett and Avrunin).
 //!
 //! Give each local a *weight*, such that no rule can raise the total weight of a state. No reachable state is then heavier
-//! than the initial one. A cube is refuted if every state that meets it is heavier. That is shown by a *multiplier* for
-//! each part of the cube: an offer that is made counts 1, and a disabled rule of k moves has k - 1 offers at most.
+//! than the initial one. Each part of a cube is an inequality `terms(s) >= least`: an offer that is made counts 1, a disabled
+//! rule of k moves has k - 1 offers at most, and an observation is an inequality as it stands. With a *multiplier* for each,
+//!
+//! ```text
+//! weight(s) >= (weight(s) - sum of multiplier * terms(s)) + sum of multiplier * least
+//! ```
+//!
+//! in every state `s` that meets the cube. The cube is refuted if the right side is above the initial weight for every `s`.
 //!
 //! Linear programming looks for weights and multipliers, in floating point. They are rounded to integers, and only
 //! [`StateEquation::check`] says whether they prove anything.
@@ -23,18 +29,24 @@ const DENOMINATORS: [f64; 4] = [1.0, 12.0, 840.0, 720_720.0];
 /// How often a thread that waits for the solver looks whether it is still wanted.
 const PATIENCE: Duration = Duration::from_micros(500);
 
-/// That these offers are made, and these rules disabled.
+/// That these offers are made, these rules disabled, and the observations with these numbers have these values.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cube {
     pub offered: Vec<Offer>,
     pub disabled: Vec<u32>,
+    pub observed: Vec<(usize, bool)>,
+}
+
+/// One part of a cube: the factors of the locals of a state add up to `least` or more. No local comes twice.
+struct Part {
+    factors: Vec<(Local, i64)>,
+    least: i64,
 }
 
 /// A weight for each local, and a multiplier for each part of a cube.
 struct Certificate<T> {
     weights: Vec<T>,
-    offered: Vec<T>,
-    disabled: Vec<T>,
+    multipliers: Vec<T>,
 }
 
 pub(super) struct StateEquation<'a> {
@@ -103,70 +115,65 @@ impl<'a> StateEquation<'a> {
 
     /// A part of `cube` that no reachable state meets, if an invariant shows one.
     pub fn impossible_part(&self, cube: &Cube) -> Option<Cube> {
-        let found = self.solve(cube)?;
+        let parts = self.parts(cube);
+        let found = self.solve(&parts)?;
         let rounded = |denominator: f64| {
             let round = |values: &[f64]| values.iter().map(|value| (value * denominator).round() as i32).collect();
-            Certificate {
-                weights: round(&found.weights),
-                offered: round(&found.offered),
-                disabled: round(&found.disabled),
-            }
+            Certificate { weights: round(&found.weights), multipliers: round(&found.multipliers) }
         };
-        let proof = DENOMINATORS.into_iter().map(rounded).find(|certificate| self.check(cube, certificate))?;
-        let used = |parts: &[u32], multipliers: &[i32]| {
-            parts.iter().zip(multipliers).filter(|&(_, &multiplier)| multiplier > 0).map(|(&part, _)| part).collect()
-        };
-        Some(Cube { offered: used(&cube.offered, &proof.offered), disabled: used(&cube.disabled, &proof.disabled) })
+        let proof = DENOMINATORS.into_iter().map(rounded).find(|certificate| self.check(&parts, certificate))?;
+        let (mut used, mut multipliers) = (cube.clone(), proof.multipliers.into_iter());
+        let mut is_next_used = || multipliers.next().is_some_and(|multiplier| multiplier > 0);
+        used.offered.retain(|_| is_next_used());
+        used.disabled.retain(|_| is_next_used());
+        used.observed.retain(|_| is_next_used());
+        Some(used)
     }
 
-    fn solve(&self, cube: &Cube) -> Option<Certificate<f64>> {
+    /// In the order of the fields of `cube`.
+    fn parts(&self, cube: &Cube) -> Vec<Part> {
+        let offers = self.offers;
+        let counting = |offer: Offer, factor| self.sources[offer].iter().map(move |&local| (local, factor));
+        let offered = |&offer: &Offer| Part { factors: counting(offer, 1).collect(), least: 1 };
+        let disabled = |&rule: &u32| Part {
+            factors: offers.moves(rule).iter().flat_map(|&step| counting(offers.of(step), -1)).collect(),
+            least: 1 - offers.moves(rule).len() as i64,
+        };
+        let observed = |&(number, holds): &(usize, bool)| {
+            let inequality = &offers.network.observations[number].inequality;
+            let (sign, least) = if holds { (1, inequality.at_least) } else { (-1, 1 - inequality.at_least) };
+            let weights =
+                inequality.terms.iter().flat_map(|term| offers.locals_of(term.component).zip(term.weights.iter()));
+            let factors = weights.filter(|&(_, &weight)| weight != 0).map(|(local, weight)| (local, sign * weight));
+            Part { factors: factors.collect(), least }
+        };
+        let steps = cube.offered.iter().map(offered).chain(cube.disabled.iter().map(disabled));
+        steps.chain(cube.observed.iter().map(observed)).collect()
+    }
+
+    fn solve(&self, parts: &[Part]) -> Option<Certificate<f64>> {
         let (offers, mut program) = (self.offers, self.invariants.clone());
         // Small multipliers make for a small part of the cube.
-        let mut multipliers = |count| (0..count).map(|_| program.add_var(1.0, (0.0, f64::INFINITY))).collect_vec();
-        let (offered, disabled) = (multipliers(cube.offered.len()), multipliers(cube.disabled.len()));
+        let multipliers = parts.iter().map(|_| program.add_var(1.0, (0.0, f64::INFINITY))).collect_vec();
         let mut floors = self.weights.iter().map(|&weight| vec![(weight, 1.0)]).collect_vec();
-        for (local, variable, factor) in self.terms(cube, &offered, &disabled) {
-            floors[local as usize].push((variable, -f64::from(factor)));
+        for (part, &multiplier) in parts.iter().zip(&multipliers) {
+            part.factors.iter().for_each(|&(local, factor)| floors[local as usize].push((multiplier, -factor as f64)));
         }
         for (floor, _) in floors.into_iter().zip(&self.may_occur).filter(|&(_, &may_occur)| may_occur) {
             program.add_constraint(floor, ComparisonOp::Ge, 0.0);
         }
         let initial =
             (0..offers.network.components.len() as u32).map(|one| (self.weights[offers.local(one, 0) as usize], -1.0));
-        let slacks = cube
-            .disabled
-            .iter()
-            .zip(&disabled)
-            .map(|(&rule, &variable)| (variable, 1.0 - offers.moves(rule).len() as f64));
-        let margin = initial.chain(slacks).chain(offered.iter().map(|&variable| (variable, 1.0)));
-        program.add_constraint(margin.collect_vec(), ComparisonOp::Ge, 1.0);
+        let scores = multipliers.iter().zip(parts).map(|(&multiplier, part)| (multiplier, part.least as f64));
+        program.add_constraint(initial.chain(scores).collect_vec(), ComparisonOp::Ge, 1.0);
 
-        let solution = solved(program, self.rows + self.weights.len() + disabled.len() / 4)?;
+        let solution = solved(program, self.rows + self.weights.len() + parts.len() / 4)?;
         let values = |variables: &[Variable]| variables.iter().map(|&variable| solution.var_value(variable)).collect();
-        Some(Certificate { weights: values(&self.weights), offered: values(&offered), disabled: values(&disabled) })
+        Some(Certificate { weights: values(&self.weights), multipliers: values(&multipliers) })
     }
 
-    /// For each part of `cube`, the locals that count for it or against it, with its multiplier and the sign.
-    fn terms<T: Copy>(&self, cube: &Cube, offered: &[T], disabled: &[T]) -> Vec<(Local, T, i8)> {
-        let counting =
-            |offer: Offer, multiplier, sign| self.sources[offer].iter().map(move |&local| (local, multiplier, sign));
-        let mut terms = Vec::new();
-        for (&offer, &multiplier) in cube.offered.iter().zip(offered) {
-            terms.extend(counting(offer, multiplier, 1));
-        }
-        for (&rule, &multiplier) in cube.disabled.iter().zip(disabled) {
-            terms.extend(
-                self.offers.moves(rule).iter().flat_map(|&step| counting(self.offers.of(step), multiplier, -1)),
-            );
-        }
-        terms
-    }
-
-    /// Whether `certificate` proves that no reachable state meets `cube`. The sums are exact, and cannot overflow.
-    ///
-    /// The *score* of a state is the sum of the terms of its locals. If it meets the cube, that is at least `least_score`.
-    /// Its weight less its score is at least `least_rest`, whatever it is.
-    fn check(&self, cube: &Cube, Certificate { weights, offered, disabled }: &Certificate<i32>) -> bool {
+    /// Whether the certificate proves that no reachable state meets all `parts`. The sums are exact, and cannot overflow.
+    fn check(&self, parts: &[Part], Certificate { weights, multipliers }: &Certificate<i32>) -> bool {
         let offers = self.offers;
         work::spend(cost::RULE_MOVE * (offers.network.move_count() + offers.local_count()));
         let weight = |local: Local| i128::from(weights[local as usize]);
@@ -174,21 +181,18 @@ impl<'a> StateEquation<'a> {
             |offer: Offer| self.edges[offer].iter().map(|&(source, target)| weight(target) - weight(source)).max();
         let may_raise =
             |&rule: &u32| offers.moves(rule).iter().filter_map(|&step| rise(offers.of(step))).sum::<i128>() > 0;
-        if self.rules.iter().any(may_raise) || offered.iter().chain(disabled).any(|&multiplier| multiplier < 0) {
+        if self.rules.iter().any(may_raise) || multipliers.iter().any(|&multiplier| multiplier < 0) {
             return false;
         }
-        let mut rests = (0..weights.len() as Local).map(weight).collect_vec();
-        for (local, multiplier, sign) in self.terms(cube, offered, disabled) {
-            rests[local as usize] -= i128::from(multiplier) * i128::from(sign);
+        let (mut rests, mut least_score) = ((0..weights.len() as Local).map(weight).collect_vec(), 0);
+        for (part, multiplier) in parts.iter().zip(multipliers.iter().copied().map(i128::from)) {
+            part.factors.iter().for_each(|&(local, factor)| rests[local as usize] -= multiplier * i128::from(factor));
+            least_score += multiplier * i128::from(part.least);
         }
         let components = 0..offers.network.components.len() as u32;
         let possible = |component| offers.locals_of(component).filter(|&local| self.may_occur[local as usize]);
         let least_rest: i128 =
             components.clone().filter_map(|one| possible(one).map(|local| rests[local as usize]).min()).sum();
-        let slack =
-            |(&rule, &multiplier): (&u32, &i32)| i128::from(multiplier) * (offers.moves(rule).len() as i128 - 1);
-        let least_score = offered.iter().map(|&multiplier| i128::from(multiplier)).sum::<i128>()
-            - cube.disabled.iter().zip(disabled).map(slack).sum::<i128>();
         least_rest + least_score > components.map(|component| weight(offers.local(component, 0))).sum()
     }
 }

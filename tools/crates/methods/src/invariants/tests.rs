@@ -9,7 +9,7 @@ use pmc_core::Problem;
 use pmc_core::formula::Compact;
 use pmc_core::network::{Local, Network, Offers};
 use pmc_oracle::systems::{Model, System};
-use pmc_oracle::{Case, case, nested_case, seeds};
+use pmc_oracle::{Case, any_case, case, nested_case, seeds};
 use pmc_runtime::work::{Work, within};
 use pmc_testing::{on_the_fly, problem};
 
@@ -112,7 +112,7 @@ fn no_reachable_state_meets_a_cube_that_the_state_equation_refutes() {
         let moves = network.rules.iter().flat_map(|rule| rule.moves.clone()).unique().collect_vec();
         let (wanted, count) = (random.usize(..3), random.usize(..=rules.len()));
         let offered = random.choose_multiple(moves.iter().map(|&step| offers.of(step)), wanted);
-        let cube = Cube { offered, disabled: random.choose_multiple(rules.iter().copied(), count) };
+        let cube = Cube { offered, disabled: random.choose_multiple(rules.iter().copied(), count), ..Cube::default() };
         let Some(part) = state_equation.impossible_part(&cube) else { continue };
         refuted += 1;
         for state in reachable(&network) {
@@ -184,7 +184,7 @@ fn the_state_equation_finds_dead_rules_that_the_pairs_do_not() {
 fn the_simplified_formula_has_the_verdict() {
     let (mut simplified, mut decided) = (0, 0);
     for seed in seeds(1500) {
-        let case = if seed % 3 == 0 { nested_case(seed).0 } else { case(seed) };
+        let case = if seed % 3 == 0 { nested_case(seed).0 } else { any_case(seed) };
         let (problem, mut is_simplified) = (problem(&case), false);
         let check = |compact: Compact, _| {
             let simpler = Problem { graph: compact.expanded(&problem.network), network: problem.network.clone() };

@@ -33,7 +33,8 @@ pub struct Minimisation {
     pub shrunk: Vec<Option<(Partition, Arc<Lts>)>>,
 }
 
-pub fn prepare(mut problem: Problem) -> Result<(Problem, Minimisation)> {
+pub fn prepare(problem: Problem) -> Result<(Problem, Minimisation)> {
+    let mut problem = problem.with_observations_as_rules()?;
     tidy(&mut problem)?;
     livelocks::unmark_impossible(&mut problem)?;
     let adequate = stutter::hide_what_is_unseen(&mut problem);

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pmc_core::network::{Component, Move, Network, Rule, Stepper, Wiring};
-use pmc_formats::{HIDDEN, Label, LabelTable, Lts, Result, State};
+use pmc_formats::{HIDDEN, Label, Lts, Result, State};
 use pmc_graphs::reduce::{self, Equivalence};
 use pmc_graphs::{explore, parallel_labels};
 use pmc_runtime::work::{self, cost};
@@ -63,7 +63,7 @@ impl Pair {
             roles.entry((rule.moves_without(&members), rule.result)).or_default().insert(own.collect());
         }
         let components = members.map(|member| wiring.component(member).clone()).to_vec();
-        let mut network = Network { components, labels: LabelTable::default(), rules: Vec::new() };
+        let mut network = Network { components, ..Network::default() };
         let (mut labels, mut contexts) = (BTreeMap::new(), vec![Vec::new()]);
         for (context, roles) in roles {
             let is_internal = context == (Vec::new(), HIDDEN);

@@ -291,6 +291,7 @@ impl<'a, 'm> Solver<'a, 'm> {
             }
             let value = match &term.kind {
                 Kind::Or => operand,
+                &Kind::Observed(number) => self.space.observed(number, &operand),
                 Kind::Not => self.space.forest.difference(&self.reachable, &operand),
                 Kind::Step(actions) if operand == self.reachable => self.space.enabled(actions, &self.reachable),
                 Kind::Step(actions) => self.space.before(actions, &operand, &self.reachable),

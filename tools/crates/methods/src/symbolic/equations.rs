@@ -24,6 +24,8 @@ pub(super) enum Kind {
     Not,
     /// Sorted results of the network.
     Step(Vec<Label>),
+    /// The observation with this number holds, and so does the target.
+    Observed(usize),
 }
 
 /// The edges of a state that differ only in their actions.
@@ -62,6 +64,10 @@ impl<'a> Equations<'a> {
         let result_of =
             |text: &String| network.labels.find(text).filter(|result| results.binary_search(result).is_ok());
         let results: Vec<Option<Label>> = graph.alphabet().actions().texts().iter().map(result_of).collect();
+        let numbered = network.observations.iter().enumerate();
+        let action_of = |label: Label| graph.alphabet().actions().find(network.labels.text(label));
+        let observations: FxHashMap<Label, usize> =
+            numbered.filter_map(|(number, observation)| Some((action_of(observation.label)?, number))).collect();
         let terms_of = |state| {
             // Whoever moves for ever without passing a binder loses.
             let unbound = UNBOUND + u32::from(cycles.owner(state) == Player::Prover);
@@ -72,6 +78,9 @@ impl<'a> Equations<'a> {
                 match edge.operator {
                     Operator::Or => terms.push(Term { kind: Kind::Or, target, priority, frozen: None }),
                     Operator::Not => terms.push(Term { kind: Kind::Not, target, priority, frozen: None }),
+                    Operator::Diamond(action) if observations.contains_key(&action) => {
+                        terms.push(Term { kind: Kind::Observed(observations[&action]), target, priority, frozen: None })
+                    }
                     Operator::Diamond(action) => results[action as usize]
                         .into_iter()
                         .for_each(|result| steps.entry((target, priority)).or_default().push(result)),

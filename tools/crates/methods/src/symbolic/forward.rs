@@ -99,8 +99,11 @@ impl<'a, 'm> Evaluator<'a, 'm> {
             let has_one_loop = terms.iter().filter(|term| term.target == state).count() == 1;
             for term in terms.iter().filter(|term| !(is_exit(term) || has_one_loop && term.target == state)) {
                 let (space, target) = (self.space(), term.target as usize);
-                let arriving =
-                    if let Kind::Step(actions) = &term.kind { space.after(actions, &here) } else { here.clone() };
+                let arriving = match term.kind {
+                    Kind::Step(ref actions) => space.after(actions, &here),
+                    Kind::Observed(number) => space.observed(number, &here),
+                    Kind::Or | Kind::Not => here.clone(),
+                };
                 let all = space.forest.union(&reached[target], &arriving);
                 if std::mem::replace(&mut reached[target], all) != reached[target]
                     && !std::mem::replace(&mut is_pending[target], true)
@@ -124,6 +127,10 @@ impl<'a, 'm> Evaluator<'a, 'm> {
     fn term_within(&mut self, term: &Term, domain: &Set) -> Set {
         match &term.kind {
             Kind::Or => self.state_within(term.target, domain),
+            &Kind::Observed(number) => {
+                let observed = self.space().observed(number, domain);
+                self.state_within(term.target, &observed)
+            }
             Kind::Not => {
                 let holding = self.state_within(term.target, domain);
                 self.space().forest.difference(domain, &holding)

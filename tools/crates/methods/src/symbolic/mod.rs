@@ -74,6 +74,7 @@ pub fn survey(network: Network) -> Result<(Survey, Vec<usize>)> {
 
 /// The same states and steps, by fewer rules.
 fn without_results(mut network: Network) -> Network {
+    network.observations.clear();
     for rule in &mut network.rules {
         rule.result = HIDDEN;
     }

@@ -36,6 +36,8 @@ pub(super) struct Space<'a> {
     pub forest: Forest,
     /// The component at each level.
     pub order: Vec<usize>,
+    /// The level of each component.
+    levels: Vec<u32>,
     edges: Vec<&'a Lts>,
     /// The rules of each result.
     rules: Vec<Vec<Vec<Touch>>>,
@@ -67,6 +69,7 @@ impl<'a> Space<'a> {
             network,
             forest: Forest::new(&bounds),
             order,
+            levels,
             edges,
             rules,
             results: network.results(),
@@ -148,6 +151,15 @@ impl<'a> Space<'a> {
     pub fn after(&mut self, actions: &[Label], set: &Set) -> Set {
         let (events, everything) = (self.events(actions, Direction::Forwards), self.forest.everything());
         self.forest.step(&events, set, &everything)
+    }
+
+    /// The states of `within` in which the observation with this `number` holds.
+    pub fn observed(&mut self, number: usize, within: &Set) -> Set {
+        let inequality = &self.network.observations[number].inequality;
+        let mut weights: Vec<&[i64]> = vec![&[]; self.order.len()];
+        inequality.terms.iter().for_each(|term| weights[self.levels[term.component as usize] as usize] = &term.weights);
+        self.forest.count_links(self.order.len() / ACTIONS_PER_LINK);
+        self.forest.at_least(within, &weights, inequality.at_least)
     }
 
     /// The states of `within` in which one of `actions` is possible.

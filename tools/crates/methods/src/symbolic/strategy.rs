@@ -50,8 +50,17 @@ pub(super) fn knowledge<'a>(
     let mut stepper = Stepper::new(network);
     let formula = stepper.add_field(values.len());
     let positions = StateTable::new(stepper.width());
-    let mut walk =
-        Walk { equations, space, values: &values, history, stepper, formula, positions, leaps: FxHashMap::default() };
+    let mut walk = Walk {
+        equations,
+        network,
+        space,
+        values: &values,
+        history,
+        stepper,
+        formula,
+        positions,
+        leaps: FxHashMap::default(),
+    };
     let passed = walk.run(scope)?;
     Ok(passed.map(|passed| Knowledge { space, values, passed }))
 }
@@ -59,6 +68,7 @@ pub(super) fn knowledge<'a>(
 /// A search through the positions, with one move for the winner and all for the loser.
 struct Walk<'a, 'm> {
     equations: &'a Equations<'a>,
+    network: &'a Network,
     space: &'a mut Space<'m>,
     values: &'a [Set],
     history: History,
@@ -112,6 +122,10 @@ impl Walk<'_, '_> {
         position
     }
 
+    fn is_observed(&self, number: usize, position: &[u64]) -> bool {
+        self.network.observations[number].inequality.holds(|component| self.stepper.field(component).get(position))
+    }
+
     /// Each with the number of its term.
     fn moves(&self, position: &[u64]) -> Vec<(usize, Vec<u64>)> {
         let (mut steps, mut moves) = (Successors::default(), Vec::new());
@@ -126,6 +140,7 @@ impl Walk<'_, '_> {
                         steps.iter(position.len()).filter(|(action, _)| actions.binary_search(action).is_ok());
                     moves.extend(matching.map(|(_, words)| (number, words.to_vec())));
                 }
+                &Kind::Observed(observation) if !self.is_observed(observation, position) => {}
                 _ => moves.push((number, position.to_vec())),
             }
             moves[first..].iter_mut().for_each(|(_, words)| self.formula.set(words, *target));

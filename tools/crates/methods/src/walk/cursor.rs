@@ -7,6 +7,9 @@ use pmc_formats::State;
 use pmc_graphs::explore::{Field, Layout};
 use pmc_graphs::lists::Lists;
 
+use super::WalkContext;
+use super::sums::Sums;
+
 /// A transition of the product: a rule, and which of the components' edges it takes where they have several.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Firing {
@@ -24,6 +27,10 @@ struct Offered {
 pub(super) struct Cursor<'a> {
     offers: &'a Offers<'a>,
     classes: &'a [Class],
+    sums: &'a Sums<'a>,
+    /// For each sum, by how much it passes its threshold.
+    margins: Vec<i64>,
+    first_observation: usize,
     fields: Vec<Field>,
     /// For each word of a position, the components that live there.
     tenants: Lists<u32>,
@@ -38,22 +45,28 @@ pub(super) struct Cursor<'a> {
     places: Vec<u32>,
     since: Vec<u32>,
     time: u32,
-    /// The number of enabled rules in each class.
+    /// The number of enabled rules in each class. An observation counts one where it holds.
     class_counts: Vec<u32>,
     /// The edges and rules that have been looked at, for the caller to pay for.
     pub touched: usize,
 }
 
 impl<'a> Cursor<'a> {
-    /// In the initial state. `classes` has that of each rule. Also gives a field for the numbers below `spare`, which
+    /// In the initial state. Also gives a field for the numbers below `spare`, which
     /// lies as a [`Stepper`](pmc_core::network::Stepper) would add it.
-    pub fn new(offers: &'a Offers<'a>, classes: &'a [Class], class_count: usize, spare: usize) -> (Self, Field) {
+    pub fn new(WalkContext { compact, offers, classes, sums, .. }: &'a WalkContext<'a>, spare: usize) -> (Self, Field) {
+        let (first_observation, margins) = (compact.first_observation() as usize, sums.initial_margins());
+        let mut class_counts = vec![0; first_observation];
+        class_counts.extend(margins.iter().map(|&margin| u32::from(margin >= 0)));
         let (network, mut layout) = (offers.network, Layout::default());
         let fields: Vec<Field> = network.components.iter().map(|one| layout.field(one.lts.state_count())).collect();
         let spare = layout.field(spare);
         let mut cursor = Self {
             offers,
             classes,
+            sums,
+            margins,
+            first_observation,
             tenants: Lists::grouped(layout.width(), fields.iter().map(|field| field.word()).zip(0..)),
             words: vec![0; layout.width()],
             states: vec![0; fields.len()],
@@ -64,7 +77,7 @@ impl<'a> Cursor<'a> {
             places: vec![0; network.rules.len()],
             since: vec![0; network.rules.len()],
             time: 0,
-            class_counts: vec![0; class_count],
+            class_counts,
             touched: network.rules.len(),
         };
         (0..network.components.len() as u32).for_each(|component| cursor.add_offers(component));
@@ -96,6 +109,21 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn has_enabled(&self, class: Class) -> bool {
         self.class_counts[class as usize] > 0
+    }
+
+    /// By how much a sum passes its threshold.
+    #[inline]
+    pub fn margin(&self, sum: usize) -> i64 {
+        self.margins[sum]
+    }
+
+    /// What one of the steps by an enabled `rule` does to the sums, component by component.
+    #[inline]
+    pub fn changes(&self, rule: u32) -> impl Iterator<Item = (usize, i64)> {
+        self.offers.moves(rule).iter().flat_map(|&step| {
+            let target = self.offered[self.offers.of(step) as usize].target;
+            self.sums.changes(step.component, self.states[step.component as usize], target)
+        })
     }
 
     /// The number of moves of the cursor for which `rule` has been enabled.
@@ -151,6 +179,11 @@ impl<'a> Cursor<'a> {
                     // In this order, the rules of a label that both states have are left alone.
                     self.add_offers(component);
                     self.withdraw_offers(component, old);
+                    for (sum, change) in self.sums.changes(component, old, state) {
+                        self.margins[sum] += change;
+                        self.class_counts[self.first_observation + sum] = u32::from(self.margins[sum] >= 0);
+                        self.touched += 1;
+                    }
                 }
             }
         }

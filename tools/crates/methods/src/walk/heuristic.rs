@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
+use pmc_core::formula::shape::Fan;
 use pmc_core::network::{Local, Offer};
 use pmc_formats::State;
 use pmc_graphs::lists::Lists;
@@ -28,6 +29,8 @@ const PLANS_OF_A_GOAL: u32 = 12;
 const MAX_EDGES: usize = 1 << 20;
 /// An edge or a move in the making of a plan costs so many touches of the cursor.
 const TOUCHES: usize = 5;
+/// So many enabled rules are tried for one that changes a sum as the goal wants.
+const CANDIDATES_FOR_A_SUM: usize = 32;
 const FAR: u32 = u32::MAX;
 
 /// The edges of the components, from both ends.
@@ -35,6 +38,8 @@ struct Map {
     leaving: Lists<(Offer, Local)>,
     carrying: Lists<(Local, Local)>,
     move_counts: Vec<u32>,
+    /// For each local.
+    components: Vec<u32>,
 }
 
 /// The shortest way to a local: its length, and its last edge.
@@ -131,7 +136,8 @@ impl<'a> DistanceHeuristic<'a> {
     fn next_rule(&mut self, state: State, cursor: &mut Cursor, random: &mut Rng) -> Option<u32> {
         let components = &self.context.shape.components;
         let is_same_search = self.origin.is_some_and(|origin| components.together(origin, state));
-        if is_same_search && let rule @ Some(_) = self.follow_plan(cursor) {
+        if is_same_search && let rule @ Some(_) = self.follow_plan(cursor).or_else(|| self.gainful_rule(cursor, random))
+        {
             return rule;
         }
         if self.pause > 0 {
@@ -162,6 +168,19 @@ impl<'a> DistanceHeuristic<'a> {
         Some(self.plan.remove(place?))
     }
 
+    /// A sum may be many steps from its value, and most of those need no plan.
+    fn gainful_rule(&self, cursor: &mut Cursor, random: &mut Rng) -> Option<u32> {
+        let count = cursor.enabled().len();
+        if self.goal.sums.is_empty() || count == 0 {
+            return None;
+        }
+        let (first, tried) = (random.usize(..count), count.min(CANDIDATES_FOR_A_SUM));
+        cursor.touched += tried * (2 + 3 * self.goal.sums.len());
+        let candidates = (first..first + tried).map(|place| cursor.enabled()[place % count]);
+        let (gain, rule) = candidates.map(|rule| (self.goal.gain(rule, cursor), rule)).max_by_key(|&(gain, _)| gain)?;
+        (gain > 0).then_some(rule)
+    }
+
     /// The likeliest way to disable a rule is to take it.
     fn unwanted_rule(&self, cursor: &mut Cursor, random: &mut Rng) -> Option<u32> {
         cursor.touched += cursor.enabled().len() * (1 + self.goal.unwanted.len());
@@ -171,14 +190,15 @@ impl<'a> DistanceHeuristic<'a> {
 
     fn make_plan(&mut self, cursor: &mut Cursor) {
         self.plan.clear();
-        if self.goal.wanted.iter().all(|fan| fan.classes.iter().any(|&class| cursor.has_enabled(class))) {
+        let (is_possible, open_sums) =
+            (|fan: &&Fan| fan.classes.iter().any(|&class| cursor.has_enabled(class)), self.goal.open_sums(cursor));
+        if open_sums.is_empty() && self.goal.wanted.iter().all(is_possible) {
             return;
         }
         let offers = &self.context.offers;
         let nearest_local = |this: &Self, step| this.supplies[offers.of(step) as usize].nearest;
-        let ends = self.measure(cursor);
-        let mut pending: Vec<Local> =
-            ends.iter().flat_map(|&rule| offers.moves(rule)).map(|&step| nearest_local(self, step)).collect();
+        let (ends, mut pending) = self.measure(cursor, open_sums);
+        pending.extend(ends.iter().flat_map(|&rule| offers.moves(rule)).map(|&step| nearest_local(self, step)));
         let mut steps = Vec::new();
         while let Some(local) = pending.pop() {
             let Arrival { distance, rule, offer, source, .. } = self.arrivals[local as usize];
@@ -195,8 +215,9 @@ impl<'a> DistanceHeuristic<'a> {
         self.plan.extend(steps.into_iter().map(|(_, rule)| rule));
     }
 
-    /// Finds distances from where the cursor is, until each wanted fan has a rule. Gives those rules.
-    fn measure(&mut self, cursor: &mut Cursor) -> Vec<u32> {
+    /// Finds distances from where the cursor is, until each wanted fan has a rule, and each of the `open_sums` a local
+    /// that changes it the right way. Gives those rules and locals.
+    fn measure(&mut self, cursor: &mut Cursor, mut open_sums: Vec<(usize, i64)>) -> (Vec<u32>, Vec<Local>) {
         let offers = &self.context.offers;
         let map = self.map.take().unwrap_or_else(|| {
             cursor.touched += TOUCHES * offers.edge_count();
@@ -205,17 +226,24 @@ impl<'a> DistanceHeuristic<'a> {
                 leaving: Lists::grouped(offers.local_count(), leaving),
                 carrying: offers.edges_by_offer(|_| true),
                 move_counts: offers.network.rules.iter().map(|rule| rule.moves.len() as u32).collect(),
+                components: (0..offers.network.components.len() as u32)
+                    .flat_map(|component| offers.locals_of(component).map(move |_| component))
+                    .collect(),
             }
         });
         self.start_from(cursor, &map);
         let (mut open, mut ends) = (self.goal.wanted.clone(), Vec::new());
-        while !open.is_empty()
+        let mut better_locals = Vec::new();
+        while !(open.is_empty() && open_sums.is_empty())
             && let Some(Reverse((distance, local))) = self.queue.pop()
         {
             if std::mem::replace(&mut self.arrivals[local as usize].is_final, true) {
                 continue;
             }
             cursor.touched += TOUCHES * (6 + map.leaving[local].len());
+            let count = open_sums.len();
+            open_sums.retain(|&(sum, sign)| !self.improves(local, sum, sign, cursor, &map));
+            better_locals.extend((open_sums.len() < count).then_some(local));
             for &(offer, target) in &map.leaving[local] {
                 let supply = &mut self.supplies[offer as usize];
                 if supply.distance != FAR {
@@ -236,7 +264,31 @@ impl<'a> DistanceHeuristic<'a> {
             }
         }
         self.map = Some(map);
-        ends
+        (ends, better_locals)
+    }
+
+    /// Whether `local` changes `sum` with this `sign`, and the rule that leads there does not take that back elsewhere.
+    fn improves(&self, local: Local, sum: usize, sign: i64, cursor: &Cursor, map: &Map) -> bool {
+        let WalkContext { offers, sums, .. } = self.context;
+        let gain = |source: Local, target: Local| {
+            let component = map.components[target as usize];
+            let [source, target] = [source, target].map(|local| local - offers.local(component, 0));
+            sums.changes(component, source, target)
+                .find(|&(other, _)| other == sum)
+                .map_or(0, |(_, change)| sign * change)
+        };
+        let component = map.components[local as usize];
+        if gain(offers.local(component, cursor.states()[component as usize]), local) <= 0 {
+            return false;
+        }
+        let Arrival { rule, offer, source, .. } = self.arrivals[local as usize];
+        let of_partner = |partner: Offer| {
+            let nearest = self.supplies[partner as usize].nearest;
+            let edges = map.leaving[nearest].iter().filter(|&&(own, _)| own == partner);
+            edges.map(|&(_, target)| gain(nearest, target)).max().unwrap_or(0)
+        };
+        let partners = offers.moves(rule).iter().map(|&step| offers.of(step)).filter(|&other| other != offer);
+        gain(source, local) + partners.map(of_partner).sum::<i64>() > 0
     }
 
     fn start_from(&mut self, cursor: &mut Cursor, map: &Map) {

@@ -11,6 +11,7 @@ mod heuristic;
 mod policy;
 mod sample;
 mod solver;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod visited;
@@ -18,7 +19,7 @@ mod visited;
 use fastrand::Rng;
 use pmc_core::Problem;
 use pmc_core::formula::shape::{Role, Shape};
-use pmc_core::formula::{Class, Compact, FormulaGraph};
+use pmc_core::formula::{Class, Compact, Connective, FormulaGraph};
 use pmc_core::network::{Network, Offers};
 use pmc_core::solve::Player;
 use pmc_formats::{Result, State};
@@ -27,6 +28,7 @@ use pmc_runtime::work::Work;
 
 use super::fly::{Arena, Crossing, Outcome};
 use solver::Solver;
+use sums::Sums;
 use visited::VisitedPositions;
 
 /// The solver recurses on the states of the formula.
@@ -48,6 +50,7 @@ pub struct WalkContext<'a> {
     pub offers: Offers<'a>,
     /// The class of each rule that any play takes.
     classes: Vec<Class>,
+    pub sums: Sums<'a>,
 }
 
 /// What the walks that have found the verdict know.
@@ -72,10 +75,17 @@ pub fn covers(Problem { graph, network }: &Problem) -> Result<bool> {
     Ok(Shape::of(&compact)?.nodes.iter().all(|node| node.role != Role::Contested))
 }
 
-/// `None` if the formula is too large for walks.
+/// `None` if the formula is too large for walks, or goes on behind an observation, which no translation does.
 pub fn compact(graph: &FormulaGraph, network: &Network) -> Result<Option<Compact>> {
     let is_small = |graph: &FormulaGraph| graph.lts().state_count() <= MAX_FORMULA_STATES;
-    Ok(is_small(graph).then(|| Compact::new(graph, network)).transpose()?.filter(|compact| is_small(&compact.graph)))
+    let only_tests_observations = |compact: &Compact| {
+        let graph = &compact.graph;
+        let is_observation = |edge: Connective| edge.action().is_some_and(|class| compact.observation(class).is_some());
+        let mut edges = graph.lts().states().flat_map(|state| graph.disjuncts(state));
+        edges.all(|(edge, target)| !is_observation(edge) || graph.literal(target).is_some())
+    };
+    let compact = is_small(graph).then(|| Compact::new(graph, network)).transpose()?;
+    Ok(compact.filter(|compact| is_small(&compact.graph) && only_tests_observations(compact)))
 }
 
 impl<'a> WalkContext<'a> {
@@ -83,7 +93,7 @@ impl<'a> WalkContext<'a> {
         let class = |rule: usize| compact.class_of[network.rules[rule].result as usize];
         let classes = (0..network.rules.len()).map(|rule| class(rule).unwrap_or_default()).collect();
         let offers = Offers::new(network, |rule| class(rule).is_some());
-        Ok(Self { compact, shape: Shape::of(compact)?, offers, classes })
+        Ok(Self { compact, shape: Shape::of(compact)?, offers, classes, sums: Sums::new(compact, network) })
     }
 
     /// As [`decide`], and always in the same way.

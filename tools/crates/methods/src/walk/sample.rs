@@ -15,7 +15,7 @@ impl WalkContext<'_> {
     /// Shows to `look` the enabled classes of the initial state, and of others for about `length` or until it returns false.
     pub fn sample(&self, length: Work, mut look: impl FnMut(&FixedBitSet) -> bool) {
         let class_count = self.compact.class_count;
-        let (mut cursor, _) = Cursor::new(&self.offers, &self.classes, class_count, 1);
+        let (mut cursor, _) = Cursor::new(self, 1);
         let (mut random, mut policy) = (Rng::with_seed(0), SelectionPolicy::new(&self.offers));
         let (mut words, mut shown, mut spent) = (cursor.words().to_vec(), None, Work::ZERO);
         let (mut enabled, mut steps_left) = (FixedBitSet::with_capacity(class_count), 0);

@@ -209,7 +209,7 @@ impl Assembly {
         if self.can_end() {
             add(self.members.iter().positions(|member| member.must_end).map(|own| marking(own, END)).collect(), END);
         }
-        let mut network = Network { components, labels, rules }.into_read_back();
+        let mut network = Network::new(components, labels, rules).into_read_back();
         load::give_fit_names(&mut network.components);
         network
     }

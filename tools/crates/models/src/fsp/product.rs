@@ -47,7 +47,7 @@ pub fn product(assembly: &Assembly, ranking: Option<&Ranking>, spend: Meter) -> 
         .zip(0..)
         .flat_map(|(teams, result): (_, Label)| teams.iter().map(move |team| Rule { moves: team.clone(), result }));
     // The results are numbers of `actions`, so the network needs no table.
-    let network = Network { components: assembly.components(), labels: LabelTable::default(), rules: rules.collect() };
+    let network = Network::new(assembly.components(), LabelTable::default(), rules.collect());
     let (stepper, can_end) = (Stepper::new(&network), assembly.can_end());
     let mut explorer = Explorer {
         assembly,

@@ -5,13 +5,9 @@
 
 use itertools::Either;
 use pmc_core::network::{captioned, exchanged};
-use pmc_formats::graph::names::{StateNames, UNREMARKABLE};
+use pmc_formats::graph::names::{self, OVERFULL, StateNames, UNREMARKABLE};
 use pmc_formats::petri::{Arcs, Net, Place, Unit};
 use pmc_formats::{Error, Result, State};
-
-/// Such a state has the edges of the transitions that never fit, so that they stay labels of the network. Nothing leads to
-/// it, except in the network that asks for overflows.
-const OVERFULL: &str = "overfull";
 
 pub(super) struct Holder<'a> {
     kind: Kind<'a>,
@@ -91,6 +87,8 @@ impl<'a> Holder<'a> {
         self.candidates(part).size_hint().1.map_or(u64::MAX, |count| count as u64).max(1)
     }
 
+    /// This state has the edges of the transitions that never fit, so that they stay labels of the network. Nothing leads
+    /// to it, except in the network that asks for overflows.
     pub fn overfull(&self) -> State {
         match self.kind {
             Kind::Place { bound, .. } => bound + 1,
@@ -107,8 +105,7 @@ impl<'a> Holder<'a> {
         let name = |state: State| match (exchanged(state, self.initial), &self.kind) {
             (0, _) => UNREMARKABLE.to_owned(),
             _ if state == self.overfull() => OVERFULL.to_owned(),
-            (1, Kind::Place { .. }) => "1 token".to_owned(),
-            (tokens, Kind::Place { .. }) => format!("{tokens} tokens"),
+            (tokens, Kind::Place { .. }) => names::of_tokens(tokens),
             (content, Kind::Unit { unit, net }) => {
                 net.places[unit.places[content as usize - 1] as usize].name.replace(char::is_control, " ")
             }

@@ -39,7 +39,11 @@ pub fn load(input: Input, options: NetOptions, warnings: &mut Warnings) -> Resul
     let translator =
         Translator::new(&net, options.bound.unwrap_or(1), warnings).map_err(|error| error.at(file.display()))?;
     let network = translator.network().into_read_back();
-    let glossary = Glossary { captions: translator.captions(&network), ..Glossary::default() };
+    let glossary = Glossary {
+        captions: translator.captions(&network),
+        places: translator.renamed_places(&network),
+        ..Glossary::default()
+    };
     let question = if options.trusts_bound { None } else { translator.overflows() };
     drop(translator);
     let overflows =
@@ -228,6 +232,13 @@ impl<'a> Translator<'a> {
         places.chain(transitions).filter_map(|(id, caption)| Some((plain(id), plain(caption?)))).collect()
     }
 
+    /// By the names that their components have in `network`.
+    fn renamed_places(&self, network: &Network) -> BTreeMap<String, String> {
+        let places = self.net.places.iter().zip(&network.components).filter(|_| self.net.safe_units.is_empty());
+        let renamed = places.filter(|(place, component)| place.name != component.name);
+        renamed.map(|(place, component)| (component.name.clone(), place.name.replace(char::is_control, " "))).collect()
+    }
+
     fn finish(&self, Sketch { mut components, results, rules }: Sketch) -> Network {
         let Draft { labels, transitions: loops } = components.pop().expect("there is one beside the holders");
         let free = (!loops.is_empty() || self.holders.is_empty())
@@ -242,7 +253,7 @@ impl<'a> Translator<'a> {
         };
         let mut components = self.holders.iter().zip(components).map(component).chain(free).collect_vec();
         give_fit_names(&mut components);
-        Network { components, labels: results, rules }
+        Network::new(components, results, rules)
     }
 }
 

@@ -18,7 +18,7 @@ use super::leaves::{self, Leaf, Part};
 use super::operand::{Operand, Teams};
 use super::reader::Reader;
 use crate::lookalikes;
-use crate::network::{Component, Glossary, Move, Network};
+use crate::network::{Component, Glossary, Move, Network, observation};
 
 /// Models that each name the next one twice stop here.
 const MAX_COMPONENTS: usize = 2_000_000;
@@ -71,6 +71,7 @@ pub(super) fn flatten(
     let (place, _) = composition.operators.last().expect("the grammar has no empty behaviour");
     let mut network = flattener.detach(*place, &stack[0])?;
     leaves::make_names_unique(&mut network.components);
+    observation::in_comments(texts, &mut network).map_err(|error| texts.locate(*place, error))?;
     if let more @ 1.. = flattener.warning_count.saturating_sub(MAX_WARNINGS) {
         warnings.push(format_args!("{more} more warnings on this network are not shown; --nocheck drops them all"));
     }
@@ -148,7 +149,7 @@ impl<'a> Flattener<'a> {
     /// The latest operand as a network of its own, which takes its components along.
     pub fn detach(&mut self, place: Place, operand: &Operand) -> Result<Network> {
         let (labels, rules) = self.at(place, self.teams.rules(operand, &self.alphabet))?;
-        Ok(Network { components: self.components.split_off(operand.first_component as usize), labels, rules })
+        Ok(Network::new(self.components.split_off(operand.first_component as usize), labels, rules))
     }
 
     /// Takes out of the `arms` what interleaves under any operator: hidden steps and, if asked for, delays.

@@ -283,7 +283,7 @@ pub(super) fn single(input: Input, conventions: &Conventions, warnings: &mut War
         Rule { moves: vec![Move { component: 0, label }], result }
     };
     let rules = leaf.used.iter().map(rule).collect();
-    Ok(Network { components: vec![leaf.component], labels, rules })
+    Ok(Network::new(vec![leaf.component], labels, rules))
 }
 
 /// Only when neither a language nor an option has said how the hidden label is spelt.

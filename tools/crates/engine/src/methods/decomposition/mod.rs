@@ -64,7 +64,7 @@ impl Method for Decomposition {
         true
     }
 
-    fn subject_of_turns(&self) -> Option<Subject> {
+    fn subject_of_turns(&self, _: Features) -> Option<Subject> {
         Some(Subject::Reduced)
     }
 }

@@ -7,7 +7,7 @@ use pmc_formats::regex::Regex;
 use rustc_hash::FxHashSet;
 
 use super::{Checker, Variable};
-use crate::property::program::{Action, Offer, Offers, Point, PointId, Predicate, Shape, Test};
+use crate::property::program::{Action, Offer, Offers, Point, PointId, Predicate, Shape, Subject, Test};
 use crate::property::value::Value;
 
 /// What a pattern takes, and the variable that it binds.
@@ -35,7 +35,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn predicate(&mut self, span: Span, test: Test) -> Action {
-        self.predicates.push(Predicate { span, test });
+        self.predicates.push(Predicate { span, subject: Subject::Label, test });
         Action::Predicate(self.predicates.len() - 1)
     }
 

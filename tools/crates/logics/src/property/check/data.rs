@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use pmc_formats::Result;
-use pmc_formats::mcl::syntax::{Chain, Declaration, Definition, Operator, Term, TermKind, Type};
+use pmc_formats::mcl::syntax::{Declaration, Definition, Located, Operator, Term, TermKind, Type};
 use pmc_formats::mcl::{Span, library_hint};
 use rustc_hash::FxHashSet;
 
@@ -85,15 +85,19 @@ impl<'a> Checker<'a> {
                 Type::Bool,
             ),
             TermKind::Negative(operand) => self.call(term.span, "-", std::slice::from_ref(operand))?,
-            TermKind::Chain(chain) => self.data_chain(chain)?,
+            TermKind::Chain(chain) => self.data_chain(&chain.first, &chain.rest)?,
             TermKind::Typed(operand, of) => fixed(self.data_of(operand, *of)?, *of),
+            TermKind::Count(_) | TermKind::Tokens(_) => {
+                let cause = "`count` and `tokens` are no data; they stand only in a comparison that is a formula";
+                return Err(self.error(term.span, cause));
+            }
             _ => return Err(self.error(term.span, "expected data, found a state formula")),
         })
     }
 
-    fn data_chain(&mut self, chain: &Chain<Term>) -> Result<Typed> {
-        let mut left = self.data(&chain.first)?;
-        for (operator, right) in &chain.rest {
+    pub(super) fn data_chain(&mut self, first: &Term, rest: &[(Located<Operator>, Term)]) -> Result<Typed> {
+        let mut left = self.data(first)?;
+        for (operator, right) in rest {
             let (span, operator) = (operator.span, operator.node);
             let mut right = self.data(right)?;
             if result_type(operator, left.of, right.of).is_none() {
@@ -104,7 +108,7 @@ impl<'a> Checker<'a> {
                 let error =
                     self.error(span, format_args!("`{operator}` does not apply to {} and {}", left.of, right.of));
                 let advice = "in data all operators rank alike and group to the left; write `(a = b) or (c = d)`";
-                return Err(if chain.rest.len() > 1 { error.note(advice) } else { error });
+                return Err(if rest.len() > 1 { error.note(advice) } else { error });
             };
             let flexible = left.flexible && (right.flexible || operator == Operator::Power);
             left = Typed { expression: left.expression.then(span, operator, right.expression), of, flexible };

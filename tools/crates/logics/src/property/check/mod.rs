@@ -3,8 +3,8 @@
 mod action;
 mod control;
 mod data;
+mod quantities;
 mod regular;
-
 mod state;
 mod temporal;
 mod triggers;
@@ -19,13 +19,14 @@ use pmc_formats::regex::Regex;
 use pmc_formats::{Error, Result};
 use rustc_hash::FxHashMap;
 
+pub use quantities::is_state_test;
 pub use words::Gates;
 
 use super::budget::Budget;
 use super::expression::{Expression, Slot};
 use super::liveness;
 use super::parts::{Part, PartId};
-use super::program::{Point, PointId, Predicate, Program, Sign, TriggerSource};
+use super::program::{Location, Point, PointId, Predicate, Program, Quantity, Sign, TriggerSource};
 use super::template::Template;
 use super::value::Value;
 
@@ -71,6 +72,8 @@ struct Checker<'a> {
     parts: Vec<Part>,
     parts_at: FxHashMap<PointId, Vec<PartId>>,
     predicates: Vec<Predicate>,
+    quantities: Vec<Quantity>,
+    locations: Vec<Location>,
     regexes: Vec<Regex>,
     regex_numbers: FxHashMap<&'a str, usize>,
     families: Vec<Family>,
@@ -117,6 +120,8 @@ impl<'a> Checker<'a> {
             parts: Vec::new(),
             parts_at: FxHashMap::default(),
             predicates: Vec::new(),
+            quantities: Vec::new(),
+            locations: Vec::new(),
             regexes: Vec::new(),
             regex_numbers: FxHashMap::default(),
             families: Vec::new(),
@@ -134,9 +139,23 @@ impl<'a> Checker<'a> {
 
     fn into_program(self, root: PointId, span: Span) -> Result<Program> {
         let Self { sources, points, slot_names, parts, parts_at, predicates, triggers, regexes, mut budget, .. } = self;
+        let Self { quantities, locations, .. } = self;
         let live = liveness::live_variables(&points, &predicates, slot_names.len(), &mut budget);
         let live = live.map_err(|stop| stop.into_error(span, sources))?;
-        Ok(Program { root, span, points, live, slot_names, parts, parts_at, predicates, triggers, regexes })
+        Ok(Program {
+            root,
+            span,
+            points,
+            live,
+            slot_names,
+            parts,
+            parts_at,
+            predicates,
+            quantities,
+            locations,
+            triggers,
+            regexes,
+        })
     }
 
     fn add(&mut self, point: Point) -> PointId {

@@ -6,7 +6,7 @@ use pmc_formats::mcl::{Span, library_hint};
 
 use super::regular::{Path, iterates};
 use super::triggers::is_constant;
-use super::{Binding, Checker, Enclosing};
+use super::{Binding, Checker, Enclosing, is_state_test};
 use crate::property::expression::Expression;
 use crate::property::functions;
 use crate::property::parts::Part;
@@ -48,6 +48,7 @@ impl<'a> Checker<'a> {
 
     fn state_by_kind(&mut self, term: &'a Term) -> Result<Formula> {
         let point = match &term.node {
+            _ if is_state_test(term) => self.state_test(term)?,
             TermKind::Not(operand) => match self.negating(true, |this| this.state(operand))? {
                 Formula::Data(truth) => {
                     return Ok(Formula::Data(Expression::Call(term.span, &functions::NOT, vec![truth])));

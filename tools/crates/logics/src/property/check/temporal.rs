@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use pmc_formats::Result;
+use pmc_formats::mcl::Span;
 use pmc_formats::mcl::ltl::{self, Formula, FormulaKind};
-use pmc_formats::mcl::syntax::Name;
-use pmc_formats::mcl::syntax::{self, Domain, Type};
+use pmc_formats::mcl::syntax::{self, Domain, Name, Term, TermKind, Type};
 
-use super::{Checker, Gates};
+use super::{Checker, Gates, is_state_test};
 use crate::property::expression::Expression;
 use crate::property::program::Action;
-use crate::property::template::{Fluent, Form, Node, Range, Template};
+use crate::property::template::{Family, Form, Node, Range, Template};
 use crate::property::value::Value;
 use crate::temporal::specification::Quote;
 
@@ -19,7 +19,7 @@ const MAX_QUOTED_DEPTH: usize = 40;
 
 /// What is gathered on the way through the formula.
 pub(super) struct Surroundings<'a> {
-    pub fluents: &'a [ltl::Fluent],
+    pub fluents: Vec<Family>,
     pub gates: Option<&'a Gates>,
     pub depends_on_gates: bool,
     quotes: Vec<Quote>,
@@ -28,35 +28,73 @@ pub(super) struct Surroundings<'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn template(&mut self, property: &'a ltl::Property, gates: Option<&'a Gates>) -> Result<Template> {
-        let mut fluents: Vec<Fluent> = Vec::new();
-        for ltl::Fluent { name, initiating, terminating, initially } in &property.fluents {
-            if fluents.iter().any(|earlier| earlier.name.node == name.node) {
+        let mut families: Vec<Family> = Vec::new();
+        for fluent @ ltl::Fluent { name, .. } in &property.fluents {
+            if families.iter().any(|earlier| earlier.name.node == name.node) {
                 return Err(self.error(name.span, format_args!("{} is declared twice", name.node)));
             }
-            let (initiating, terminating) = (self.labels(initiating)?, self.labels(terminating)?);
-            fluents.push(Fluent {
-                name: Name { node: name.node.clone(), ..*name },
-                initiating,
-                terminating,
-                initially: *initially,
-            });
+            families.push(self.scoped(|this| this.family_of_fluents(fluent))?);
         }
         let mut assumptions = Vec::new();
         for ltl::Assumption { is_strong, labels } in &property.assumptions {
             assumptions.push((*is_strong, labels.as_ref().map(|action| self.labels(action)).transpose()?));
         }
         let mut around =
-            Surroundings { fluents: &property.fluents, gates, depends_on_gates: false, quotes: Vec::new(), depth: 0 };
+            Surroundings { fluents: families, gates, depends_on_gates: false, quotes: Vec::new(), depth: 0 };
         let root = self.temporal(&property.formula, &mut around)?;
         Ok(Template {
             root,
             span: property.formula.span,
             quotes: around.quotes,
-            fluents,
+            families: around.fluents,
             assumptions,
             is_before_hiding: property.before_hiding.is_some(),
             depends_on_gates: around.depends_on_gates,
         })
+    }
+
+    fn family_of_fluents(&mut self, fluent: &'a ltl::Fluent) -> Result<Family> {
+        let mut parameters = Vec::new();
+        for domain in &fluent.parameters {
+            parameters.extend(self.ranges(domain)?);
+        }
+        Ok(Family {
+            name: Name { node: fluent.name.node.clone(), ..fluent.name },
+            parameters,
+            initiating: self.labels(&fluent.initiating)?,
+            terminating: self.labels(&fluent.terminating)?,
+            initially: self.data_of(&fluent.initially, Type::Bool)?,
+        })
+    }
+
+    /// The member of the family with this `number` that has these `arguments`, as it stands at `span`.
+    pub(super) fn fluent(
+        &mut self,
+        number: usize,
+        arguments: &[&Term],
+        span: Span,
+        around: &Surroundings,
+    ) -> Result<Form> {
+        let Family { name, parameters, .. } = &around.fluents[number];
+        if parameters.len() != arguments.len() {
+            let cause = format!("{} takes {} argument(s), but has {}", name.node, parameters.len(), arguments.len());
+            return Err(self.error(span, cause));
+        }
+        let arguments =
+            parameters.iter().zip(arguments).map(|(parameter, argument)| self.data_of(argument, parameter.of));
+        Ok(Form::Fluent(number, arguments.collect::<Result<_>>()?, span))
+    }
+
+    fn atom_without_step(&mut self, term: &'a Term, around: &Surroundings) -> Result<Form> {
+        if is_state_test(term) {
+            return self.comparison(term).map(Form::Comparison);
+        }
+        if let TermKind::Call(name, arguments) = &term.node
+            && let Some(number) = around.fluents.iter().position(|family| family.name.node == *name)
+        {
+            return self.fluent(number, &arguments.iter().collect::<Vec<_>>(), term.span, around);
+        }
+        self.data_of(term, Type::Bool).map(Form::Condition)
     }
 
     /// The variables of a pattern serve its own guard alone.
@@ -74,7 +112,7 @@ impl<'a> Checker<'a> {
             FormulaKind::Step(action) => Form::Step(self.labels(action)?),
             FormulaKind::Word(name, gate) => self.word(name, gate, around)?,
             FormulaKind::Enabled(action) => Form::Enabled(self.labels(action)?),
-            FormulaKind::Condition(term) => Form::Condition(self.data_of(term, Type::Bool)?),
+            FormulaKind::Condition(term) => self.atom_without_step(term, around)?,
             FormulaKind::Apply(operator, operands) => {
                 let operands = operands.iter().map(|operand| self.temporal(operand, around));
                 Form::Apply(*operator, operands.collect::<Result<_>>()?)
@@ -102,6 +140,7 @@ impl<'a> Checker<'a> {
         self.declare(&variables);
         let range = |variable: &super::Variable| Range {
             name: variable.name.to_owned(),
+            of: variable.of,
             slot: variable.slot,
             bounds: Arc::clone(&bounds),
         };

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 use pmc_formats::mcl::ltl::{Operator, operator_of_letter};
-use pmc_formats::mcl::syntax::{Action, ActionKind, Type};
+use pmc_formats::mcl::syntax::{self, Action, ActionKind, Term, Type};
 use pmc_formats::{Result, label};
 use rustc_hash::FxHashSet;
 
@@ -13,7 +13,7 @@ use super::temporal::Surroundings;
 use super::{Binding, Checker};
 use crate::property::expression::Expression;
 use crate::property::program::{Offer, Predicate, Test};
-use crate::property::template::{Form, Node};
+use crate::property::template::{Family, Form, Node};
 use crate::property::value::Value;
 
 /// A longer word is not taken apart.
@@ -28,6 +28,15 @@ impl Gates {
         let first_word = |label| label::gate(label).split(['.', '[']).next().unwrap_or_default().to_owned();
         Self(labels.map(first_word).collect())
     }
+}
+
+/// Those that follow the first word of `label`.
+fn indices(label: &Action) -> Vec<&Term> {
+    let ActionKind::Offers(offers, _) = &label.node else { return Vec::new() };
+    offers[1..]
+        .iter()
+        .filter_map(|offer| if let syntax::Offer::Value(index) = offer { Some(index) } else { None })
+        .collect()
 }
 
 fn truth_value(word: &str) -> Option<bool> {
@@ -57,7 +66,10 @@ impl<'a> Checker<'a> {
         };
         let is_known = |name: &str| {
             let is_own = || self.lookup(name).is_some() || around.fluents.iter().any(|fluent| fluent.name.node == name);
-            gates.0.contains(name) || is_bare && (is_own() || truth_value(name).is_some())
+            let is_family = |family: &Family| family.name.node == name && !family.parameters.is_empty();
+            gates.0.contains(name)
+                || around.fluents.iter().any(is_family)
+                || is_bare && (is_own() || truth_value(name).is_some())
         };
         if is_known(word) {
             return self.atom(word, is_bare, label, around);
@@ -87,6 +99,10 @@ impl<'a> Checker<'a> {
         let fluent = around.fluents.iter().position(|fluent| fluent.name.node == name);
         let truth = truth_value(name).filter(|_| around.gates.is_some_and(|gates| !gates.0.contains(name)));
         match (self.lookup(name), fluent, truth) {
+            // As in LTSA, the arguments of a family may be written as indices.
+            (None, Some(number), _) if is_bare || !around.fluents[number].parameters.is_empty() => {
+                return self.fluent(number, &indices(label), label.span, around);
+            }
             _ if !is_bare => {}
             (Some(Binding::Data(variable)), ..) if variable.of == Type::Bool => {
                 return Ok(Form::Condition(Expression::Variable(variable.slot)));
@@ -94,9 +110,8 @@ impl<'a> Checker<'a> {
             (Some(_), ..) => {
                 return Err(self.error(label.span, format_args!("{name} is a number; compare it, as in `{name} = 0`")));
             }
-            (None, Some(number), _) => return Ok(Form::Fluent(number)),
-            (None, None, Some(truth)) => return Ok(Form::Condition(Expression::Constant(Value::Bool(truth)))),
-            (None, None, None) => {}
+            (None, _, Some(truth)) => return Ok(Form::Condition(Expression::Constant(Value::Bool(truth)))),
+            (None, _, None) => {}
         }
         let action = self.labels(label)?;
         if let Some(Predicate { test: Test::Offers(offers), .. }) = self.predicates.last_mut() {

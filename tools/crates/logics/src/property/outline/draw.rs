@@ -215,6 +215,7 @@ fn wording(part: &Part, text: &Text) -> Wording {
         reason_there: reason(false),
         endless_there: endless(false),
         is_data: part.is_data,
+        is_state_test: part.is_state_test,
         condition: None,
     }
 }

@@ -40,6 +40,8 @@ pub struct Wording {
     pub endless_there: Option<String>,
     #[serde(default)]
     pub is_data: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_state_test: bool,
     /// Only in an outline that was stored without entrances: the operand of a modality if that is data, and its value
     /// at the end of a run that is shown.
     #[serde(default, skip_serializing)]

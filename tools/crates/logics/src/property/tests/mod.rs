@@ -37,7 +37,7 @@ fn compile(property: &str, lts: &Lts, warnings: &mut Warnings) -> Result<Formula
     let possible: Vec<_> = lts.edges().iter().map(|edge| edge.label).collect();
     Ok(Property::parse(Source::new("p.mcl", property), warnings)?
         .translate(
-            lts.labels(),
+            &pmc_core::network::Network::new(Vec::new(), lts.labels().clone(), Vec::new()),
             &possible,
             super::Naming { glossary: &Default::default(), is_strict: false },
             false,

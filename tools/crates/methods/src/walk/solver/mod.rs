@@ -98,8 +98,8 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(context: &'a WalkContext<'a>) -> Self {
-        let WalkContext { compact, shape, offers, classes } = context;
-        let (cursor, formula) = Cursor::new(offers, classes, compact.class_count, shape.nodes.len());
+        let WalkContext { shape, offers, .. } = context;
+        let (cursor, formula) = Cursor::new(context, shape.nodes.len());
         let width = cursor.words().len();
         Self {
             context,

@@ -62,7 +62,7 @@ fn awkward_network(seed: u64, component_count: u32, rule_count: usize) -> Networ
         let moves = movers.into_iter().map(|component| Move { component, label: random.u32(1..edges.len() as u32) });
         rules.insert(Rule { moves: moves.collect(), result: random.u32(..edges.len() as u32) });
     }
-    Network { components: (0..component_count).map(component).collect(), labels, rules: rules.into_iter().collect() }
+    Network::new((0..component_count).map(component).collect(), labels, rules.into_iter().collect())
 }
 
 #[test]
