@@ -10,7 +10,7 @@ CARGO_TARGET_DIR ?= target
 export PREFIX DESTDIR CARGO_TARGET_DIR
 with_release = PATH="$$(cd "$$CARGO_TARGET_DIR/release" && pwd):$$PATH"
 
-.PHONY: build example test test-large bench bench-large bench-results bench-reach bench-schedule bench-fsp install uninstall dist test-install test-slurm clean
+.PHONY: build example test test-large bench bench-large bench-results bench-reach bench-exams bench-protocols bench-schedule bench-fsp install uninstall dist test-install test-slurm clean
 
 build:
 	$(CARGO) build --workspace --release --locked
@@ -39,6 +39,12 @@ bench-results: build
 
 bench-reach: build
 	@$(with_release) scripts/dev/bench-reach $(BENCH_FLAGS)
+
+bench-exams: build
+	@$(with_release) scripts/dev/bench-exams $(BENCH_FLAGS)
+
+bench-protocols: build
+	@$(with_release) scripts/dev/bench-protocols $(BENCH_FLAGS)
 
 bench-schedule: build
 	@$(with_release) scripts/dev/bench-schedule $(BENCH_FLAGS)

@@ -1,7 +1,7 @@
 """Cases from the Model Checking Contest's own files: a folder with INPUTS/NET.tgz and oracle.tar.gz."""
 import sys
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -9,9 +9,12 @@ from xml.etree import ElementTree
 from contest_formulas import tag, to_ltl, to_mcl
 
 NETS = Path(__file__).with_name("nets.txt")
+NAMESPACE = "http://mcc.lip6.fr/"
 # For each kind of case, the contest's name for its formulas, and the oracle's.
 EXAMINATIONS = {"deadlock": ("ReachabilityDeadlock", "RD"), "reachability": ("ReachabilityFireability", "RF"),
-                "CTL": ("CTLFireability", "CTLF"), "LTL": ("LTLFireability", "LTLF")}
+                "CTL": ("CTLFireability", "CTLF"), "LTL": ("LTLFireability", "LTLF"),
+                "reachability, tokens": ("ReachabilityCardinality", "RC"), "CTL, tokens": ("CTLCardinality", "CTLC"),
+                "LTL, tokens": ("LTLCardinality", "LTLC")}
 # The archives have no file for this one.
 DEADLOCK = """<property-set xmlns="http://mcc.lip6.fr/"><property><id>ReachabilityDeadlock</id>
 <formula><exists-path><finally><deadlock/></finally></exists-path></formula></property></property-set>"""
@@ -73,24 +76,28 @@ class Contest:
     def model(self, net: str) -> Path:
         return self.cache / net / "model.pnml"
 
-    def cases(self, net: str, rank: int) -> Iterator[Case]:
-        """The formula with this rank in each file, where the contest's tools agree on its verdict."""
+    def cases(self, net: str, ranks: Sequence[int]) -> Iterator[Case]:
+        """The formulas with these ranks in each file, where the contest's tools agree on their verdicts."""
         files = self.unpack(net) | {"ReachabilityDeadlock.xml": DEADLOCK.encode()}
+        ElementTree.register_namespace("", NAMESPACE)
         for kind, (examination, suffix) in EXAMINATIONS.items():
             verdicts = [words[2] for words in self.answers(net, suffix) if words[:1] == ["FORMULA"]]
-            if rank >= len(verdicts):
-                continue
-            properties = ElementTree.fromstring(files[f"{examination}.xml"])
+            properties = ElementTree.fromstring(files[f"{examination}.xml"]) if verdicts else []
             ids = [entry.findtext("{*}id", "") for entry in properties]
-            # The oracle goes by the sorted ids, which for CTL is not the order of the file.
-            verdict = verdicts[sorted(ids).index(ids[rank])]
-            if verdict not in ("TRUE", "FALSE"):
-                continue
-            properties[:] = [properties[rank]]
-            body = next(part for part in properties[0] if tag(part) == "formula")[0]
-            formula = self.cache / net / (f"{kind}.ltl" if kind == "LTL" else f"{kind}.mcl")
-            formula.write_text((to_ltl(body) if kind == "LTL" else to_mcl(body)) + "\n")
-            query = formula.with_suffix(".xml")
-            ElementTree.register_namespace("", "http://mcc.lip6.fr/")
-            ElementTree.ElementTree(properties).write(query)
-            yield Case(kind, net, self.model(net), formula, verdict, query)
+            for rank in (rank for rank in ranks if rank < len(verdicts)):
+                # The oracle goes by the sorted ids, which for CTL is not the order of the file.
+                verdict = verdicts[sorted(ids).index(ids[rank])]
+                if verdict not in ("TRUE", "FALSE"):
+                    continue
+                body = next(part for part in properties[rank] if tag(part) == "formula")[0]
+                is_ltl = kind.startswith("LTL")
+                formula = self.cache / net / f"{suffix}-{rank:02}.{'ltl' if is_ltl else 'mcl'}"
+                formula.write_text((to_ltl(body) if is_ltl else to_mcl(body)) + "\n")
+                write_queries([properties[rank]], formula.with_suffix(".xml"))
+                yield Case(kind, net, self.model(net), formula, verdict, formula.with_suffix(".xml"))
+
+
+def write_queries(properties: Iterable[ElementTree.Element], file: Path) -> None:
+    root = ElementTree.Element(f"{{{NAMESPACE}}}property-set")
+    root.extend(properties)
+    ElementTree.ElementTree(root).write(file)

@@ -1,4 +1,4 @@
-"""The Model Checking Contest's formulas on fireability, from its XML to MCL and LTL."""
+"""The Model Checking Contest's formulas on fireability and cardinality, from its XML to MCL and LTL."""
 from itertools import count
 from xml.etree.ElementTree import Element
 
@@ -13,6 +13,20 @@ def transitions(fireable: Element) -> str:
     return " or ".join(f'"{(transition.text or "").strip()}"' for transition in fireable)
 
 
+def number(term: Element) -> str:
+    if tag(term) == "integer-constant":
+        return str(int(term.text or ""))
+    places = [f'"{(place.text or "").strip()}"' for place in term]
+    # A place that is listed twice counts twice.
+    if len(set(places)) < len(places):
+        return " + ".join(f"tokens ({place})" for place in places)
+    return f"tokens ({' or '.join(places)})"
+
+
+def comparison(at_most: Element) -> str:
+    return f"({number(at_most[0])} <= {number(at_most[1])})"
+
+
 def to_mcl(formula: Element) -> str:
     """Of a formula in CTL. A run may end in a deadlock, where EX is false and AX true."""
     variables = (f"X{number}" for number in count())
@@ -21,6 +35,8 @@ def to_mcl(formula: Element) -> str:
         match tag(element):
             case "is-fireable":
                 return f"(< {transitions(element)} > true)"
+            case "integer-le":
+                return comparison(element)
             case "deadlock":
                 return "([ true ] false)"
             case "negation":
@@ -29,7 +45,7 @@ def to_mcl(formula: Element) -> str:
                 return "(" + (" and " if connective == "conjunction" else " or ").join(map(state, element)) + ")"
             case "exists-path" | "all-paths" as quantifier:
                 return f"({path(element[0], quantifier == 'all-paths')})"
-        raise ValueError(f"<{tag(element)}> is no state formula on fireability")
+        raise ValueError(f"<{tag(element)}> is no state formula of the contest")
 
     def path(element: Element, on_all: bool) -> str:
         again = next(variables)
@@ -60,8 +76,10 @@ def to_ltl(formula: Element) -> str:
     name = tag(formula)
     if name == "is-fireable":
         return f"enabled ({transitions(formula)})"
+    if name == "integer-le":
+        return comparison(formula)
     if name in prefixes:
         return f"({prefixes[name]}{to_ltl(formula[0])})"
     if name in infixes:
         return "(" + infixes[name].join(map(to_ltl, formula)) + ")"
-    raise ValueError(f"<{name}> is no formula of LTL on fireability")
+    raise ValueError(f"<{name}> is no formula of LTL of the contest")

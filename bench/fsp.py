@@ -28,16 +28,20 @@ def convert(model: Path, process: str, folder: Path) -> bool:
 def compare(case: dict[str, str], copies: Path, folder: Path) -> int:
     """Gives the number of verdicts that it has compared."""
     name, network = f"{case['path']}, {case['process']}", folder / "network.exp"
-    if not convert(copies / case["repository"] / case["path"], case["process"], folder):
+    model = copies / case["repository"] / case["path"]
+    if not convert(model, case["process"], folder):
         return 0
     if case["states"] != "-":
         states = json.loads(subprocess.run(["lts-info", "--json", network], capture_output=True, check=True).stdout)["states"]
         expect(states == int(case["states"]), f"{name}: {states} states, and not {case['states']}")
+    listed = subprocess.run(["pmc", *LIMITS, "--process", case["process"], model], capture_output=True, text=True).stdout
+    found = {stem: verdict for verdict, stem in (line.split("\t") for line in listed.splitlines())}
     verdicts = [entry.split("=") for entry in case["verdicts"].split()]
     for stem, wanted in verdicts:
         formula = folder / f"{stem}.{'ltl' if stem.startswith('assert_') else 'mcl'}"
         verdict = check(network, formula, *LIMITS, repeats=False).verdict
         expect(verdict == wanted, f"{name}: {stem} is {verdict}, and not {wanted}")
+        expect(found.get(stem) == wanted, f"{name}: in the list of all checks, {stem} is {found.get(stem)}")
     return len(verdicts)
 
 

@@ -66,7 +66,7 @@ def by_verifypn(seconds: float) -> Callable[[Case], Check]:
     def answer(case: Case) -> Check:
         assert case.query
         limited = ["sh", "-c", f'ulimit -v {MEMORY_KB} && "$@" 2>/dev/null', "sh"]
-        logic = ["-ltl"] if case.kind == "LTL" else []
+        logic = ["-ltl"] if case.kind.startswith("LTL") else []
         done = run_once([*limited, "verifypn", *logic, "-x", "1", case.network, case.query], None, seconds)
         verdict = re.search(r"^FORMULA \S+ (TRUE|FALSE)\b", done.output, re.MULTILINE)
         return Check(verdict[1] if verdict else None, done.seconds, done.megabytes)
@@ -155,13 +155,15 @@ def main() -> None:
     patterns = [f"{pattern}*" for pattern in args.only or [""]]
     tools = {"pmc": by_pmc("pmc", shlex.split(args.flags), args.seconds)}
     if inputs.older:
-        tools["older"] = by_pmc(inputs.older / "pmc", [], args.seconds)
+        older = by_pmc(inputs.older / "pmc", [], args.seconds)
+        # Releases before 0.4 cannot speak of tokens.
+        tools["older"] = lambda case: Check(None, 0, 0) if case.kind.endswith("tokens") else older(case)
     if args.contest:
         nets = [net for net in listed_nets(args.nets) if matches(net, [pattern.partition("/")[0] for pattern in patterns])]
         contest = Contest(args.contest, nets, inputs.cache / "contest")
         if args.states:
             return count_states(contest, nets, shlex.split(args.flags))
-        everything = [case for net in nets for case in contest.cases(net, args.formula)]
+        everything = [case for net in nets for case in contest.cases(net, [args.formula])]
         if shutil.which("verifypn"):
             tools["verifypn"] = by_verifypn(args.seconds)
         else:

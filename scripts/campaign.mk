@@ -20,10 +20,11 @@ RUNNER ?= local
 RESULTS ?= results
 PMC_CAMPAIGN ?= pmc-campaign
 
-# These four are empty by default. They stay undefined here, or `EXPECT ?= TRUE` behind the include would be lost.
+# These five are empty by default. They stay undefined here, or `EXPECT ?= TRUE` behind the include would be lost.
 #     EXPECT        TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT
 #     PMC_FLAGS     further options for pmc, as the shell would split them
 #     PMC_STRICT    1 to make it an error that a property names a label which its model lacks
+#     SWEEP         values of --define for which each model is checked, such as N=2..6 or N=2,4 BUG=0,1
 #     RUNNER_FLAGS  further arguments for srun or parallel
 pmc_optional = $(if $(filter undefined,$(origin $1)),,$($1))
 
@@ -41,6 +42,7 @@ pmc_reports = $(call pmc_result,results.tsv) $(call pmc_result,results.xml) $(ca
 pmc_settings = --models=$(call pmc_quote,$(MODELS)) --properties=$(call pmc_quote,$(PROPERTIES)) \
     --flags=$(call pmc_quote,$(call pmc_optional,PMC_FLAGS)) $(call pmc_option,results,$(pmc_folder)) \
     $(call pmc_option,expect,$(call pmc_optional,EXPECT)) $(call pmc_option,diag,$(DIAG)) \
+    $(call pmc_option,sweep,$(call pmc_optional,SWEEP)) \
     $(call pmc_option,vacuous,$(VACUOUS)) $(if $(filter-out 0 no false off,$(call pmc_optional,PMC_STRICT)),--strict) \
     $(call pmc_option,memory,$(MEMORY)) $(call pmc_option,timeout,$(TIMEOUT)) $(call pmc_option,threads,$(THREADS))
 

@@ -11,7 +11,7 @@ pub(super) fn foreign(source: &Source) -> Option<Error> {
         let start = blanks(rest).map_or(rest, |(start, _)| start);
         let is_first_on_line = rest.len() == text.len() || rest[..rest.len() - start.len()].contains('\n');
         if let Some(opener) = opener(start, is_first_on_line) {
-            let cause = format_args!("`{opener}` begins no comment here; a comment is written (* like this *)");
+            let cause = format!("`{opener}` begins no comment here; a comment is written (* like this *)");
             return Some(source.error(text.len() - start.len(), cause));
         }
         rest = token(start, "").ok()?.0;

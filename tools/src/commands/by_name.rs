@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use pmc_front::cadp::Tool;
+use pmc_front::driver::list;
 
 use super::*;
 
@@ -42,6 +43,8 @@ pub fn main() -> ExitCode {
         "pnml2exp" => pnml2exp::main(),
         pmc_decide::ALL_TURNS => pmc_decide::take_all_turns(),
         pmc_front::turns::ONE_METHOD => pmc_decide::take_one_turn(),
+        list::DECIDE_LIST => pmc_list::decide_list(),
+        list::WRITE_CHECKS => pmc_list::write_checks(),
         translator::NAME => translator::main(),
         _ if Tool::named(name).is_some() => cadp_compat::main(),
         _ => pmc::main(),

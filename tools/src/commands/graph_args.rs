@@ -93,7 +93,7 @@ impl HiddenSpelling {
     pub fn apply(&self, lts: Lts) -> Result<Lts> {
         let Some(text) = self.write_hidden.as_deref().filter(|&text| text != HIDDEN_TEXT) else { return Ok(lts) };
         if lts.labels().find(text).is_some_and(|label| lts.label_counts()[label as usize] > 0) {
-            let advice = format_args!("if that is hidden too, give --hidden {text}");
+            let advice = format!("if that is hidden too, give --hidden {text}");
             return Err(Error::input(format_args!("the graph already has a visible label {text:?}; {advice}")));
         }
         let (mut labels, offsets, mut edges) = lts.into_parts();

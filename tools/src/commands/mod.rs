@@ -35,6 +35,7 @@ pub mod pmc_campaign;
 pub mod pmc_decide;
 pub mod pmc_explain;
 pub mod pmc_launch;
+mod pmc_list;
 pub mod pmc_manual;
 pub mod pmc_options;
 pub mod pmc_report;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{NonEmptyStringValueParser, PossibleValuesParser, TypedValueParser};
 use pmc_core::Problem;
 use pmc_core::network::Network;
-use pmc_core::network::load::{self, FspChoices, Loaded, Options, View, load_model};
+use pmc_core::network::load::{self, Bound, FspChoices, Loaded, Options, View, load_model};
 use pmc_formats::exp::Language;
 use pmc_formats::input::Input;
 use pmc_formats::{Result, Warnings};
@@ -45,7 +45,7 @@ pub struct NetworkOptions {
     #[arg(long)]
     nocheck: bool,
     #[command(flatten)]
-    fsp: FspOptions,
+    pub(super) fsp: FspOptions,
     /// Take a process of an FSP file before its own hiding, as its asserts see it
     #[arg(long)]
     pub before_hiding: bool,
@@ -55,9 +55,9 @@ pub struct NetworkOptions {
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(super) struct NetOptions {
-    /// The most tokens that a place of a Petri net holds; a net that passes it is refused [default: 1]
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..))]
-    bound: Option<u32>,
+    /// The most tokens that a place of a Petri net holds, or auto to find that; a net that passes it is refused [default: 1]
+    #[arg(long, value_name = "K")]
+    bound: Option<Bound>,
     /// Do not prove that bound. If the net does pass it, the verdict is about another net
     #[arg(long)]
     trust_bound: bool,
@@ -152,8 +152,16 @@ impl NetworkOptions {
 
     /// Reads the model at `path` as `property` sees it.
     pub fn load_for(&self, path: &Path, property: &Property, warnings: &mut Warnings) -> Result<Loaded> {
-        let view = if self.before_hiding { View::BeforeHiding } else { property.view() };
+        let view = self.view_for(property);
         load_model(Input::open(path)?, &Options { view, ..self.options() }, translator::chosen(), warnings)
+    }
+
+    pub(super) fn view_for(&self, property: &Property) -> View {
+        if self.before_hiding { View::BeforeHiding } else { property.view() }
+    }
+
+    pub(super) fn fsp_choices(&self) -> FspChoices {
+        self.fsp.choices()
     }
 
     /// Reads a model and a formula graph.

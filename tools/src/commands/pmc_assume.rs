@@ -7,16 +7,11 @@ use clap::Parser;
 use pmc_core::Problem;
 use pmc_engine::archive;
 use pmc_evidence::explain::{SourceMap, Temporal};
-use pmc_evidence::temporal::more_constraints;
+use pmc_evidence::temporal::{budget_after, more_constraints};
 use pmc_formats::{Error, Result, graph};
 use pmc_logics::temporal::{Runs, Violations};
 use pmc_runtime::folder::{Folder, Note};
-use pmc_runtime::work::Work;
 use pmc_runtime::{self as runtime, journal};
-
-/// The look for a violation gets twice the work of the run so far, within these bounds.
-const LEAST_BUDGET: Work = Work::milliseconds(500);
-const MOST_BUDGET: Work = Work::seconds(20);
 
 /// After a verdict FALSE, let more of the assumptions of fairness count that --defer-fairness has left out
 ///
@@ -45,7 +40,7 @@ fn run(args: &Args) -> Result<()> {
         return Err(Error::input("no assumptions of fairness have been left out here").at(args.folder.display()));
     };
     let violations = Violations::restored(specification, &network)?;
-    let budget = (journal::total_work(&folder).unwrap_or_default() * 2).clamp(LEAST_BUDGET, MOST_BUDGET);
+    let budget = budget_after(journal::total_work(&folder).unwrap_or_default());
     let counted = more_constraints(&violations, &network, &violations.existing(&counted), budget)?;
     journal::record(0, 0);
     let Some(counted) = counted else {

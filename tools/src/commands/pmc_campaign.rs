@@ -9,7 +9,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use pmc_core::network::load;
 use pmc_formats::{Error, Result};
 use pmc_front::campaign::plan::{Plan, Runner};
-use pmc_front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, report, rules, supervise};
+use pmc_front::campaign::{Campaign, Diagnose, PairLimits, Settings, check, group, report, rules, supervise};
 use pmc_runtime as runtime;
 use rustix::process::Pid;
 
@@ -33,7 +33,7 @@ const RESERVED_OPTIONS: [(&str, &str); 6] = [
 /// Check many properties on many models, under Make
 ///
 /// A Makefile sets MODELS and PROPERTIES, and includes the rules that `pmc --campaign-mk` names. Those call this
-/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, PMC_STRICT, EXPECT, VACUOUS, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
+/// command. It may also set MEMORY, TIMEOUT, THREADS, PMC_FLAGS, PMC_STRICT, SWEEP, EXPECT, VACUOUS, DIAG, RUNNER, RUNNER_FLAGS and RESULTS.
 #[derive(Parser)]
 #[command(name = "pmc-campaign", version, after_help = EXAMPLE, disable_help_subcommand = true)]
 pub(super) struct Args {
@@ -44,7 +44,7 @@ pub(super) struct Args {
 #[derive(Subcommand)]
 enum Action {
     #[command(flatten)]
-    Stage(Stage),
+    Stage(Box<Stage>),
     /// Run the Make that starts the jobs, and end it early if another process ends
     Supervise {
         /// The number of that process
@@ -83,8 +83,9 @@ enum Stage {
     },
     /// Do the job of one pair, and store its result
     Check {
-        /// The folder of the pair
-        folder: PathBuf,
+        /// The folder of the pair. Several pairs of one model are checked together, and only verdicts are stored
+        #[arg(required = true)]
+        folder: Vec<PathBuf>,
         /// Do not show the verdict
         #[arg(short, long)]
         quiet: bool,
@@ -104,6 +105,9 @@ struct CampaignArgs {
     /// Further options for pmc, quoted as in the shell
     #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
     flags: String,
+    /// The values of --define to go through, such as 'N=2..6 BUG=0,1'
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    sweep: String,
     /// TRUE or FALSE for every pair, or a file of lines MODEL PROPERTY VERDICT
     #[arg(long, value_name = "VERDICT|FILE")]
     expect: Option<String>,
@@ -171,7 +175,8 @@ fn run(step: &Stage) -> Result<()> {
             let plan = Plan::new(&campaign, *runner, runner_flags, *all)?;
             if *dry_run { plan.show() } else { plan.write() }
         }
-        Stage::Check { folder, .. } => check::run(folder),
+        Stage::Check { folder, .. } if folder.len() == 1 => check::run(&folder[0]),
+        Stage::Check { folder, .. } => group::run(folder),
         Stage::Report(campaign) => report::publish(&campaign.survey()?),
     }
 }
@@ -195,7 +200,7 @@ impl CampaignArgs {
             fails_if_vacuous: self.vacuous == Vacuous::Fail,
             results: &self.results,
         };
-        Campaign::survey(&settings, load::dependencies)
+        Campaign::survey_sweep(&settings, &self.sweep, load::dependencies)
     }
 }
 
@@ -212,6 +217,9 @@ fn driver_options(flags: &str, limits: &runtime::Limits) -> Result<(Vec<String>,
     let is_given = |name| matches.value_source(name) == Some(ValueSource::CommandLine);
     if let Some((name, advice)) = RESERVED_OPTIONS.into_iter().find(|&(name, _)| is_given(name)) {
         return Err(Error::usage(format_args!("--{name} does not go with a campaign; {advice}")));
+    }
+    if let Some(stray) = matches.get_many::<PathBuf>("property").and_then(|mut files| files.nth(1)) {
+        return Err(Error::usage(format_args!("unexpected argument '{}' found", stray.display())));
     }
     let network = NetworkOptions::from_arg_matches(&matches).map_err(refusal)?;
     let own = runtime::Limits::from_arg_matches(&matches).map_err(refusal)?;

@@ -11,8 +11,9 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
 use pmc_engine::schedule::Strategy;
+use pmc_formats::fsp::is_named_fsp;
 use pmc_front::campaign::rules;
-use pmc_front::driver::{self, Request, VacuityCheck};
+use pmc_front::driver::{self, Properties, Request, VacuityCheck};
 use pmc_runtime as runtime;
 
 use super::network_args::NetworkOptions;
@@ -25,7 +26,15 @@ pub(super) enum Verdict {
     False,
 }
 
+impl From<bool> for Verdict {
+    fn from(verdict: bool) -> Self {
+        if verdict { Self::True } else { Self::False }
+    }
+}
+
 /// Decide a mu-calculus property of a network of transition systems, and print TRUE or FALSE
+///
+/// With several properties, or with an FSP file and none, it prints a line for each: the verdict, a tab and the name.
 #[derive(Parser)]
 #[command(
     name = "pmc",
@@ -40,9 +49,11 @@ pub(super) struct Args {
     /// An EXP network, an FSP file, a Petri net, or one LTS
     #[arg(required_unless_present = "campaign_mk")]
     model: Option<PathBuf>,
-    /// A property in MCL, or in LTL if its name ends in .ltl
-    #[arg(required_unless_present = "campaign_mk")]
-    property: Option<PathBuf>,
+    /// A property in MCL, or in LTL if its name ends in .ltl [default for an FSP file: all its checks]
+    property: Vec<PathBuf>,
+    /// Make only these checks of an FSP file, such as deadlock_free or the name of an assert
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', conflicts_with = "property")]
+    check: Vec<String>,
     /// How to decide [default: auto]
     #[arg(long)]
     method: Option<Strategy>,
@@ -52,7 +63,7 @@ pub(super) struct Args {
     /// The partial method, with these components first: file names without extension, or numbers from 1
     #[arg(long, value_name = "NAME,...")]
     order: Option<OsString>,
-    /// Write a witness or counterexample to FILE (.aut, .seq or .dot), and explain the verdict
+    /// Write a witness or counterexample to FILE (.aut, .seq or .dot), and explain the verdict. For a list, % stands for the property
     #[arg(long, value_name = "FILE", group = "explained")]
     diag: Option<PathBuf>,
     /// Say on standard error why the verdict is so: a run, and the parts of the property that decide along it
@@ -102,16 +113,20 @@ impl Args {
     /// Does what the command line asks, with the embedded script unless `script` names another.
     pub(super) fn launch(self, script: Option<PathBuf>) -> ExitCode {
         let path = |path: &Option<PathBuf>| path.as_deref().map(|path| PathBuf::from(unlike_an_option(path)));
-        let Some((model, property)) = path(&self.model).zip(path(&self.property)) else {
+        let Some(model) = path(&self.model) else {
             let print = || runtime::print_line(rules::cached_copy()?.display());
             return runtime::run("pmc", &runtime::Limits::default(), print);
         };
+        if self.property.is_empty() && !is_named_fsp(&model) {
+            Self::missing_property().exit();
+        }
+        let files: Vec<PathBuf> = self.property.iter().map(|file| unlike_an_option(file).into()).collect();
         let explain = self.explain || self.diag.is_some();
         let explains_true = explain && self.only_if != Some(Verdict::False);
         let request = Request {
             script,
             model,
-            property,
+            property: files.first().cloned().unwrap_or_default(),
             reading: self.network.to_arguments().into_iter().chain(self.assumptions.to_arguments()).collect(),
             strategy: self.strategy().unwrap_or_else(|error| error.exit()),
             paper: self.paper,
@@ -128,7 +143,16 @@ impl Args {
             json: self.json,
             limits: self.limits,
         };
-        driver::launch(&request).into()
+        match files.len() {
+            0 => driver::list::launch_list(&request, &Properties::ChecksOfModel(self.check)).into(),
+            1 => driver::launch(&request).into(),
+            _ => driver::list::launch_list(&request, &Properties::Files(files)).into(),
+        }
+    }
+
+    fn missing_property() -> clap::Error {
+        let message = "the following required arguments were not provided:\n  <PROPERTY>";
+        Self::command().error(ErrorKind::MissingRequiredArgument, message)
     }
 }
 
@@ -150,12 +174,20 @@ fn assignments(args: &Args) -> Result<Vec<u8>, clap::Error> {
         let message = "--explain, --only-if, --vacuity and --assume need a script that hands itself to pmc-launch";
         return Err(Args::command().error(ErrorKind::UnknownArgument, message));
     }
+    let property = match &args.property[..] {
+        [] => return Err(Args::missing_property()),
+        [property] => unlike_an_option(property),
+        _ => {
+            return Err(Args::command()
+                .error(ErrorKind::TooManyValues, "a list needs a script that hands itself to pmc-launch"));
+        }
+    };
     let method = args.strategy()?;
     let flag = |given: bool, text: &str| given.then(|| OsString::from(text));
     let path = |path: &Option<PathBuf>| path.as_deref().map(unlike_an_option);
     let variables = [
         ("model", path(&args.model)),
-        ("property", path(&args.property)),
+        ("property", Some(property)),
         ("method", Some(method.name().into())),
         ("paper", flag(args.paper, "--paper")),
         ("order", args.order.clone()),

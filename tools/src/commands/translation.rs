@@ -79,7 +79,7 @@ pub(super) fn write_input_network(network: &mut Network, glossary: &Glossary, pa
     Ok(())
 }
 
-fn naming(glossary: &Glossary) -> Naming<'_> {
+pub(super) fn naming(glossary: &Glossary) -> Naming<'_> {
     Naming { glossary, is_strict: runtime::Limits::in_force().strict }
 }
 

@@ -22,6 +22,13 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// Without the observations that `network` has for other graphs.
+    pub fn observing_only_what_is_named(graph: FormulaGraph, mut network: Network) -> Self {
+        let named = graph.observations(&network);
+        network.observations = named.into_iter().map(|number| network.observations[number].clone()).collect();
+        Self { graph, network }
+    }
+
     /// Puts in the place of its graph what `change` makes of that, simplified for a search.
     pub fn change_graph(&mut self, change: impl FnOnce(FormulaGraph) -> FormulaGraph) -> Result<()> {
         self.graph = simplify_for_search(change(std::mem::replace(&mut self.graph, FormulaGraph::constant(false))))?;

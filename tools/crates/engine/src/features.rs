@@ -43,9 +43,14 @@ impl Default for Features {
 
 impl Features {
     pub fn of(network: &Network) -> Self {
-        let has_huge_component = network.components.iter().any(|one| one.lts.transition_count() > HUGE_COMPONENT);
         let has_sums = network.observations.iter().any(|observation| !observation.inequality.is_simple());
-        Self { components: network.components.len(), has_huge_component, has_sums }
+        Self { has_sums, ..Self::of_components(network) }
+    }
+
+    /// Whatever is observed.
+    pub(crate) fn of_components(network: &Network) -> Self {
+        let has_huge_component = network.components.iter().any(|one| one.lts.transition_count() > HUGE_COMPONENT);
+        Self { components: network.components.len(), has_huge_component, has_sums: false }
     }
 
     /// Leaves it in the work folder of this command's run, so that the network need not be read for each turn.

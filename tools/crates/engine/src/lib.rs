@@ -11,9 +11,11 @@ mod model;
 #[cfg(test)]
 mod random_tests;
 pub mod schedule;
+mod session;
 
 pub use features::Features;
 pub use method::{Decision, EvidenceRoute, Family, Method, MethodRef, Subject};
 pub use model::Model;
+pub use session::{Progress, Session};
 
 pmc_runtime::test_with_low_thresholds!();

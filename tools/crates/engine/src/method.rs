@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use pmc_core::Problem;
+use pmc_core::network::Offers;
 use pmc_formats::Result;
 use pmc_methods::walk::Manner;
 use pmc_runtime::Step;
@@ -11,8 +12,8 @@ use pmc_runtime::journal::Record;
 use pmc_runtime::work::Work;
 use pmc_runtime::work::race::{Reporter, Share};
 
-use crate::Features;
 use crate::archive::{Archive, Subsystems};
+use crate::{Features, Session};
 
 pub type MethodRef = &'static dyn Method;
 
@@ -60,6 +61,11 @@ pub trait Method: Sync {
     /// Whether it asks the schedule questions of its own. It then takes no part in answering a question.
     fn asks_questions(&self) -> bool {
         false
+    }
+
+    /// For a list of questions: what it keeps from one to the next, if anything. `offers` has all rules as users.
+    fn session<'a>(&self, _offers: &'a Offers<'a>) -> Option<Box<dyn Session + 'a>> {
+        None
     }
 
     /// One at a time: the problem that it gets in its turn of each round, or `None` if it has no such turn.

@@ -4,6 +4,7 @@ pub mod budgets;
 pub mod cover;
 pub mod fly;
 pub mod invariants;
+pub mod linear;
 pub mod partial;
 pub mod prepare;
 pub mod subsystems;

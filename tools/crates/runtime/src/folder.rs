@@ -85,6 +85,8 @@ named_files! {
         OutOfTime = "run.out-of-time",
         /// The script's standard output.
         Verdict = "run.verdict",
+        /// For a property of a list: what has been said about it on standard error.
+        Messages = "run.messages",
         /// What was said of the diagnostic.
         Explanation = "run.explanation",
         /// The same for programs, as JSON.

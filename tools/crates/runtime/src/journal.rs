@@ -59,14 +59,30 @@ pub fn record(states: usize, transitions: usize) {
 
 /// Notes steps that have measured their own time.
 pub fn add(records: &[Record]) {
-    if Folder::of_run().is_none() || records.is_empty() {
-        return;
+    if Folder::of_run().is_some() && !records.is_empty() {
+        Note::Steps.add_line(&lines(records));
     }
+}
+
+/// Notes the steps and the `work` of one property of a list, in its `folder`.
+pub fn add_in(folder: &Folder, records: &[Record], work: Work) {
+    let _ = folder.add(Note::Steps, &lines(records));
+    let _ = folder.add(Note::Work, &work.as_nanoseconds().to_string());
+}
+
+/// Lets the run in `folder` go on as if its steps had just ended.
+pub fn resume_clock(folder: &Folder) {
+    let spent: Duration = read(folder).iter().map(|line| line.record.time).sum();
+    let started = std::fs::File::create(folder.note_file(Note::Started));
+    let _ = started.and_then(|file| file.set_modified(std::time::SystemTime::now() - spent));
+}
+
+fn lines(records: &[Record]) -> String {
     let memory = memory::peak();
     let line = |Record { step, states, transitions, time }: &Record| {
         format!("{step}\t{states}\t{transitions}\t{:.4}\t{memory}\t{}", time.as_secs_f64(), to_json(step))
     };
-    Note::Steps.add_line(&records.iter().map(line).join("\n"));
+    records.iter().map(line).join("\n")
 }
 
 /// Notes the steps that were `parts` of the current one, and before them that one with the time that is left.

@@ -28,7 +28,8 @@ use pmc_formats::{Error, ErrorKind, Result};
 pub use exit::{Status, attempt, end_as, give_up, with_last_words};
 pub use limits::Limits;
 pub use messages::{
-    introduce, is_quiet, masked, own_name, print_line, say, say_bare, unless_closed, verdict_text, warn, with_warnings,
+    introduce, is_quiet, masked, noting_messages, own_name, print_line, say, say_bare, unless_closed, verdict_text,
+    warn, with_warnings,
 };
 pub use progress::{report_progress, set_step};
 pub use status_line::{end_progress, wipe_line};

@@ -1,12 +1,13 @@
 //! What a command says: results on standard output, and all else on standard error behind its name.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::Write;
 use std::sync::OnceLock;
 
 use pmc_formats::{Error, ErrorKind, Result, Warnings};
 
-use super::folder::Folder;
+use super::folder::{Folder, Note};
 use super::status_line;
 
 struct Speaker {
@@ -15,6 +16,19 @@ struct Speaker {
 }
 
 static SPEAKER: OnceLock<Speaker> = OnceLock::new();
+
+thread_local! {
+    static NOTED_IN: RefCell<Option<Folder>> = const { RefCell::new(None) };
+}
+
+/// What this thread says during `work` is also noted in `folder`. So is what the commands say that run in that folder.
+pub fn noting_messages<T>(folder: &Folder, work: impl FnOnce() -> T) -> T {
+    let _ = std::fs::File::options().append(true).create(true).open(folder.note_file(Note::Messages));
+    let before = NOTED_IN.replace(Some(folder.clone()));
+    let outcome = work();
+    NOTED_IN.set(before);
+    outcome
+}
 
 /// Sets the name in front of the messages, and whether warnings are left out. In a run of the driver, every
 /// command speaks as `pmc`.
@@ -38,11 +52,25 @@ pub fn masked(message: impl Display) -> String {
 }
 
 pub fn say(message: impl Display) {
-    say_bare(format_args!("{}: {message}", own_name()));
+    note(&message);
+    write_line(format_args!("{}: {message}", own_name()));
 }
 
-/// A line on standard error, without the name. It goes in one piece, so the lines of several processes do not mingle.
+fn note(message: &impl Display) {
+    let of_run = || Folder::of_run().filter(|folder| folder.has(Note::Messages)).cloned();
+    if let Some(folder) = NOTED_IN.try_with(|folder| folder.borrow().clone()).ok().flatten().or_else(of_run) {
+        let _ = folder.add(Note::Messages, &masked(message));
+    }
+}
+
+/// A line on standard error, without the name.
 pub fn say_bare(line: impl Display) {
+    note(&line);
+    write_line(line);
+}
+
+/// It goes in one piece, so the lines of several processes do not mingle.
+fn write_line(line: impl Display) {
     status_line::clear();
     // With standard error gone there is nobody left to tell.
     let _ = std::io::stderr().write_all(masked(format_args!("{line}\n")).as_bytes());

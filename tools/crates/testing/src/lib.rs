@@ -1,7 +1,7 @@
 //! The random cases of the oracle as problems, and the steps of the partial method on them.
 
 use pmc_core::formula::FormulaGraph;
-use pmc_core::network::{Wiring, load};
+use pmc_core::network::{Network, Wiring, load};
 use pmc_core::simplify::{apply_paper_laws, collapse_idle_actions, simplify};
 use pmc_core::{Problem, solve};
 use pmc_formats::{Lts, Source, Warnings};
@@ -12,6 +12,7 @@ use pmc_methods::budgets;
 use pmc_methods::fly::{self, Arena, ExplicitGame};
 use pmc_methods::partial::{Extraction, Pause, Quotient, Quotienter};
 use pmc_oracle::Case;
+use pmc_oracle::logic::Formula;
 use pmc_oracle::systems::System;
 
 pub fn problem(case: &Case) -> Problem {
@@ -22,10 +23,15 @@ pub fn outlined_problem(case: &Case) -> (Problem, Outline) {
     let (folder, warnings) = (tempfile::tempdir().unwrap(), &mut Warnings::default());
     case.model.write(folder.path());
     let mut network = load::load(&folder.path().join("network.exp"), &load::Options::default(), warnings).unwrap();
-    let property = Property::parse(Source::new("random.mcl", case.formula.to_string()), warnings).unwrap();
-    let naming = Naming { glossary: &Default::default(), is_strict: false };
-    let (graph, outline) = property.compile(&mut network, naming, true, warnings).unwrap();
+    let (graph, outline) = graph_on(&mut network, &case.formula);
     (Problem { graph, network }, outline)
+}
+
+/// The network gets the observations of `formula`.
+pub fn graph_on(network: &mut Network, formula: &Formula) -> (FormulaGraph, Outline) {
+    let warnings = &mut Warnings::default();
+    let property = Property::parse(Source::new("random.mcl", formula.to_string()), warnings).unwrap();
+    property.compile(network, Naming { glossary: &Default::default(), is_strict: false }, true, warnings).unwrap()
 }
 
 pub fn system(lts: &Lts) -> System {

@@ -40,7 +40,7 @@ impl Case {
             }
             for _ in 0..10 {
                 let mut property = Property::random(&mut random, &labels, is_fair);
-                if seed % 3 == 0 {
+                if seed.is_multiple_of(3) {
                     property.formula.add_tests(&mut random, &model);
                 }
                 let Some(tableau) = Tableau::of_failures(&property, &model) else { continue };

@@ -1,12 +1,15 @@
 //! The symbolic method.
 
+use pmc_core::formula::FormulaGraph;
+use pmc_core::network::{Network, Offers};
 use pmc_core::simplify::simplify_unless_large;
 use pmc_formats::Result;
-use pmc_methods::symbolic;
+use pmc_methods::symbolic::{self, Reachable};
 use pmc_runtime::Step;
+use pmc_runtime::work::Work;
 
-use crate::Features;
 use crate::method::{Circumstances, EvidenceRoute, FadingShare, Family, Finding, Method, Moment, Subject, Task};
+use crate::{Features, Progress, Session};
 
 pub struct Diagrams;
 
@@ -60,8 +63,29 @@ impl Method for Diagrams {
         true
     }
 
+    fn session<'a>(&self, offers: &'a Offers<'a>) -> Option<Box<dyn Session + 'a>> {
+        Some(Box::new(OnReachableStates { network: offers.network, reachable: None }))
+    }
+
     /// The diagrams keep a set for each state of the formula, so to them a problem with a large graph is no smaller one.
     fn subject_of_turns(&self, features: Features) -> Option<Subject> {
         Some(if features.has_sums { Subject::Input } else { Subject::LatestWithSmallGraph })
+    }
+}
+
+struct OnReachableStates<'a> {
+    network: &'a Network,
+    reachable: Option<Reachable<'a>>,
+}
+
+impl Session for OnReachableStates<'_> {
+    fn attempt(&mut self, graph: &FormulaGraph, budget: Work) -> Result<Progress> {
+        let reachable = match &mut self.reachable {
+            Some(known) => known,
+            None => self.reachable.insert(Reachable::of(self.network)?),
+        };
+        Ok(reachable
+            .verdict(&simplify_unless_large(graph.clone())?, budget)?
+            .map_or(Progress::OutOfBudget, Progress::Verdict))
     }
 }

@@ -1,11 +1,15 @@
 //! The method that refutes conditions by invariants of the network.
 
+use pmc_core::formula::FormulaGraph;
+use pmc_core::network::Offers;
+use pmc_core::solve;
 use pmc_formats::Result;
-use pmc_methods::invariants;
+use pmc_methods::invariants::{self, KnownInvariants};
 use pmc_runtime::Step;
+use pmc_runtime::work::{Exhausted, Work};
 
-use crate::Features;
 use crate::method::{Circumstances, EvidenceRoute, FadingShare, Finding, Method, Moment, Task};
+use crate::{Features, Progress, Session};
 
 pub struct Invariants;
 
@@ -36,5 +40,19 @@ impl Method for Invariants {
 
     fn evidence(&self) -> EvidenceRoute {
         EvidenceRoute::Invariants
+    }
+
+    fn session<'a>(&self, offers: &'a Offers<'a>) -> Option<Box<dyn Session + 'a>> {
+        Some(Box::new(KnownInvariants::new(offers)?))
+    }
+}
+
+impl Session for KnownInvariants<'_> {
+    fn attempt(&mut self, graph: &FormulaGraph, budget: Work) -> Result<Progress> {
+        Ok(match self.simplify(graph, budget)? {
+            Ok(Some(simpler)) => solve::verdict(&simpler)?.map_or(Progress::Simpler(simpler), Progress::Verdict),
+            Ok(None) => Progress::Stuck,
+            Err(Exhausted) => Progress::OutOfBudget,
+        })
     }
 }

@@ -23,13 +23,15 @@ use crate::{Decision, Features, MethodRef};
 /// The methods that begin at the start have this time to themselves.
 const HEAD_START: Threshold<Work> = Threshold::new(Work::milliseconds(2), Work::microseconds(30));
 /// Shares and memory are looked at whenever the time has grown by this part.
-const REVIEWS_IN_TIME: usize = 16;
+pub(super) const REVIEWS_IN_TIME: usize = 16;
 /// In a series, the other methods get this part of their share beside the one that has given the last verdict.
 const OUTSIDERS_PART: usize = 4;
 /// A method that holds less than this part of the memory is not worth stopping for it.
 const NEGLIGIBLE_PART: u64 = 16;
 /// Once a method has been put aside for want of memory, the others go on until the time has grown by this factor.
-const PATIENCE: usize = 4;
+pub(super) const PATIENCE: usize = 4;
+/// In a list, a problem is worth a start of the methods with sessions if its states have no more than this part of the bits.
+const MUCH_SMALLER: (usize, usize) = (2, 3);
 
 #[derive(Clone, Copy)]
 pub struct Schedule<'a> {
@@ -38,16 +40,23 @@ pub struct Schedule<'a> {
     /// This is the work of the whole process. So it writes the journal, shows progress and minds the memory.
     is_whole_run: bool,
     favourite: Option<MethodRef>,
+    /// For a question of a list: the methods that work on its network elsewhere.
+    shared: Option<&'a [MethodRef]>,
 }
 
 impl<'a> Schedule<'a> {
     pub fn for_run(archive: &'a Archive) -> Self {
-        Self { archive, is_whole_run: true, favourite: None }
+        Self { archive, is_whole_run: true, favourite: None, shared: None }
     }
 
     /// For a question that comes up on the way. It is not divided into smaller ones.
     pub fn for_question(archive: &'a Archive) -> Self {
-        Self { archive, is_whole_run: false, favourite: None }
+        Self { archive, is_whole_run: false, favourite: None, shared: None }
+    }
+
+    /// For a question of a list. The `shared` methods start only on a much smaller problem.
+    pub(super) fn in_list(self, shared: &'a [MethodRef]) -> Self {
+        Self { shared: Some(shared), ..self }
     }
 
     /// With smaller shares for all methods but the `favourite`, if there is one.
@@ -191,11 +200,24 @@ impl Scheduler<'_, '_, '_> {
     /// Starts the methods of this `moment` on `smaller`, or on the input.
     fn start_all(&mut self, moment: Moment, smaller: Option<Arc<Smaller>>) -> Result<()> {
         for &method in methods::ALL {
-            if method.starts_at(moment, self.features) && (self.schedule.is_whole_run || !method.asks_questions()) {
+            if method.starts_at(moment, self.features) && self.may_start(method, smaller.as_deref()) {
                 self.start(method, smaller.clone())?;
             }
         }
         Ok(())
+    }
+
+    fn may_start(&self, method: MethodRef, smaller: Option<&Smaller>) -> bool {
+        let bits = |problem: &Problem| -> usize {
+            let counts = problem.network.components.iter().map(|component| component.lts.state_count());
+            counts.map(|count| count.next_power_of_two().ilog2() as usize).sum()
+        };
+        let is_much_smaller =
+            |smaller: &Smaller| bits(&smaller.problem) * MUCH_SMALLER.1 <= bits(self.input) * MUCH_SMALLER.0;
+        match self.schedule.shared {
+            Some(shared) => !shared.contains(&method) || smaller.is_some_and(is_much_smaller),
+            None => self.schedule.is_whole_run || !method.asks_questions(),
+        }
     }
 
     /// Sets `method` to work on `smaller`, or on the input, in place of what it was doing.

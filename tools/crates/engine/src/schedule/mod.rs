@@ -1,10 +1,12 @@
-//! The schedule: three policies over the table of methods.
+//! The schedule: four policies over the table of methods.
 //!
 //! A run under `--method auto` begins with the [`presolve`]. The methods then run side by side in one process, under the
 //! [`concurrent`] policy, which also answers the questions that come up on the way. Where the memory is too little for
-//! that, or the user has chosen one method, they take turns under the [`sequential`] policy.
+//! that, or the user has chosen one method, they take turns under the [`sequential`] policy. Many questions about one
+//! network share their work under the policy for a [`list`].
 
 mod concurrent;
+mod list;
 mod presolve;
 pub mod scripts;
 mod sequential;
@@ -13,6 +15,7 @@ mod tests;
 
 use clap::ValueEnum;
 pub use concurrent::{Schedule, Series, run_alone};
+pub use list::{Answer, Listener, Question, decide_list};
 pub use presolve::presolve;
 pub use sequential::{Ending, Job, Plan, Turn};
 

@@ -1,6 +1,7 @@
 //! The presolve, which comes before all else: walks, and invariants beside them. Neither needs the network reduced.
 
 use pmc_core::Problem;
+use pmc_core::formula::FormulaGraph;
 use pmc_core::network::Network;
 use pmc_formats::Result;
 use pmc_methods::invariants;
@@ -13,6 +14,9 @@ use crate::{Decision, Features};
 
 /// The walks have this part of the usual budget to themselves.
 const HEAD_START_PART: usize = 8;
+
+/// Alone, they get this part of it.
+const WALKS_PART: usize = 4;
 
 pub struct Presolved {
     pub decision: Decision,
@@ -37,8 +41,15 @@ pub fn presolve(Problem { graph, network }: &Problem, factor: usize) -> Result<O
     work::within(budget * factor, attempt).unwrap_or(Ok(None))
 }
 
+/// The same without the invariants, for a caller that has those elsewhere.
+pub(super) fn walks_alone(graph: &FormulaGraph, network: &Network) -> Result<Option<Decision>> {
+    let Some(compact) = walk::compact(graph, network)? else { return Ok(None) };
+    let presolved = by_walks(&WalkContext::new(&compact, network)?, usual_budget(network) / WALKS_PART)?;
+    Ok(presolved.map(|presolved| presolved.decision))
+}
+
 /// About what it takes to write `network` to files, to start other commands and to read it again.
-fn usual_budget(network: &Network) -> Work {
+pub(super) fn usual_budget(network: &Network) -> Work {
     const PROCESSES: Work = Work::milliseconds(4);
     PROCESSES + Work::microseconds(3) * network.move_count() + Work::microseconds(100) * network.components.len()
 }

@@ -1,7 +1,7 @@
 //! The concurrent and the sequential policy.
 
 use itertools::Itertools;
-use pmc_oracle::{any_case, case, nested_case, seeds};
+use pmc_oracle::{any_case, nested_case, seeds};
 use pmc_runtime::work::{self, Work};
 use pmc_testing::{on_the_fly, problem};
 

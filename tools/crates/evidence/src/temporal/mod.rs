@@ -26,8 +26,13 @@ const LOOK_FOR_A_PATH: Work = Work::seconds(10);
 /// From one round to the next, the fairness constraints that count grow by at least the first factor and at most the second.
 const GROWTH: (usize, usize) = (2, 4);
 
-/// The property has been found to fail while only the fairness constraints with the numbers in `counted` counted. Gives the fairness constraints
-/// to try next, or `None` if a violation turns up within `budget` that is fair altogether.
+/// That of the look for a fair violation, after a verdict that has taken `work`.
+pub fn budget_after(work: Work) -> Work {
+    (work * 2).clamp(Work::milliseconds(500), Work::seconds(20))
+}
+
+/// The property has been found to fail while only the fairness constraints with the numbers in `counted` counted. Gives the
+/// constraints to try next, or `None` if a violation turns up within `budget` that is fair altogether.
 ///
 /// The constraints that a violation breaks come first. Others are added so that the rounds are few.
 pub fn more_constraints(

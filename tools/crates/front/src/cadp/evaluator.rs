@@ -190,7 +190,7 @@ impl<'a> Request<'a> {
                     let parts = words.text(option)?.rsplit_once(':');
                     let origin = parts.and_then(|(file, line)| Some((file, line.parse().ok()?)));
                     let origin = origin.filter(|(_, line)| (1..=MAX_SOURCE_LINE).contains(line));
-                    let expected = format_args!("-source needs FILE:LINE, with a line from 1 to {MAX_SOURCE_LINE}");
+                    let expected = format!("-source needs FILE:LINE, with a line from 1 to {MAX_SOURCE_LINE}");
                     request.origin = Some(origin.ok_or_else(|| words.misuse(expected))?);
                 }
                 // Both are what `pmc` does anyway: it reduces hidden steps as far as the property allows.

@@ -1,7 +1,7 @@
 //! Runs the driver on one pair, and stores what came of it.
 
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, Stdio};
 use std::time::SystemTime;
 
 use itertools::Itertools;
@@ -9,16 +9,17 @@ use pmc_formats::{Error, Result};
 use pmc_runtime as runtime;
 use pmc_runtime::programs;
 
-use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Question, Run, Status};
+use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Run, Status};
 use super::remove;
 use super::report::printable;
+use super::stamp::Stamp;
 use crate::driver::stats::Stop;
 
 /// One run of the driver.
-struct Attempt {
-    exit: ExitStatus,
-    run: Option<Run>,
-    messages: String,
+pub(super) struct Attempt {
+    pub has_succeeded: bool,
+    pub run: Option<Run>,
+    pub messages: String,
 }
 
 /// Does the job in `folder`. An error or a limit of the pair is its outcome, and no failure of this function.
@@ -31,44 +32,61 @@ pub fn run(folder: &Path) -> Result<()> {
     remove(&diagnostic)?;
 
     let outcome = decide(job, &diagnostic)?;
-    outcome.write(&folder)?;
-    let Question { model, property, .. } = &outcome.job.question;
+    store(&outcome, &folder)?;
+    if outcome.status == Status::Error { Ok(()) } else { find_dead_labels(&outcome.job, &folder) }
+}
+
+pub(super) fn store(outcome: &Outcome, folder: &Path) -> Result<()> {
+    outcome.write(folder)?;
+    let question = &outcome.job.question;
     if !runtime::is_quiet() {
-        runtime::say_bare(printable(&format!("{:5} {model} {property}", outcome.status)));
+        runtime::say_bare(printable(&format!("{:5} {} {}", outcome.status, question.model_name(), question.property)));
     }
-    match outcome.job.cover.as_ref().zip(folder.parent()).filter(|_| outcome.status != Status::Error) {
-        Some((cover, pairs_folder)) => cover.run(&outcome.job, pairs_folder),
-        None => Ok(()),
+    Ok(())
+}
+
+/// If that is a part of the `job` in `folder`.
+pub(super) fn find_dead_labels(job: &Job, folder: &Path) -> Result<()> {
+    job.cover.as_ref().zip(folder.parent()).map_or(Ok(()), |(cover, pairs_folder)| cover.run(job, pairs_folder))
+}
+
+/// Those of the inputs of `job`, or else the name of one that has changed since the plan.
+pub(super) fn present_stamps(job: &Job) -> std::result::Result<Vec<Stamp>, String> {
+    job.question
+        .inputs
+        .iter()
+        .map(|planned| planned.renewed(&job.directory).ok_or_else(|| planned.file.clone()))
+        .collect()
+}
+
+/// The command line of `job`, up to its model.
+pub(super) fn driver(job: &Job, diagnostic: &Path) -> Command {
+    let Job { question, limits, directory, .. } = job;
+    let mut command = Command::new(programs::path_of("pmc"));
+    command.current_dir(directory).env_remove("PMC_QUIET").stdin(Stdio::null()).arg("--json");
+    command.args(limits.to_arguments()).arg("--vacuity=bounded");
+    if question.diagnose != Diagnose::None {
+        command.arg("--diag").arg(diagnostic);
     }
+    command.args((question.diagnose == Diagnose::False).then_some("--only-if=FALSE"));
+    command.args(&question.options).args(question.definitions()).args(["--", &question.model]);
+    end_with_this_process(&mut command);
+    command
 }
 
 /// A verdict is stored under the digests of its job. If it came from other content, it would pass for the right one as
 /// soon as the old content is back, as after a change of branches. So no input may change between the plan and the end.
 fn decide(job: Job, diagnostic: &Path) -> Result<Outcome> {
-    let mut stamps = Vec::new();
-    for planned in &job.question.inputs {
-        match planned.renewed(&job.directory) {
-            Some(stamp) => stamps.push(stamp),
-            None => return Ok(spoilt_by_change(&job, &planned.file)),
-        }
-    }
+    let stamps = match present_stamps(&job) {
+        Ok(stamps) => stamps,
+        Err(changed) => return Ok(spoilt_by_change(&job, &changed)),
+    };
     let attempt = Attempt::make(&job, diagnostic)?;
     if let Some(touched) = stamps.iter().find(|stamp| !stamp.is_untouched(&job.directory)) {
         remove(diagnostic)?;
         return Ok(spoilt_by_change(&job, &touched.file));
     }
-    let (status, (messages, explanation), mut run) = (attempt.status(), attempt.split_messages(), attempt.run);
-    let story = run.as_mut().and_then(|run| run.story.take());
-    Ok(Outcome {
-        job,
-        status,
-        run,
-        messages,
-        explanation,
-        story,
-        has_diagnostic: diagnostic.is_file(),
-        finished: Some(SystemTime::now()),
-    })
+    Ok(attempt.into_outcome(job, diagnostic))
 }
 
 fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
@@ -86,29 +104,35 @@ fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
 
 impl Attempt {
     fn make(job: &Job, diagnostic: &Path) -> Result<Self> {
-        let Job { question, limits, directory, .. } = job;
-        let driver = programs::path_of("pmc");
-        let mut command = Command::new(&driver);
-        command.current_dir(directory).env_remove("PMC_QUIET").stdin(Stdio::null()).arg("--json");
-        command.args(limits.to_arguments()).arg("--vacuity=bounded");
-        if question.diagnose != Diagnose::None {
-            command.arg("--diag").arg(diagnostic);
-        }
-        command.args((question.diagnose == Diagnose::False).then_some("--only-if=FALSE"));
-        command.args(&question.options).args(["--", &question.model, &question.property]);
-        end_with_this_process(&mut command);
-        let output = command.output().map_err(|cause| Error::io(&driver, &cause))?;
+        let mut command = driver(job, diagnostic);
+        let output =
+            command.arg(&job.question.property).output().map_err(|cause| Error::io(command.get_program(), &cause))?;
         let text = String::from_utf8_lossy(&output.stderr);
         let mut messages = text.lines().map(|line| line.strip_prefix("pmc: ").unwrap_or(line)).join("\n");
         if messages.is_empty() && !output.status.success() {
             messages = format!("pmc ended with {}", output.status);
         }
-        Ok(Self { exit: output.status, run: serde_json::from_slice(&output.stdout).ok(), messages })
+        Ok(Self { has_succeeded: output.status.success(), run: serde_json::from_slice(&output.stdout).ok(), messages })
+    }
+
+    pub fn into_outcome(self, job: Job, diagnostic: &Path) -> Outcome {
+        let (status, (messages, explanation), mut run) = (self.status(), self.split_messages(), self.run);
+        let story = run.as_mut().and_then(|run| run.story.take());
+        Outcome {
+            job,
+            status,
+            run,
+            messages,
+            explanation,
+            story,
+            has_diagnostic: diagnostic.is_file(),
+            finished: Some(SystemTime::now()),
+        }
     }
 
     fn status(&self) -> Status {
         match self.run.as_ref().map(|run| (run.verdict, run.stopped)) {
-            Some((Some(verdict), _)) if self.exit.success() => verdict,
+            Some((Some(verdict), _)) if self.has_succeeded => verdict,
             Some((_, Some(Stop::Limit))) => Status::Limit,
             // A kill from outside says nothing about the pair, so it is an error, which the next campaign tries again.
             _ => Status::Error,

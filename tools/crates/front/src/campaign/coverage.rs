@@ -52,7 +52,7 @@ impl CoverJob {
         command.current_dir(&pair.directory).stdin(Stdio::null()).args(["--json", "--labels"]);
         let timeout = Some(pair.limits.timeout.map_or(MOST_TIME, |time| time.min(MOST_TIME)));
         command.args(super::PairLimits { timeout, ..pair.limits }.to_arguments());
-        command.args(&self.reading).args(["--", &pair.question.model]);
+        command.args(&self.reading).args(pair.question.definitions()).args(["--", &pair.question.model]);
         end_with_this_process(&mut command);
         let report = command.output().ok().and_then(|output| serde_json::from_slice(&output.stdout).ok());
         let is_unchanged = self.inputs.iter().all(|stamp| stamp.renewed(&pair.directory).is_some());

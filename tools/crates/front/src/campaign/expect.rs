@@ -6,7 +6,7 @@ use glob::Pattern;
 use pmc_formats::{Result, Source};
 
 use super::files::without_leading_dot;
-use super::job::Status;
+use super::job::{Question, Status};
 use super::report::tsv;
 
 #[derive(Default)]
@@ -54,9 +54,11 @@ impl Expectations {
         Ok(Self { for_all: None, lines })
     }
 
-    /// The last line for a pair wins.
-    pub fn of(&self, model: &str, property: &str) -> Option<Status> {
-        let line = self.lines.iter().rfind(|line| line.0.selects(model) && line.1.selects(property));
+    /// The last line for a pair wins. It may name the model with its setting or without.
+    pub fn of(&self, question: &Question) -> Option<Status> {
+        let selects_model =
+            |selector: &Selector| selector.selects(&question.model) || selector.selects(&question.model_name());
+        let line = self.lines.iter().rfind(|line| selects_model(&line.0) && line.1.selects(&question.property));
         line.map(|line| line.2).or(self.for_all)
     }
 }

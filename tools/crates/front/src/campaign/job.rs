@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use itertools::Itertools;
 use pmc_evidence::explain::Story;
 use pmc_evidence::vacuity::Vacuity;
 use pmc_formats::{Error, Result};
@@ -37,6 +38,9 @@ pub(super) struct Job {
 pub(super) struct Question {
     pub version: String,
     pub model: String,
+    /// What a sweep defines for the model, such as `N=2`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub setting: Vec<String>,
     pub property: String,
     pub options: Vec<String>,
     pub diagnose: Diagnose,
@@ -149,10 +153,21 @@ impl PairLimits {
 }
 
 impl Question {
+    /// With its setting.
+    pub fn model_name(&self) -> String {
+        [&self.model].into_iter().chain(&self.setting).join(" ")
+    }
+
+    /// The options for its setting.
+    pub fn definitions(&self) -> impl Iterator<Item = String> {
+        self.setting.iter().map(|definition| format!("--define={definition}"))
+    }
+
     /// Whether this stored question is `present`, whichever version of pmc has answered it.
     fn holds_for(&self, present: &Self) -> bool {
-        let Self { version: _, model, property, options, diagnose, inputs } = self;
+        let Self { version: _, model, setting, property, options, diagnose, inputs } = self;
         (model, property, options, diagnose) == (&present.model, &present.property, &present.options, &present.diagnose)
+            && *setting == present.setting
             && Stamp::all_hold_for(inputs, &present.inputs)
     }
 }

@@ -1,7 +1,8 @@
 //! Campaigns: every property on every model, under Make.
 //!
 //! [`plan`] writes a job for each pair that has no valid result, and a Makefile that starts those jobs. [`check`]
-//! does one job, on whatever machine it is started. [`report`] sums up the results.
+//! does one job, on whatever machine it is started, and [`group`] the jobs of one model together.
+//! [`report`] sums up the results.
 //!
 //! A result is one file, written atomically, that quotes its job with a digest of every input. So it is valid
 //! exactly if it reads back and quotes the present job, and nothing needs mending after a kill or a move.
@@ -10,12 +11,14 @@ pub mod check;
 mod coverage;
 mod expect;
 mod files;
+pub mod group;
 mod job;
 pub mod plan;
 pub mod report;
 pub mod rules;
 mod stamp;
 pub mod supervise;
+mod sweep;
 
 pub use job::{Diagnose, PairLimits};
 
@@ -52,6 +55,7 @@ pub struct Settings<'a> {
 }
 
 pub struct Campaign {
+    /// Each once for each setting of the sweep, with that behind its name.
     models: Vec<String>,
     properties: Vec<String>,
     /// One for each model.
@@ -74,10 +78,23 @@ struct Pair {
 impl Campaign {
     /// Looks at the inputs and the results as they are now. `model_files` lists the files that a model reads.
     pub fn survey(settings: &Settings, model_files: impl Fn(&Path) -> Result<Vec<PathBuf>>) -> Result<Self> {
+        Self::survey_sweep(settings, "", model_files)
+    }
+
+    /// The same, with each model once for each setting of `sweep`, such as `N=2..6`.
+    pub fn survey_sweep(
+        settings: &Settings,
+        sweep: &str,
+        model_files: impl Fn(&Path) -> Result<Vec<PathBuf>>,
+    ) -> Result<Self> {
         let models = files::list(settings.models, "MODELS")?;
         let properties = files::list(settings.properties, "PROPERTIES")?;
+        let sweep = sweep::settings(sweep)?;
+        let names = iproduct!(&models, &sweep)
+            .map(|(model, setting)| [model].into_iter().chain(setting).join(" "))
+            .collect_vec();
         spare_expectations(settings)?;
-        let expectations = Expectations::read(settings.expect, &models, &properties)?;
+        let expectations = Expectations::read(settings.expect, &[&models[..], &names].concat(), &properties)?;
         let directory = std::env::current_dir().map_err(|cause| Error::io(".", &cause))?;
         let property_files =
             |path: &Path| Ok(Property::read(path, Language::Mcl, &mut Warnings::default())?.files().to_vec());
@@ -89,38 +106,40 @@ impl Campaign {
             distinct_files.filter_map(|file| Some((file, Stamp::take(&directory, file)?))).collect();
         let stamps_of = |files: &[String]| files.iter().filter_map(|file| stamps.get(file)).cloned().collect_vec();
         let pairs_folder = settings.results.join(PAIRS_FOLDER);
-        let pairs = iproduct!(models.iter().zip(&model_inputs), properties.iter().zip(&property_inputs));
-        let pairs = pairs.map(|((model, leaves), (property, libraries))| {
-            let question = Question {
-                version: env!("CARGO_PKG_VERSION").to_owned(),
-                model: model.clone(),
-                property: property.clone(),
-                options: settings.options.clone(),
-                diagnose: settings.diagnose,
-                inputs: [stamps_of(leaves), stamps_of(libraries)].concat(),
-            };
-            let job = Job { question, limits: settings.limits, directory: directory.clone(), cover: None };
-            let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest(&[model, property]));
-            let outcome = Outcome::read(&pairs_folder.join(&name)).filter(|outcome| outcome.answers(&job));
-            Pair {
-                name,
-                job,
-                expected: expectations.of(model, property),
-                fails_if_vacuous: settings.fails_if_vacuous,
-                outcome,
+        let mut campaign = Self {
+            models: names,
+            properties,
+            coverage: Vec::new(),
+            pairs: Vec::new(),
+            results: settings.results.to_owned(),
+        };
+        for (((model, leaves), setting), name) in
+            models.iter().zip(&model_inputs).cartesian_product(&sweep).zip(&campaign.models)
+        {
+            for (property, libraries) in campaign.properties.iter().zip(&property_inputs) {
+                let question = Question {
+                    version: env!("CARGO_PKG_VERSION").to_owned(),
+                    model: model.clone(),
+                    setting: setting.clone(),
+                    property: property.clone(),
+                    options: settings.options.clone(),
+                    diagnose: settings.diagnose,
+                    inputs: [stamps_of(leaves), stamps_of(libraries)].concat(),
+                };
+                let expected = expectations.of(&question);
+                let job = Job { question, limits: settings.limits, directory: directory.clone(), cover: None };
+                let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest(&[name, property]));
+                let outcome = Outcome::read(&pairs_folder.join(&name)).filter(|outcome| outcome.answers(&job));
+                campaign.pairs.push(Pair { name, job, expected, fails_if_vacuous: settings.fails_if_vacuous, outcome });
             }
-        });
-        let pairs = pairs.collect();
-        let coverage = models.iter().zip(&model_inputs).map(|(model, leaves)| {
             let job = CoverJob {
-                file: format!("{}-{}.cover.json", plain_stem(model), digest(&[model])),
+                file: format!("{}-{}.cover.json", plain_stem(model), digest(&[name])),
                 reading: settings.reading.clone(),
                 inputs: stamps_of(leaves),
             };
-            Coverage { report: job.stored(&pairs_folder), job }
-        });
-        let coverage = coverage.collect();
-        Ok(Self { models, properties, coverage, pairs, results: settings.results.to_owned() })
+            campaign.coverage.push(Coverage { report: job.stored(&pairs_folder), job });
+        }
+        Ok(campaign)
     }
 
     fn pairs_folder(&self) -> PathBuf {

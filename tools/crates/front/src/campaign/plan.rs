@@ -15,6 +15,8 @@ use super::{Campaign, Pair, create_folder, make_text, remove, shell_word, write_
 /// `campaign.mk` knows this name too.
 const MAKEFILE: &str = "pending.mk";
 const COMMAND_LIST: &str = "pending.sh";
+/// The folders of a group stand on one command line, whose length the system limits.
+const MAX_GROUP: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Runner {
@@ -40,15 +42,14 @@ impl<'a> Plan<'a> {
     pub fn new(campaign: &'a Campaign, runner: Runner, flags: &'a str, all: bool) -> Result<Self> {
         let root =
             std::path::absolute(campaign.pairs_folder()).map_err(|cause| Error::io(&campaign.results, &cause))?;
-        let quiet = if runtime::is_quiet() { " --quiet" } else { "" };
-        let check = format!("{} check{quiet}", shell_word(&programs::path_of("pmc-campaign"))?);
+        let check = check_command()?;
         let command = |pair: &'a Pair| Ok((pair, format!("{check} {}", shell_word(&root.join(&pair.name))?)));
         let pending = campaign.pairs.iter().filter(|pair| all || !pair.outcome.as_ref().is_some_and(is_settled));
         let commands = pending.map(command).collect::<Result<_>>()?;
         Ok(Self { campaign, root, commands, runner, flags })
     }
 
-    /// Prints the command line of each pair, and changes nothing.
+    /// Prints the command line that checks each pair by itself, and changes nothing.
     pub fn show(&self) -> Result<()> {
         self.announce();
         self.commands.iter().try_for_each(|(pair, command)| runtime::print_line(self.line(pair, command)))
@@ -59,27 +60,40 @@ impl<'a> Plan<'a> {
         let models = self.campaign.models.iter().zip(&self.campaign.coverage);
         let mut uncovered: FxHashMap<_, _> = models
             .filter(|(_, coverage)| coverage.report.is_none())
-            .map(|(model, coverage)| (model, &coverage.job))
+            .map(|(model, coverage)| (model.clone(), &coverage.job))
             .collect();
         for (pair, _) in &self.commands {
             let folder = self.root.join(&pair.name);
             create_folder(&folder)?;
             // If the runner never starts the pair, its old result must not pass for the new one.
             remove(&folder.join(OUTCOME))?;
-            Job { cover: uncovered.remove(&pair.job.question.model).cloned(), ..pair.job.clone() }.write(&folder)?;
+            Job { cover: uncovered.remove(&pair.job.question.model_name()).cloned(), ..pair.job.clone() }
+                .write(&folder)?;
         }
         self.announce();
         let mut makefile = "# The pairs that remain to be checked, as pmc-campaign planned them.\n".to_owned();
         // The variables of the user's command line reach this Makefile too.
         makefile.push_str("override SHELL = /bin/sh\noverride .SHELLFLAGS = -c\noverride .RECIPEPREFIX =\n");
         // Only within one rule does Make 3.81 keep the order of prerequisites.
-        let recipes = self.recipes()?;
+        let (recipes, groups) = (self.recipes()?, self.groups());
         let targets = recipes.iter().map(|(target, _)| target).join(" ");
         let _ = writeln!(makefile, ".PHONY: pending {targets}\npending: {targets} ; @:");
+        // With `exec`, a signal from Make reaches the command and not a shell.
+        let mut group_of = FxHashMap::default();
+        for (number, pairs) in groups.iter().enumerate() {
+            let folders: Vec<String> =
+                pairs.iter().map(|pair| shell_word(&self.root.join(&pair.name))).try_collect()?;
+            let recipe = make_text(&format!("{} {}", check_command()?, folders.join(" ")));
+            let _ = writeln!(makefile, "\n.PHONY: group-{number}\ngroup-{number}:\n\t-@exec {recipe}");
+            group_of.extend(pairs.iter().map(|pair| (&*pair.name, number)));
+        }
         for (target, recipe) in recipes {
-            // With `exec`, a signal from Make reaches the command and not a shell.
-            let recipe = make_text(&recipe);
-            let _ = writeln!(makefile, "\n{target}:\n\t@exec {recipe}");
+            let (recipe, outcome) =
+                (make_text(&recipe), make_text(&shell_word(&self.root.join(target).join(OUTCOME))?));
+            let _ = match group_of.get(target) {
+                Some(number) => writeln!(makefile, "\n{target}: group-{number}\n\t@test -e {outcome} || exec {recipe}"),
+                None => writeln!(makefile, "\n{target}:\n\t@exec {recipe}"),
+            };
         }
         write_text(&self.root.join(MAKEFILE), &makefile)
     }
@@ -88,6 +102,22 @@ impl<'a> Plan<'a> {
         if !runtime::is_quiet() {
             runtime::say(format_args!("{} of {} pairs to check", self.commands.len(), self.campaign.pairs.len()));
         }
+    }
+
+    /// The pairs that are first tried together. On a cluster each pair has a node of its own, and only the default
+    /// method shares any work.
+    fn groups(&self) -> Vec<Vec<&Pair>> {
+        let chooses_method =
+            |option: &String| ["--method", "--paper", "--order"].iter().any(|name| option.starts_with(name));
+        let pairs = self.commands.iter().map(|&(pair, _)| pair);
+        let pairs =
+            pairs.filter(|pair| self.runner == Runner::Local && !pair.job.question.options.iter().any(chooses_method));
+        let by_model = pairs.chunk_by(|pair| pair.job.question.model_name());
+        let by_model = by_model.into_iter().map(|(_, pairs)| pairs.collect_vec());
+        by_model
+            .flat_map(|pairs| pairs.chunks(MAX_GROUP).map(<[_]>::to_vec).collect_vec())
+            .filter(|pairs| pairs.len() > 1)
+            .collect()
     }
 
     /// The targets, each with its command line.
@@ -107,6 +137,11 @@ impl<'a> Plan<'a> {
             _ => command.to_owned(),
         }
     }
+}
+
+fn check_command() -> Result<String> {
+    let quiet = if runtime::is_quiet() { " --quiet" } else { "" };
+    Ok(format!("{} check{quiet}", shell_word(&programs::path_of("pmc-campaign"))?))
 }
 
 /// An error is tried again, since its cause may lie in no input: a full disk, a kill, a file that was missing. So is

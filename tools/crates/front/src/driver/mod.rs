@@ -5,11 +5,14 @@
 
 mod advice;
 mod answer;
+mod items;
+pub mod list;
 mod own_folder;
 pub mod stats;
 mod supervisor;
 
 pub use answer::Answer;
+pub use items::Properties;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -37,6 +40,7 @@ const SCRIPT: &str = include_str!("../../scripts/pmc");
 const EXIT_KILLED: i32 = 128 + libc::SIGKILL;
 
 /// A command line of `pmc`.
+#[derive(Clone)]
 pub struct Request {
     /// A copy of the script, to run in place of the embedded one.
     pub script: Option<PathBuf>,
@@ -58,6 +62,12 @@ pub struct Request {
     pub stats: bool,
     pub json: bool,
     pub limits: Limits,
+}
+
+impl Request {
+    fn is_explained(&self, verdict: bool) -> bool {
+        self.explain && self.only_if.is_none_or(|only| only == verdict)
+    }
 }
 
 /// How hard to look for triggers that never fire.
@@ -145,7 +155,7 @@ impl Launch<'_> {
         if mismatch.is_some() { Status::Unexpected } else { reported.map_or_else(Failure::status, |()| Status::Done) }
     }
 
-    fn decide(&self) -> Outcome<Answer> {
+    fn script_command(&self) -> Result<Command> {
         let (request, folder) = (self.request, self.folder);
         let flag = |is_given: bool| if is_given { "1" } else { "" };
         let printed = folder.note_file(Note::Verdict);
@@ -162,7 +172,12 @@ impl Launch<'_> {
             flag(request.keep.is_some() || request.explain || request.vacuity != VacuityCheck::None),
         );
         script.stdout(File::create(&printed).map_err(|cause| Error::io(&printed, &cause))?);
-        self.execute(script).inspect_err(|&failure| {
+        Ok(script)
+    }
+
+    fn decide(&self) -> Outcome<Answer> {
+        let (request, folder) = (self.request, self.folder);
+        self.execute(self.script_command()?).inspect_err(|&failure| {
             if failure == Failure::Refused(Status::BadInput) && seem_swapped(&request.model, &request.property) {
                 runtime::say("the arguments seem to be swapped: the model comes first, and then the property");
             }
@@ -177,9 +192,14 @@ impl Launch<'_> {
                 }
             }
         })?;
-        match Answer::read(folder) {
+        self.answer()
+    }
+
+    /// What the script has found.
+    fn answer(&self) -> Outcome<Answer> {
+        match Answer::read(self.folder) {
             None => Err(Error::input("the script has ended without a verdict").into()),
-            Some(Answer { verdict: false, .. }) if folder.has(Note::Deferred) => {
+            Some(Answer { verdict: false, .. }) if self.folder.has(Note::Deferred) => {
                 Err(Error::input("the script has left assumptions of fairness out; it must call pmc-assume").into())
             }
             Some(answer) => Ok(answer),
@@ -216,12 +236,20 @@ impl Launch<'_> {
 
     /// Runs a part of the run to its end, and says what the part could not say itself.
     fn execute(&self, command: Command) -> Outcome<()> {
+        self.run_child(command)?.map_err(|(failure, message)| {
+            message.iter().for_each(runtime::say);
+            failure
+        })
+    }
+
+    /// The same, but it leaves to the caller what is to be said.
+    fn run_child(&self, command: Command) -> Result<std::result::Result<(), (Failure, Option<String>)>> {
         let (exit, folder) = (self.supervisor.run(command)?, self.folder);
         runtime::wipe_line();
         let code = exit.code().unwrap_or_else(|| 128 + exit.signal().unwrap_or(0));
         let step = || journal::last_begun(folder);
         let (message, failure) = match (Status::with_code(code), self.supervisor.overrun()) {
-            (Some(Status::Done), _) => return Ok(()),
+            (Some(Status::Done), _) => return Ok(Ok(())),
             (Some(Status::Limit), _) => (folder.take(Note::Limit), Failure::Stopped(Stop::Limit)),
             (Some(status @ (Status::BadInput | Status::Usage)), _) => (None, Failure::Refused(status)),
             (_, Some(timeout)) => {
@@ -238,21 +266,20 @@ impl Launch<'_> {
                 (Some(message), Failure::Refused(Status::BadInput))
             }
         };
-        if let Some(message) = message {
-            runtime::say(message);
-        }
-        Err(failure)
+        Ok(Err((failure, message)))
     }
 
     /// Prints the verdict and writes the files. One output that fails keeps back no other.
     fn deliver(&self, answer: &Answer) -> Outcome<()> {
         let printed = if self.request.json { Ok(()) } else { runtime::print_line(verdict_text(Some(answer.verdict))) };
-        let printed = printed.map_err(Failure::from);
+        printed.map_err(Failure::from).and(self.follow_up(answer))
+    }
+
+    fn follow_up(&self, answer: &Answer) -> Outcome<()> {
         let examined = self.look_for_vacuity(answer.verdict);
-        let is_due = self.request.explain && self.request.only_if.is_none_or(|verdict| verdict == answer.verdict);
-        let explained = if is_due { self.explain() } else { Ok(()) };
+        let explained = if self.request.is_explained(answer.verdict) { self.explain() } else { Ok(()) };
         self.complete_folder(answer);
-        printed.and(examined).and(explained)
+        examined.and(explained)
     }
 
     /// The verdict stands, whatever limit this meets.

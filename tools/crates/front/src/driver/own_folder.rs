@@ -23,6 +23,8 @@ pub struct OwnFolder {
     folder: Folder,
     /// `None` for a temporary folder. The commands inherit the lock, so it lasts until the last of them has ended.
     lock: Option<OwnedFd>,
+    /// It lies in the folder of a list, and goes with that.
+    is_part: bool,
 }
 
 impl OwnFolder {
@@ -31,9 +33,26 @@ impl OwnFolder {
             Some(path) => Self::kept(path, request)?,
             None => Self::temporary()?,
         };
-        let begun = own.folder.add(Note::Started, &request.strategy.name());
-        begun.map_err(|cause| Error::io(own.folder.note_file(Note::Started), &cause))?;
-        Ok(own)
+        own.begun(request)
+    }
+
+    /// For an attempt at a property of a list, which has had the folder `earlier`. Its messages stay.
+    pub fn within_list(request: &Request, earlier: &Folder) -> Result<Self> {
+        let (messages, failed) = (earlier.read(Note::Messages), |cause| Error::io(earlier.path(), &cause));
+        let own = match &request.keep {
+            Some(path) => Self::kept(path, request)?,
+            None => {
+                earlier.clear().map(|()| Self { folder: earlier.clone(), lock: None, is_part: true }).map_err(failed)?
+            }
+        };
+        messages.map_or(Ok(()), |messages| own.folder.add(Note::Messages, &messages)).map_err(failed)?;
+        own.begun(request)
+    }
+
+    fn begun(self, request: &Request) -> Result<Self> {
+        let begun = self.folder.add(Note::Started, &request.strategy.name());
+        begun.map_err(|cause| Error::io(self.folder.note_file(Note::Started), &cause))?;
+        Ok(self)
     }
 
     fn temporary() -> Result<Self> {
@@ -41,7 +60,11 @@ impl OwnFolder {
         let failed = |cause| Error::io(&parent, &cause).at("cannot make a work folder in $TMPDIR");
         let mut builder = tempfile::Builder::new();
         builder.prefix("pmc.").permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        let own = Self { folder: Folder::new(builder.tempdir_in(&parent).map_err(failed)?.keep()), lock: None };
+        let own = Self {
+            folder: Folder::new(builder.tempdir_in(&parent).map_err(failed)?.keep()),
+            lock: None,
+            is_part: false,
+        };
         own.folder.add(Note::Temporary, "").map_err(failed)?;
         Ok(own)
     }
@@ -59,7 +82,7 @@ impl OwnFolder {
         // What an earlier run has left must not pass for a step of this one.
         changed_files(&folder).and_then(|names| written::set_aside(path, &names)).map_err(failed)?;
         folder.clear().map_err(failed)?;
-        Ok(Self { folder, lock: Some(lifeline::inheritable(lock).map_err(failed)?) })
+        Ok(Self { folder, lock: Some(lifeline::inheritable(lock).map_err(failed)?), is_part: false })
     }
 
     pub fn folder(&self) -> &Folder {
@@ -68,7 +91,7 @@ impl OwnFolder {
 
     /// Removes the folder, unless it is to be kept.
     pub fn discard(&self) {
-        if self.lock.is_none() {
+        if self.lock.is_none() && !self.is_part {
             let _ = std::fs::remove_dir_all(self.folder.path());
         }
     }

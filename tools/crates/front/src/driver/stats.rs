@@ -84,6 +84,8 @@ impl Run {
     /// For a script that does not tell which method has given the verdict: that, and whether it came after quotients.
     fn last_method(&self) -> (MethodRef, bool) {
         let last = self.records().rfind(|record| record.states > 0 || record.step == Step::Questions);
+        // That of a list has no graph.
+        let last = last.filter(|record| record.step != Step::Translate).or(self.records().nth(1)).or(last);
         let last = last.map(|record| &record.step);
         if last == Some(&Step::DiagramsFromStart) {
             return (methods::DIAGRAMS, false);
@@ -125,7 +127,7 @@ impl Run {
         text
     }
 
-    fn json(&self) -> Value {
+    pub(super) fn json(&self) -> Value {
         let step = |Line { record, memory }: &Line| {
             json!({
                 "step": record.step.to_string(),

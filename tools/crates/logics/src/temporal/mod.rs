@@ -51,7 +51,7 @@ impl Violations {
             // Every finite run is the beginning of a fair one.
             specification.assumptions.clear();
         }
-        if specification.assumptions.iter().any(|assumption| assumption.labels.is_none()) {
+        if specification.needs_movers() {
             specification.relabelling = MoverRelabelling::reveal_movers(network);
         }
         Self::with_automaton(specification, automaton, network)

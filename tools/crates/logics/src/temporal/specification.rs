@@ -131,3 +131,10 @@ impl Specification {
             && self.assumptions.iter().all(|assumption| assumption.labels.is_none_or(is_set))
     }
 }
+
+impl Specification {
+    /// Whether it assumes fairness of components, for which the labels must tell who moves.
+    pub fn needs_movers(&self) -> bool {
+        self.assumptions.iter().any(|assumption| assumption.labels.is_none())
+    }
+}

@@ -6,6 +6,7 @@
 
 mod claims;
 mod clauses;
+mod known;
 mod mutex;
 mod refuter;
 mod state_equation;
@@ -25,7 +26,8 @@ use pmc_runtime::tuning::Threshold;
 use pmc_runtime::work::{self, Work};
 
 use super::walk::{self, Manner, WalkContext};
-use claims::Claims;
+use claims::{Claim, Claims};
+pub use known::KnownInvariants;
 use refuter::Refuter;
 
 /// A network with more edges in its components is left to the other methods.
@@ -66,23 +68,41 @@ pub fn decide_on(context: &WalkContext, simplest: &mut Option<Compact>) -> Resul
 /// no claim is left. With it comes the budget of the round, which is endless for the last.
 fn simplify<T>(
     context: &WalkContext,
-    mut report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>,
+    report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>,
 ) -> Result<Option<T>> {
     let WalkContext { compact, shape, offers, .. } = context;
-    let (network, claims) = (offers.network, Claims { compact, shape });
-    let mut open = claims.all();
-    context.sample(WALK_FOR_A_MOVE.get() * network.move_count(), |enabled| {
-        claims.drop_disproved(&mut open, enabled);
-        !open.is_empty()
-    });
+    let (network, open) = (offers.network, open_claims(context));
     if open.is_empty() {
         return Ok(None);
     }
-    let class = |rule: usize| compact.class_of[network.rules[rule].result as usize];
+    let taken = network.rules.iter().positions(|rule| compact.class_of[rule.result as usize].is_some());
+    let mut refuter = Refuter::new(offers, taken.map(|rule| rule as u32).collect());
+    prove(&Claims { compact, shape }, &open, network, &mut refuter, report)
+}
+
+/// Those that a short walk does not disprove.
+fn open_claims(context: &WalkContext) -> Vec<Claim> {
+    let claims = Claims { compact: context.compact, shape: &context.shape };
+    let mut open = claims.all();
+    context.sample(WALK_FOR_A_MOVE.get() * context.offers.network.move_count(), |enabled| {
+        claims.drop_disproved(&mut open, enabled);
+        !open.is_empty()
+    });
+    open
+}
+
+/// As [`simplify`], for the `open` claims.
+fn prove<T>(
+    claims: &Claims,
+    open: &[Claim],
+    network: &Network,
+    refuter: &mut Refuter,
+    mut report: impl FnMut(Compact, Work) -> Result<ControlFlow<T>>,
+) -> Result<Option<T>> {
+    let class = |rule: usize| claims.compact.class_of[network.rules[rule].result as usize];
     let classed = (0..network.rules.len()).filter_map(|rule| Some((class(rule)? as usize, rule as u32)));
-    let rules = classed.clone().map(|(_, rule)| rule).collect_vec();
-    let mut refuter = Refuter::new(offers, &rules);
-    let conditions = claims.counterexamples(&open, &Lists::grouped(compact.class_count, classed), &mut refuter.clauses);
+    let conditions =
+        claims.counterexamples(open, &Lists::grouped(claims.compact.class_count, classed), &mut refuter.clauses);
     let mut proved = Vec::new();
     refuter.in_rounds(&conditions, |refuted, budget| {
         proved.extend(refuted.iter().map(|&number| open[number].clone()));
@@ -96,7 +116,7 @@ pub fn find_dead_rules(network: &Network, suspects: &[usize], mut report: impl F
         return Ok(());
     }
     let (offers, rules) = (Offers::new(network, |_| true), (0..network.rules.len() as u32).collect_vec());
-    let mut refuter = Refuter::new(&offers, &rules);
+    let mut refuter = Refuter::new(&offers, rules);
     let conditions = suspects.iter().map(|&rule| refuter.clauses.any_enabled(&[rule as u32])).collect_vec();
     let each_round = |refuted: &[usize], _| {
         refuted.iter().for_each(|&number| report(suspects[number]));

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use itertools::Itertools;
 use pmc_core::network::{Local, Offers};
 use pmc_formats::Result;
-use pmc_runtime::work::{Work, cost};
+use pmc_runtime::work::{Resumable, Work, cost};
 
 use super::clauses::{Clauses, Condition};
 use super::mutex::MutexRelation;
@@ -19,16 +19,21 @@ const FIRST_BUDGET: Work = Work::milliseconds(4);
 
 pub(super) struct Refuter<'a> {
     offers: &'a Offers<'a>,
-    rules: &'a [u32],
+    rules: Vec<u32>,
     pub clauses: Clauses<'a>,
+    /// It is made when it is first needed, and is then `None` if the network is too large for it.
+    state_equation: Option<Option<StateEquation<'a>>>,
 }
+
+/// Its clauses are, and it keeps the state equation only once that is whole.
+impl Resumable for Refuter<'_> {}
 
 impl<'a> Refuter<'a> {
     /// For the states that these `rules` reach.
-    pub fn new(offers: &'a Offers<'a>, rules: &'a [u32]) -> Self {
+    pub fn new(offers: &'a Offers<'a>, rules: Vec<u32>) -> Self {
         let most_locals = MAX_PAIRED_LOCALS.min(LOCALS_FOR_A_COMPONENT * offers.network.components.len());
-        let pairs = (offers.local_count() <= most_locals).then(|| MutexRelation::of(offers, rules));
-        Self { offers, rules, clauses: Clauses::new(offers, pairs) }
+        let pairs = (offers.local_count() <= most_locals).then(|| MutexRelation::of(offers, &rules));
+        Self { offers, rules, clauses: Clauses::new(offers, pairs), state_equation: None }
     }
 
     /// Tries the `conditions` in rounds of growing budgets, each first without the state equation. After each half of a round,
@@ -39,18 +44,14 @@ impl<'a> Refuter<'a> {
         mut report: impl FnMut(&[usize], Work) -> Result<ControlFlow<T>>,
     ) -> Result<Option<T>> {
         let (mut untried, mut satisfiable) = ((0..conditions.len()).collect_vec(), Vec::new());
-        let mut state_equation = None;
         for budget in FIRST_BUDGET.quadrupling() {
             for with_state_equation in [false, true] {
                 let pending = if with_state_equation { &mut satisfiable } else { &mut untried };
                 let (mut refuted, mut passed_on) = (Vec::new(), Vec::new());
-                if with_state_equation
-                    && !pending.is_empty()
-                    && state_equation.get_or_insert_with(|| self.state_equation()).is_none()
-                {
+                if with_state_equation && !pending.is_empty() && !self.has_state_equation() {
                     pending.clear();
                 }
-                let helper = state_equation.as_ref().and_then(Option::as_ref).filter(|_| with_state_equation);
+                let helper = self.state_equation.as_ref().and_then(Option::as_ref).filter(|_| with_state_equation);
                 let allowance = budget + cost::CLAUSE * 4 * self.offers.network.move_count();
                 pending.retain(|&number| {
                     let answer = self.clauses.refutes_within(allowance, conditions[number], helper);
@@ -74,7 +75,14 @@ impl<'a> Refuter<'a> {
         Ok(None)
     }
 
-    fn state_equation(&self) -> Option<StateEquation<'a>> {
+    fn has_state_equation(&mut self) -> bool {
+        if self.state_equation.is_none() {
+            self.state_equation = Some(self.new_state_equation());
+        }
+        self.state_equation.as_ref().is_some_and(Option::is_some)
+    }
+
+    fn new_state_equation(&self) -> Option<StateEquation<'a>> {
         let may_occur = (0..self.offers.local_count() as Local).map(|local| self.clauses.may_occur(local)).collect();
         let rules = self.rules.iter().copied().filter(|&rule| self.clauses.may_fire(rule)).collect_vec();
         StateEquation::new(self.offers, &rules, may_occur)

@@ -13,21 +13,18 @@
 //! Linear programming looks for weights and multipliers, in floating point. They are rounded to integers, and only
 //! [`StateEquation::check`] says whether they prove anything.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-
 use itertools::Itertools;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 use pmc_core::network::{Local, Offer, Offers};
 use pmc_graphs::lists::Lists;
-use pmc_runtime::work::{self, Work, cost};
+use pmc_runtime::work::{self, cost};
+
+use crate::linear::solved;
 
 /// The solver cannot be stopped, so it gets no larger program than it ends within about a second.
 const MAX_ROWS: usize = 6_000;
 /// A solution is multiplied by each of these before it is rounded.
 const DENOMINATORS: [f64; 4] = [1.0, 12.0, 840.0, 720_720.0];
-/// How often a thread that waits for the solver looks whether it is still wanted.
-const PATIENCE: Duration = Duration::from_micros(500);
 
 /// That these offers are made, these rules disabled, and the observations with these numbers have these values.
 #[derive(Clone, Debug, Default)]
@@ -194,24 +191,5 @@ impl<'a> StateEquation<'a> {
         let least_rest: i128 =
             components.clone().filter_map(|one| possible(one).map(|local| rests[local as usize]).min()).sum();
         least_rest + least_score > components.map(|component| weight(offers.local(component, 0))).sum()
-    }
-}
-
-/// The solver counts no work, so that is estimated from the `size` of the program and paid first. It has a thread of its
-/// own, which is left to itself if the answer is no longer wanted.
-///
-/// Each program is solved once and afresh, so no state of the solver outlives a limit or an infeasible row. Its errors,
-/// `Infeasible` among them, may be numerical, and all mean only that there is no proof. It panics if a row has a
-/// variable twice; ours have each local of a component once, and the moves of a rule are of different components.
-fn solved(program: Problem, size: usize) -> Option<microlp::Solution> {
-    work::spend(cost::linear_program(size));
-    let (sender, receiver) = mpsc::channel();
-    let solve = move || sender.send(program.solve().ok().and_then(|outcome| outcome.into_solution().ok())).is_ok();
-    std::thread::Builder::new().spawn(solve).ok()?;
-    loop {
-        match receiver.recv_timeout(PATIENCE) {
-            Err(RecvTimeoutError::Timeout) => work::spend(Work::ZERO),
-            answer => return answer.ok()?,
-        }
     }
 }

@@ -10,9 +10,11 @@ mod equations;
 mod forward;
 mod history;
 mod orders;
+mod reachable;
 mod space;
 mod strategy;
 
+pub use reachable::Reachable;
 pub use strategy::{Knowledge, Scope};
 
 use num_bigint::BigUint;

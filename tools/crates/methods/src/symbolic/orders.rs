@@ -50,7 +50,7 @@ struct Runner {
 
 /// The space of the order that finishes `task` first, and what that gave.
 pub(super) fn in_best_order<'a, T: Send>(
-    shared: &'a SharedEdges,
+    shared: &SharedEdges<'a>,
     task: impl Fn(&mut Space) -> T + Sync,
 ) -> Result<(Space<'a>, T)> {
     let network = shared.network;

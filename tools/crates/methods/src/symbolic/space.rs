@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pmc_core::network::Network;
 use pmc_formats::{Label, Lts, State};
 use pmc_graphs::diagrams::{Direction, Events, Forest, Set, Touch};
-use pmc_runtime::work::{self, cost};
+use pmc_runtime::work::{self, Resumable, cost};
 use rustc_hash::FxHashMap;
 
 /// So many actions are hashed and compared in the time that a link takes.
@@ -38,7 +38,7 @@ pub(super) struct Space<'a> {
     pub order: Vec<usize>,
     /// The level of each component.
     levels: Vec<u32>,
-    edges: Vec<&'a Lts>,
+    edges: Vec<Arc<Lts>>,
     /// The rules of each result.
     rules: Vec<Vec<Vec<Touch>>>,
     results: Vec<Label>,
@@ -46,8 +46,11 @@ pub(super) struct Space<'a> {
     reachable: Option<Set>,
 }
 
+/// Its forest is, and it keeps no set and no events before they are whole.
+impl Resumable for Space<'_> {}
+
 impl<'a> Space<'a> {
-    pub fn new(shared: &'a SharedEdges, order: Vec<usize>) -> Self {
+    pub fn new(shared: &SharedEdges<'a>, order: Vec<usize>) -> Self {
         let network = shared.network;
         work::spend(cost::RULE_MOVE * network.move_count());
         let mut levels = vec![0; order.len()];
@@ -64,7 +67,7 @@ impl<'a> Space<'a> {
         }
         let bounds: Vec<usize> =
             order.iter().map(|&component| network.components[component].lts.state_count()).collect();
-        let edges = order.iter().map(|&component| &*shared.edges[component]).collect();
+        let edges = order.iter().map(|&component| Arc::clone(&shared.edges[component])).collect();
         Self {
             network,
             forest: Forest::new(&bounds),
@@ -99,7 +102,8 @@ impl<'a> Space<'a> {
             return Arc::clone(known);
         }
         let rules = actions.iter().flat_map(|&action| &self.rules[action as usize]).map(Vec::as_slice);
-        let events = Arc::new(self.forest.events(rules, &self.edges, direction));
+        let edges: Vec<&Lts> = self.edges.iter().map(Arc::as_ref).collect();
+        let events = Arc::new(self.forest.events(rules, &edges, direction));
         self.events[direction as usize].insert(actions.to_vec(), Arc::clone(&events));
         events
     }
@@ -110,7 +114,7 @@ impl<'a> Space<'a> {
 
     /// The rules that give one of `actions` and touch `level`, as if its component were `lts`: forwards, and backwards.
     pub fn events_with_edges(&mut self, actions: &[Label], level: usize, lts: &Lts) -> [Events; 2] {
-        let (own, mut edges) = (Events::edges_by_label(lts), self.edges.clone());
+        let (own, mut edges) = (Events::edges_by_label(lts), self.edges.iter().map(Arc::as_ref).collect::<Vec<_>>());
         edges[level] = &own;
         let is_taken = |rule: &&[Touch]| {
             let place = rule.binary_search_by_key(&level, |touch| touch.level as usize);

@@ -111,6 +111,17 @@ impl<'a> Cursor<'a> {
         self.class_counts[class as usize] > 0
     }
 
+    /// Whether `rule` is enabled, and changes the state of a component that is large enough to count something.
+    #[inline]
+    pub fn moves_on(&self, rule: u32) -> bool {
+        const FEW_STATES: usize = 3;
+        let advances = |&step: &Move| {
+            self.offers.locals_of(step.component).len() > FEW_STATES
+                && self.offered[self.offers.of(step) as usize].target != self.states[step.component as usize]
+        };
+        self.is_enabled(rule) && self.offers.moves(rule).iter().any(advances)
+    }
+
     /// By how much a sum passes its threshold.
     #[inline]
     pub fn margin(&self, sum: usize) -> i64 {

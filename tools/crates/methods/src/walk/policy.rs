@@ -9,6 +9,9 @@ use super::cursor::Cursor;
 
 /// A pick is the best of so many rules.
 const CANDIDATES: [usize; 3] = [3, 12, 48];
+/// This part of the attempts repeat their rules, each about so often at most.
+const REPEATING_PART: u32 = 3;
+const MEAN_REPETITIONS: u16 = 2_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Bias {
@@ -35,6 +38,9 @@ pub(super) struct SelectionPolicy {
     bias: Bias,
     candidates: usize,
     salt: u64,
+    /// In some attempts, the rule that was picked last. It is taken for as long as it moves on, so a place with many
+    /// tokens is emptied in as many steps, where a walk that keeps turning back needs their square.
+    repeated: Option<u32>,
     /// For each rule, in all attempts.
     times_taken: Vec<u32>,
     /// For each local, the picks that have led there.
@@ -44,18 +50,23 @@ pub(super) struct SelectionPolicy {
 impl SelectionPolicy {
     pub fn new(offers: &Offers) -> Self {
         let (times_taken, visits) = (vec![0; offers.network.rules.len()], vec![0; offers.local_count()]);
-        Self { bias: Bias::Even, candidates: 1, salt: 0, times_taken, visits }
+        Self { bias: Bias::Even, candidates: 1, salt: 0, repeated: None, times_taken, visits }
     }
 
     pub fn change(&mut self, random: &mut Rng) {
         self.bias = BIASES[random.usize(..BIASES.len())];
         self.candidates = if self.bias == Bias::Even { 1 } else { CANDIDATES[random.usize(..CANDIDATES.len())] };
-        self.salt = random.u64(..) | 1;
+        (self.salt, self.repeated) = (random.u64(..) | 1, None);
     }
 
     /// One of the enabled rules, of `fan` if there is one, unless the few that it looks at are none of those.
     #[inline]
     pub fn pick(&mut self, fan: Option<&Fan>, cursor: &mut Cursor, offers: &Offers, random: &mut Rng) -> Option<u32> {
+        let fits = |rule: u32, cursor: &Cursor| fan.is_none_or(|fan| fan.is_total || fan.contains(cursor.class(rule)));
+        if let Some(rule) = self.repeated.take().filter(|&rule| cursor.moves_on(rule) && fits(rule, cursor)) {
+            self.repeated = (random.u16(..MEAN_REPETITIONS) > 0).then_some(rule);
+            return Some(rule);
+        }
         let enabled = cursor.enabled();
         let count = self.candidates.min(enabled.len());
         let mut best = None;
@@ -63,12 +74,13 @@ impl SelectionPolicy {
             // The last one is likely to be the newest.
             let is_in_turn = count == enabled.len() || drawn == 0 && self.bias == Bias::Newest;
             let rule = enabled[if is_in_turn { enabled.len() - 1 - drawn } else { random.usize(..enabled.len()) }];
-            if fan.is_none_or(|fan| fan.is_total || fan.contains(cursor.class(rule))) {
+            if fits(rule, cursor) {
                 best = best.max(Some((self.liking(rule, cursor, offers), random.u16(..), rule)));
             }
         }
         cursor.touched += 2 * count;
         let (_, _, rule) = best?;
+        self.repeated = scramble(0, self.salt).is_multiple_of(REPEATING_PART).then_some(rule);
         self.times_taken[rule as usize] = self.times_taken[rule as usize].saturating_add(1);
         if self.bias == Bias::Remotest {
             cursor.touched += (count + 1) * offers.moves(rule).len();

@@ -85,7 +85,7 @@ pub fn progress(compiler: &Compiler) -> Result<Vec<Progress>> {
         for (indices, scope) in evaluator.bound_actions(&definition.indices, &Scope::default())? {
             let name = dotted(&definition.name.text, &indices);
             if !names.insert(name.clone()) {
-                let cause = format_args!("progress {name} is defined already");
+                let cause = format!("progress {name} is defined already");
                 return Err(evaluator.source.error(definition.name.place, cause));
             }
             let actions = evaluator.actions(&definition.actions, &scope)?;

@@ -154,14 +154,14 @@ impl<'a> Compiler<'a> {
         let (Name { text, place }, wanted) = (&call.name, process.parameters.len());
         if self.depth > MAX_DEPTH {
             let cause =
-                format_args!("the expansion nests more than {MAX_DEPTH} deep; does {text} use itself without end?");
+                format!("the expansion nests more than {MAX_DEPTH} deep; does {text} use itself without end?");
             return Err(self.evaluator.limit(*place, cause));
         }
         match call.arguments.len() {
             0 => self.default_arguments(process),
             count if count == wanted => call.arguments.iter().map(|one| self.evaluator.value(one, scope)).collect(),
             count => {
-                let cause = format_args!("this gives {count} arguments, but {text} takes {wanted}; give all or none");
+                let cause = format!("this gives {count} arguments, but {text} takes {wanted}; give all or none");
                 Err(self.evaluator.source.error(*place, cause))
             }
         }
@@ -300,7 +300,7 @@ impl<'a> Compiler<'a> {
                     _ => format!("two ways to take {}", machine.actions[label as usize]),
                 };
                 let state = if node.name.is_empty() { name } else { &node.name };
-                let cause = format_args!("a property must be deterministic, but {state} has {fault}");
+                let cause = format!("a property must be deterministic, but {state} has {fault}");
                 return Err(self.evaluator.source.error(*place, cause));
             }
             machine = self.completed(machine, process)?;

@@ -45,7 +45,7 @@ pub struct Translation {
     model: Loaded,
     /// The model before its own hiding, if an assert is about that.
     before_hiding: Option<Loaded>,
-    checks: Vec<CheckFile>,
+    pub checks: Vec<CheckFile>,
 }
 
 /// The chosen process as it is defined, or else `before_hiding`. A fault in a check is reported too.
@@ -110,7 +110,7 @@ fn target(compiler: &mut Compiler, stage: Stage, warnings: &mut Warnings) -> Res
         reserved.into_iter().find(|&(label, is_used, _)| is_used && alphabet.contains(label))
     {
         let advice = "rename it there, as with lts-convert --rename";
-        let cause = format_args!("an imported graph has the label \"{label}\", which here means {meaning}; {advice}");
+        let cause = format!("an imported graph has the label \"{label}\", which here means {meaning}; {advice}");
         return Err(compiler.evaluator.source.error(compiler.target.name.place, cause));
     }
     for warning in &compiler.warnings {

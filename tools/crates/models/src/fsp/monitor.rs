@@ -185,7 +185,7 @@ impl<'a> Compiler<'a> {
         let Some(whole) = constraints.add(&formula, true) else {
             // If the limit was the cause, this reports it.
             spend(0)?;
-            let cause = format_args!("{name} demands that something happen in the end, so it cannot be a process");
+            let cause = format!("{name} demands that something happen in the end, so it cannot be a process");
             return Err(self.evaluator.source.error(place, cause));
         };
 

@@ -104,7 +104,7 @@ impl<'a> Builder<'a, '_> {
                 let name = indexed_name(text, &instance.values);
                 let state = self.add(*place, Node::new(name.clone(), Role::Plain))?;
                 if [STOP, END, ERROR].contains(&name.as_str()) || self.locals.insert(name.clone(), state).is_some() {
-                    let cause = format_args!("{name} is defined already");
+                    let cause = format!("{name} is defined already");
                     return Err(self.compiler.evaluator.source.error(*place, cause));
                 }
                 declared.push((state, definition, instance.scope));
@@ -222,7 +222,7 @@ impl<'a> Builder<'a, '_> {
     fn copy(&mut self, call: &'a Call, scope: &Scope<'a>, next: State) -> Result<State> {
         let (machine, place) = (self.compiler.machine_of(call, scope)?, call.name.place);
         if !machine.has_end() {
-            let cause = format_args!("{} never reaches {END}, so nothing can follow it", call.name.text);
+            let cause = format!("{} never reaches {END}, so nothing can follow it", call.name.text);
             return Err(self.compiler.evaluator.source.error(place, cause));
         }
         let visible = machine.actions[1..].iter().map(|action| self.alphabet.number(action));
@@ -247,7 +247,7 @@ impl<'a> Builder<'a, '_> {
             }
             if let Some(&(looping, place)) = chain.iter().find(|&&(passed, _)| passed == state) {
                 let cause =
-                    format_args!("{} comes back to itself without an action", self.nodes[looping as usize].name);
+                    format!("{} comes back to itself without an action", self.nodes[looping as usize].name);
                 return Err(self.compiler.evaluator.source.error(place, cause));
             }
             let meaning = meanings[state as usize];

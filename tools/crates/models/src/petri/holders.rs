@@ -9,13 +9,15 @@ use pmc_formats::graph::names::{self, OVERFULL, StateNames, UNREMARKABLE};
 use pmc_formats::petri::{Arcs, Net, Place, Unit};
 use pmc_formats::{Error, Result, State};
 
+use super::Capacity;
+
 pub(super) struct Holder<'a> {
     kind: Kind<'a>,
     initial: u32,
 }
 
 enum Kind<'a> {
-    Place { place: &'a Place, bound: u32 },
+    Place { place: &'a Place, bound: u32, is_proved: bool },
     Unit { unit: &'a Unit, net: &'a Net },
 }
 
@@ -31,9 +33,14 @@ pub(super) type Part = [Arcs];
 
 impl<'a> Holder<'a> {
     /// The holders of `net`, and the home of each place.
-    pub fn all(net: &'a Net, bound: u32) -> Result<(Vec<Self>, Vec<Home>)> {
+    pub fn all(net: &'a Net, capacities: &[Capacity]) -> Result<(Vec<Self>, Vec<Home>)> {
         if net.safe_units.is_empty() {
-            let holders = net.places.iter().map(|place| Self::of_place(place, bound)).collect::<Result<_>>()?;
+            let holders = net
+                .places
+                .iter()
+                .zip(capacities)
+                .map(|(place, &room)| Self::of_place(place, room))
+                .collect::<Result<_>>()?;
             return Ok((holders, (0..net.places.len() as u32).map(|holder| Home { holder, rank: 0 }).collect()));
         }
         let (mut holders, mut homes) = (Vec::new(), vec![Home::default(); net.places.len()]);
@@ -46,14 +53,14 @@ impl<'a> Holder<'a> {
         Ok((holders, homes))
     }
 
-    fn of_place(place: &'a Place, bound: u32) -> Result<Self> {
+    fn of_place(place: &'a Place, Capacity { tokens: bound, is_proved }: Capacity) -> Result<Self> {
         let Place { name, caption, tokens } = place;
         if *tokens > bound {
             let name = captioned(name, caption.as_deref());
-            let advice = format_args!("give --bound {tokens} or more");
+            let advice = format!("give --bound {tokens} or more, or --bound auto");
             return Err(Error::input(format_args!("the place {name} begins with {tokens} tokens; {advice}")));
         }
-        Ok(Self { kind: Kind::Place { place, bound }, initial: *tokens })
+        Ok(Self { kind: Kind::Place { place, bound, is_proved }, initial: *tokens })
     }
 
     fn of_unit(unit: &'a Unit, net: &'a Net) -> Result<Self> {
@@ -164,9 +171,10 @@ impl<'a> Holder<'a> {
         edges.chain(never)
     }
 
-    /// The states in which `part` can fire, and leaves too many tokens.
-    pub fn overflowing_states(&self, part: &Part) -> impl Iterator<Item = State> {
-        self.firings(part).filter(|&(_, target)| target == self.overfull()).map(|(source, _)| source)
+    /// Whether `part` may leave too many tokens, for all that is known.
+    pub fn may_overflow(&self, part: &Part) -> bool {
+        !matches!(self.kind, Kind::Place { is_proved: true, .. })
+            && self.firings(part).any(|(_, target)| target == self.overfull())
     }
 
     pub fn overflow_text(&self) -> String {

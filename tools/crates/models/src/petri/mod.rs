@@ -8,15 +8,14 @@ mod labels;
 mod overflows;
 mod pump;
 
-pub use overflows::{Overflows, Path};
+pub use overflows::{Overflows, Path, Refusal};
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use pmc_core::network::load::{Loaded, NetOptions, give_fit_names};
+use pmc_core::network::load::{Loaded, give_fit_names};
 use pmc_core::network::{Component, Glossary, Move, Network, Rule};
-use pmc_formats::input::Input;
 use pmc_formats::petri::{Arcs, Net};
 use pmc_formats::{Edge, Error, Label, LabelTable, Lts, Result, State, Warnings};
 
@@ -29,25 +28,43 @@ const MAX_SIZE: u64 = 50_000_000;
 /// A way repeats the conditions of its transition. Past this many, both of ways and of conditions, that costs too much.
 const MAX_REPETITIONS: usize = 32;
 
-/// The network of a net, and what has to be impossible for the two to be the same.
-pub fn load(input: Input, options: NetOptions, warnings: &mut Warnings) -> Result<(Loaded, Option<Overflows>)> {
-    let file = input.name().to_owned();
-    let mut net = Net::read(input, warnings)?;
-    if options.goes_by_names {
-        net.go_by_captions();
+/// The room of one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capacity {
+    pub tokens: u32,
+    /// The place is known never to hold more.
+    pub is_proved: bool,
+}
+
+impl Capacity {
+    /// No network has room for a place with so many.
+    pub const MAX_TOKENS: u32 = 1 << 30;
+
+    pub fn proved(tokens: u32) -> Self {
+        Self { tokens: tokens.max(1), is_proved: true }
     }
-    let translator =
-        Translator::new(&net, options.bound.unwrap_or(1), warnings).map_err(|error| error.at(file.display()))?;
+
+    pub fn unproved(tokens: u32) -> Self {
+        Self { tokens, is_proved: false }
+    }
+}
+
+/// The network of `net`, and what has to be impossible for the two to be the same. `capacities` has one for each place,
+/// and counts only if the net has no safe units. Where the user `trusts` those and the units, nothing is left to prove.
+pub fn translate<'a>(
+    net: &'a Net,
+    capacities: &[Capacity],
+    trusts: bool,
+    warnings: &mut Warnings,
+) -> Result<(Loaded, Option<Overflows<'a>>)> {
+    let translator = Translator::new(net, capacities, warnings)?;
     let network = translator.network().into_read_back();
     let glossary = Glossary {
         captions: translator.captions(&network),
         places: translator.renamed_places(&network),
         ..Glossary::default()
     };
-    let question = if options.trusts_bound { None } else { translator.overflows() };
-    drop(translator);
-    let overflows =
-        question.map(|Question { network, ways, transitions }| Overflows { network, ways, net, transitions, file });
+    let overflows = if trusts { None } else { translator.overflows() };
     Ok((Loaded::new(network, glossary), overflows))
 }
 
@@ -56,13 +73,6 @@ struct Translator<'a> {
     holders: Vec<Holder<'a>>,
     homes: Vec<Home>,
     labels: Labels,
-}
-
-/// The parts of [`Overflows`] that the translation makes.
-struct Question {
-    network: Network,
-    ways: Vec<Overflow>,
-    transitions: Vec<(String, Vec<Move>)>,
 }
 
 /// A network under construction. Its components are the holders, and one more for the transitions without arcs.
@@ -102,14 +112,15 @@ impl Sketch {
 }
 
 impl<'a> Translator<'a> {
-    fn new(net: &'a Net, bound: u32, warnings: &mut Warnings) -> Result<Self> {
-        let (holders, homes) = Holder::all(net, bound)?;
+    fn new(net: &'a Net, capacities: &[Capacity], warnings: &mut Warnings) -> Result<Self> {
+        let (holders, homes) = Holder::all(net, capacities)?;
         let translator = Self { net, holders, homes, labels: Labels::of(net, warnings) };
         let parts = (0..net.transitions.len()).flat_map(|number| translator.parts(number));
         let edges = parts.map(|(holder, part)| translator.holders[holder].most_edges(&part));
         let states = translator.holders.iter().map(|holder| holder.most_edges(&[]));
         if edges.chain(states).fold(0, u64::saturating_add) > MAX_SIZE {
-            let cause = format_args!("the places would have more than {MAX_SIZE} transitions; lower --bound");
+            let cause =
+                format!("the places would have more than {MAX_SIZE} transitions; their bounds are too high");
             return Err(Error::limit(cause));
         }
         Ok(translator)
@@ -157,9 +168,8 @@ impl<'a> Translator<'a> {
     ///
     /// A way is mostly a rule that can fire where one transition is about to overfill one holder. A transition with many
     /// inputs and many outputs does overfill them instead, and each of those has one way that tells it.
-    fn overflows(&self) -> Option<Question> {
-        let may_overflow =
-            |(holder, part): &(usize, Vec<Arcs>)| self.holders[*holder].overflowing_states(part).next().is_some();
+    fn overflows(&self) -> Option<Overflows<'a>> {
+        let may_overflow = |(holder, part): &(usize, Vec<Arcs>)| self.holders[*holder].may_overflow(part);
         if !(0..self.net.transitions.len()).any(|number| self.parts(number).iter().any(may_overflow)) {
             return None;
         }
@@ -189,7 +199,7 @@ impl<'a> Translator<'a> {
         let ways = causes.into_iter().enumerate().map(way).collect();
         let mut network = self.finish(sketch);
         network.sort_rules();
-        Some(Question { network, ways, transitions })
+        Some(Overflows { network, ways, net: self.net, transitions })
     }
 
     /// For each of the `suspects`, the moves that are possible where the transition with these `parts` would overfill it.

@@ -1,7 +1,5 @@
 //! The question whether a net passes its bound, and what to tell the user if it does.
 
-use std::path::PathBuf;
-
 use itertools::Itertools;
 use pmc_core::network::{Move, Network, captioned};
 use pmc_formats::petri::Net;
@@ -14,15 +12,13 @@ use super::pump::{self, Pump};
 const MAX_SHOWN_STEPS: usize = 40;
 
 /// The ways in which a net might pass its bound.
-pub struct Overflows {
+pub struct Overflows<'a> {
     /// The net's network, with a rule for each way. It can fire where that way is open, and changes nothing.
     pub network: Network,
     pub ways: Vec<Overflow>,
-    pub(super) net: Net,
+    pub(super) net: &'a Net,
     /// For each transition, its label and its moves in `network`.
     pub(super) transitions: Vec<(String, Vec<Move>)>,
-    /// What messages call the file.
-    pub file: PathBuf,
 }
 
 /// That some transition would put too many tokens in one component.
@@ -48,15 +44,24 @@ pub struct Path {
     pub vectors: Vec<Vec<State>>,
 }
 
-impl Overflows {
+/// Why a net does not fit its network.
+pub struct Refusal {
+    pub error: Error,
+    /// No more room would help.
+    pub is_final: bool,
+}
+
+impl Overflows<'_> {
     /// The error for a net that does pass its bound. `find_path` may give a path that ends in one of the ways.
-    pub fn refusal(&self, find_path: impl FnOnce() -> Option<Path>) -> Error {
+    pub fn refusal(&self, find_path: impl FnOnce() -> Option<Path>) -> Refusal {
         // Safe units rule out growth, so it is their declaration that is at fault.
         let may_grow = self.net.safe_units.is_empty();
-        let near = may_grow.then(|| pump::near_start(&self.net)).flatten();
+        let near = may_grow.then(|| pump::near_start(self.net)).flatten();
         let passing = near.is_none().then(find_path).flatten().and_then(|path| self.transitions_of(&path));
-        let far = || passing.as_ref().filter(|_| may_grow).and_then(|(run, _)| pump::within(&self.net, run));
-        match (near.or_else(far), passing) {
+        let far = || passing.as_ref().filter(|_| may_grow).and_then(|(run, _)| pump::within(self.net, run));
+        let pump = near.or_else(far);
+        let is_final = pump.is_some() || !may_grow;
+        let error = match (pump, passing) {
             (Some(Pump { prefix, cycle, place }), _) => {
                 let place = &self.net.places[place];
                 let name = captioned(&place.name, place.caption.as_deref());
@@ -70,7 +75,8 @@ impl Overflows {
                 Error::input(format_args!("this run puts {}", way.effect)).note(self.lines(&run, 0).join("\n"))
             }
             (None, None) => Error::input("a run of the net passes the bound on its tokens; raise --bound"),
-        }
+        };
+        Refusal { error, is_final }
     }
 
     /// The transitions that `path` fires, the one that overflows included, and the way in which it does.

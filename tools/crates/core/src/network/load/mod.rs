@@ -21,7 +21,7 @@ mod vectors;
 
 pub use language::{dependencies, imported_file, is_named_network, is_network};
 pub use leaves::give_fit_names;
-pub use translator::{FspChoices, FspRole, NetOptions, Translator};
+pub use translator::{Bound, FspChoices, FspRole, NetOptions, Translator};
 
 use std::path::{Path, PathBuf};
 
@@ -50,7 +50,7 @@ impl Loaded {
 }
 
 /// Which network a process of FSP stands for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum View {
     #[default]
     AsDefined,
@@ -99,7 +99,7 @@ impl Options {
         ]);
         let flags = flags.filter(|&(_, given)| given).map(|(name, _)| format!("--{name}"));
         let values =
-            values.into_iter().chain([("process", fsp.process), ("bound", net.bound.map(|tokens| tokens.to_string()))]);
+            values.into_iter().chain([("process", fsp.process), ("bound", net.bound.map(|bound| bound.to_string()))]);
         let values = values.filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
         let definitions = fsp.definitions.iter().map(|(name, value)| format!("--define={name}={value}"));
         flags.chain(values).chain(definitions).collect()

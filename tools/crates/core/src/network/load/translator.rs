@@ -1,6 +1,8 @@
 //! What the loader needs of the languages that it cannot read itself: FSP and Petri nets.
 
+use std::fmt;
 use std::path::Path;
+use std::str::FromStr;
 
 use pmc_formats::input::Input;
 use pmc_formats::{Error, Result, Warnings};
@@ -28,11 +30,37 @@ pub enum FspRole {
 /// What the command line says about the way to read a Petri net.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NetOptions {
-    /// The most tokens in a place. One, if none is given.
-    pub bound: Option<u32>,
+    /// One token, if none is given.
+    pub bound: Option<Bound>,
     pub trusts_bound: bool,
     /// Places and transitions go by the names that an editor shows, and not by their ids.
     pub goes_by_names: bool,
+}
+
+/// The most tokens in a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Bound {
+    Tokens(u32),
+    /// To be found, for each place.
+    Auto,
+}
+
+impl FromStr for Bound {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let tokens = || text.parse().ok().filter(|&tokens| tokens > 0).map(Self::Tokens);
+        (text == "auto").then_some(Self::Auto).or_else(tokens).ok_or("expected a positive number of tokens, or auto")
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Tokens(tokens) => write!(out, "{tokens}"),
+            Self::Auto => out.write_str("auto"),
+        }
+    }
 }
 
 pub trait Translator: Sync {

@@ -137,7 +137,7 @@ fn classes(pair: &Pair) -> String {
 }
 
 fn card(campaign: &Campaign, pair: &Pair) -> String {
-    let (model, property) = (file_name(&pair.job.question.model), file_name(&pair.job.question.property));
+    let (model, property) = (file_name(&pair.job.question.model_name()), file_name(&pair.job.question.property));
     let (name, classes, verdict) = (&pair.name, classes(pair), pair.verdict());
     let mut card = format!(r#"<section id="{name}"><h3><span class="{classes}">{verdict}</span> {property} "#);
     let failure = pair

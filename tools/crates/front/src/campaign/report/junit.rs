@@ -33,7 +33,7 @@ fn seconds(pair: &Pair) -> f64 {
 }
 
 fn test_case(pair: &Pair) -> String {
-    let (model, property) = (markup(&pair.job.question.model), markup(&pair.job.question.property));
+    let (model, property) = (markup(&pair.job.question.model_name()), markup(&pair.job.question.property));
     let (verdict, time) = (pair.verdict(), seconds(pair));
     let details = markup(&abridged(format!("{}\n{}", pair.messages(), pair.explanation()).trim()));
     let content = match pair.failure() {

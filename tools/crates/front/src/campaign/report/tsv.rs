@@ -26,7 +26,7 @@ pub(super) fn render(campaign: &Campaign) -> String {
 fn line(pair: &Pair) -> String {
     let question = &pair.job.question;
     let result = if pair.has_passed() { "pass" } else { "fail" };
-    let [model, property] = [&question.model, &question.property].map(|name| inert(name, "./"));
+    let [model, property] = [&question.model_name(), &question.property].map(|name| inert(name, "./"));
     let judgement = [model, property, pair.verdict(), pair.expected_verdict(), result.to_owned()];
     let figures = pair.run().map(|run| {
         [

@@ -76,7 +76,7 @@ impl<'a> Checker<'a> {
         }
         let spaced = |count: usize| format!("`{} {}`", word[..count].chars().format(" "), &word[count..]);
         let refusal = |readings: String| {
-            let cause = format_args!("the model has no gate {word}; write {readings}, or {{ {word} }} for such a gate");
+            let cause = format!("the model has no gate {word}; write {readings}, or {{ {word} }} for such a gate");
             Err(self.error(label.span, cause))
         };
         match operator_counts(word).filter(|&count| is_known(&word[count..])).collect_vec()[..] {

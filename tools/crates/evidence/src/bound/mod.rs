@@ -1,23 +1,28 @@
 //! The translation of FSP and nets, with the proof that a net keeps within its bound, or the run that passes it.
 
+mod guess;
+mod weights;
+
 use std::path::Path;
 
 use itertools::Itertools;
 use pmc_core::Problem;
 use pmc_core::formula::{Connective, FormulaGraph, GraphBuilder};
 use pmc_core::network::Network;
-use pmc_core::network::load::{FspChoices, FspRole, Loaded, NetOptions, Translator};
+use pmc_core::network::load::{Bound, FspChoices, FspRole, Loaded, NetOptions, Translator};
 use pmc_engine::archive::Archive;
 use pmc_engine::schedule::{self, Schedule};
 use pmc_formats::fsp::Specification;
 use pmc_formats::input::Input;
+use pmc_formats::petri::Net;
 use pmc_formats::{Error, Label, Result, Warnings};
 use pmc_models::fsp;
-use pmc_models::petri::{self, Overflows};
+use pmc_models::petri::{self, Capacity, Overflows, Refusal};
 use pmc_runtime::{self as runtime, Step, progress};
 
 use super::Wanted;
 use super::routes::afresh;
+use guess::Guess;
 
 /// Empty, marked, and overfull.
 const STATES_OF_A_SAFE_PLACE: usize = 3;
@@ -43,19 +48,50 @@ impl Translator for InProcess {
     }
 
     fn net(&self, input: Input, options: NetOptions, warnings: &mut Warnings) -> Result<Loaded> {
-        let (model, overflows) = petri::load(input, options, warnings)?;
-        if let Some(overflows) = overflows {
-            let (step, file) = (progress::step(), overflows.file.clone());
-            runtime::set_step(Step::Bound);
-            prove(overflows).map_err(|error| error.at(file.display()))?;
+        let file = input.name().to_owned();
+        let mut net = Net::read(input, warnings)?;
+        if options.goes_by_names {
+            net.go_by_captions();
+        }
+        let step = progress::step();
+        let model = with_proved_bound(&net, options, warnings).map_err(|error| error.at(file.display()))?;
+        if progress::step() != step {
             runtime::set_step(step);
         }
         Ok(model)
     }
 }
 
-/// Up to the first overflow the network does all that the net does, so it has one exactly if the net has.
-fn prove(mut overflows: Overflows) -> Result<()> {
+fn with_proved_bound(net: &Net, options: NetOptions, warnings: &mut Warnings) -> Result<Loaded> {
+    let has_places = net.safe_units.is_empty();
+    let capacities = match options.bound {
+        Some(Bound::Auto) if has_places => return with_bounds_found(net, warnings),
+        Some(Bound::Tokens(tokens @ 2..)) if has_places && !options.trusts_bound => Guess::at_most(net, tokens),
+        Some(Bound::Tokens(tokens)) => vec![Capacity::unproved(tokens); net.places.len()],
+        Some(Bound::Auto) | None => vec![Capacity::unproved(1); net.places.len()],
+    };
+    let (model, overflows) = petri::translate(net, &capacities, options.trusts_bound, warnings)?;
+    overflows.map(refute).transpose()?.flatten().map_or(Ok(model), |refusal| Err(refusal.error))
+}
+
+fn with_bounds_found(net: &Net, warnings: &mut Warnings) -> Result<Loaded> {
+    runtime::set_step(Step::Bound);
+    let (mut guess, mut repeated) = (Guess::first(net), Warnings::default());
+    let mut warnings = warnings;
+    loop {
+        let (model, overflows) = petri::translate(net, &guess.capacities, false, warnings)?;
+        match overflows.map(refute).transpose()?.flatten() {
+            None => return Ok(model),
+            Some(refusal) if refusal.is_final || !guess.raise(net) => return Err(refusal.error),
+            Some(_) => warnings = &mut repeated,
+        }
+    }
+}
+
+/// `None` if no overflow can happen. Up to the first one the network does all that the net does, so it has one exactly if
+/// the net has.
+fn refute(mut overflows: Overflows) -> Result<Option<Refusal>> {
+    runtime::set_step(Step::Bound);
     let network = std::mem::take(&mut overflows.network);
     let graph = some_is_reached(&network, &overflows.ways.iter().map(|way| way.label).collect_vec());
     // Where a place holds one token, what keeps out a second is mostly a matter of pairs of places.
@@ -67,13 +103,13 @@ fn prove(mut overflows: Overflows) -> Result<()> {
     };
     let unproved = || Error::limit("no method could prove the bound of the net; --trust-bound skips the proof");
     if !decision.ok_or_else(unproved)?.verdict {
-        return Ok(());
+        return Ok(None);
     }
     overflows.network = problem.network.clone();
-    Err(overflows.refusal(|| {
+    Ok(Some(overflows.refusal(|| {
         let run = afresh(&problem, Wanted::of_any_size(true)).ok()?.run()?;
         Some(petri::Path { labels: run.labels, vectors: run.vectors })
-    }))
+    })))
 }
 
 /// That some run ends in one of the `goals`, which are sorted.
