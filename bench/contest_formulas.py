@@ -20,7 +20,7 @@ def number(term: Element) -> str:
     # A place that is listed twice counts twice.
     if len(set(places)) < len(places):
         return " + ".join(f"tokens ({place})" for place in places)
-    return f"tokens ({' or '.join(places)})"
+    return f"tokens ({', '.join(places)})"
 
 
 def comparison(at_most: Element) -> str:

@@ -14,6 +14,7 @@ pub fn main() -> ExitCode {
     let name = called.file_name().unwrap_or_default();
     match name.to_str().unwrap_or_default() {
         "cadp-compat" => cadp_compat::main(),
+        "exp-abstract" => exp_abstract::main(),
         "exp-cover" => exp_cover::main(),
         "exp-decide" => exp_decide::main(),
         "exp-divide" => exp_divide::main(),
@@ -43,6 +44,8 @@ pub fn main() -> ExitCode {
         "pnml2exp" => pnml2exp::main(),
         pmc_decide::ALL_TURNS => pmc_decide::take_all_turns(),
         pmc_front::turns::ONE_METHOD => pmc_decide::take_one_turn(),
+        pmc_front::driver::FIND_BASIS => pmc_basis::find(),
+        pmc_front::campaign::basis::DIGEST => pmc_basis::digest(),
         list::DECIDE_LIST => pmc_list::decide_list(),
         list::WRITE_CHECKS => pmc_list::write_checks(),
         translator::NAME => translator::main(),

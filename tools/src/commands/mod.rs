@@ -4,6 +4,7 @@
 pub mod by_name;
 pub mod cadp_compat;
 pub mod exp_absorb;
+pub mod exp_abstract;
 pub mod exp_compose;
 pub mod exp_cover;
 pub mod exp_decide;
@@ -30,6 +31,7 @@ pub mod lts_info;
 pub mod mcl2fg;
 pub mod pmc;
 pub mod pmc_assume;
+mod pmc_basis;
 pub mod pmc_begin;
 pub mod pmc_campaign;
 pub mod pmc_decide;

@@ -256,7 +256,7 @@ impl DecideList {
         if self.vacuity && !may_be_vacuous {
             folder.add(Note::VacuitySettled, "").map_err(failed)?;
         }
-        if may_be_vacuous || self.explained.contains(&answer.verdict.into()) {
+        if self.vacuity && answer.verdict || self.explained.contains(&answer.verdict.into()) {
             let mut network = model.network.clone();
             notes
                 .into_source_map(&case.graph, &mut network, &model.glossary)

@@ -14,11 +14,11 @@ use pmc_front::pages::{self, PAGES};
 use pmc_runtime as runtime;
 
 use super::{
-    cadp_compat, exp_absorb, exp_compose, exp_cover, exp_decide, exp_divide, exp_draw, exp_evaluate, exp_extract,
-    exp_flatten, exp_generate, exp_reduce, exp_refute, exp_simulate, exp_symbolic, fg_minimize, fg_quotient,
-    fg_reduce_tau, fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg, pmc_assume,
-    pmc_begin, pmc_campaign, pmc_decide, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule, pmc_vacuity,
-    pnml2exp,
+    cadp_compat, exp_absorb, exp_abstract, exp_compose, exp_cover, exp_decide, exp_divide, exp_draw, exp_evaluate,
+    exp_extract, exp_flatten, exp_generate, exp_reduce, exp_refute, exp_simulate, exp_symbolic, fg_minimize,
+    fg_quotient, fg_reduce_tau, fg_simplify, fg_solve, fsp2exp, ltl2fg, lts_compare, lts_convert, lts_info, mcl2fg,
+    pmc_assume, pmc_begin, pmc_campaign, pmc_decide, pmc_explain, pmc_launch, pmc_options, pmc_report, pmc_schedule,
+    pmc_vacuity, pnml2exp,
 };
 
 /// Where each shell looks, below a `share` folder.
@@ -102,6 +102,7 @@ fn groups() -> Vec<Group> {
                 filter::<exp_symbolic::Args>(),
                 filter::<exp_compose::Args>(),
                 filter::<exp_divide::Args>(),
+                filter::<exp_abstract::Args>(),
                 filter::<exp_refute::Args>(),
             ],
         },

@@ -19,16 +19,22 @@ use super::translation::{Assume, Assumptions, Translation, read_inputs};
 
 #[derive(clap::Args)]
 pub(super) struct Question {
-    /// An EXP network, an FSP file, a Petri net, or one LTS
-    model: PathBuf,
-    /// A property in MCL or LTL, or a formula graph
-    property: PathBuf,
     /// Write a witness or counterexample to FILE: .aut, .seq or .dot
     #[arg(long, value_name = "FILE")]
     diag: Option<PathBuf>,
     /// Say on standard error why the verdict is so, as --diag does, without writing a file
     #[arg(long)]
     explain: bool,
+    #[command(flatten)]
+    operands: Operands,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Operands {
+    /// An EXP network, an FSP file, a Petri net, or one LTS
+    model: PathBuf,
+    /// A property in MCL or LTL, or a formula graph
+    property: PathBuf,
     #[command(flatten)]
     assumptions: Assumptions,
     #[command(flatten)]
@@ -42,14 +48,11 @@ pub(super) struct Loaded {
     source: Option<(FormulaGraph, SourceMap)>,
 }
 
-impl Question {
-    /// Fails at once if the diagnostic could not be written.
-    pub fn load(&self) -> Result<Loaded> {
-        runtime::check_outputs(&self.diag)?;
+impl Operands {
+    pub fn load(&self, is_explained: bool) -> Result<Loaded> {
         runtime::set_step(runtime::Step::Read);
         let path = &self.property;
         let is_graph = path.is_file() && graph::is_graph(path)?;
-        let is_explained = self.explain || self.diag.is_some();
         let (graph, source_map, network) = if is_graph {
             let model = self.options.load_input(Input::open(&self.model)?)?;
             let graph = formula_args::read(Some(path))?;
@@ -69,8 +72,20 @@ impl Question {
         Ok(Loaded { problem: Problem { graph, network }, source })
     }
 
-    pub fn in_property(&self, error: Error) -> Error {
+    fn in_property(&self, error: Error) -> Error {
         error.at(self.property.display())
+    }
+}
+
+impl Question {
+    /// Fails at once if the diagnostic could not be written.
+    pub fn load(&self) -> Result<Loaded> {
+        runtime::check_outputs(&self.diag)?;
+        self.operands.load(self.explain || self.diag.is_some())
+    }
+
+    pub fn in_property(&self, error: Error) -> Error {
+        self.operands.in_property(error)
     }
 
     /// Prints the verdict and, if there is one and it is to be explained, reports on what `find` gives for it.

@@ -4,6 +4,7 @@
 mod common;
 mod models;
 
+mod abstraction;
 mod cadp;
 mod campaign;
 mod cover;
@@ -14,6 +15,7 @@ mod explanations;
 mod fsp;
 mod labels;
 mod launcher;
+mod lists;
 mod ltl;
 mod lts_commands;
 mod lts_files;

@@ -162,6 +162,8 @@ pub enum EvidenceRoute {
     Invariants,
     Diagrams,
     Decomposition,
+    Abstraction,
+    Orbits,
 }
 
 /// What `route` in the statistics calls a method.
@@ -181,18 +183,20 @@ pub struct Task<'a> {
 }
 
 /// A verdict, as a method gives it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Finding {
     pub verdict: bool,
     /// What it has visited, for the statistics.
     pub size: (usize, usize),
     /// Of the partial method, the number of the problem that it has come to.
     pub stage: Option<usize>,
+    /// The names of the components from which the verdict follows, if those are known and are not all.
+    pub rests_on: Option<Vec<String>>,
 }
 
 impl Finding {
     pub fn new(verdict: bool, size: (usize, usize)) -> Self {
-        Self { verdict, size, stage: None }
+        Self { verdict, size, stage: None, rests_on: None }
     }
 }
 

@@ -10,7 +10,6 @@ pub mod replay;
 mod report;
 mod routes;
 mod shorten;
-mod strategy;
 mod subgraph;
 pub mod temporal;
 pub mod vacuity;
@@ -24,7 +23,7 @@ use pmc_core::formula::{Compact, FormulaGraph};
 use pmc_core::solve::Player;
 use pmc_formats::{Error, ErrorKind, Result, State};
 use pmc_graphs::explore::StateTable;
-use pmc_methods::fly::{self, Arena, Crossing, ExplicitGame, Guide};
+use pmc_methods::fly::{self, Arena, Crossing, ExplicitGame, Guide, strategy};
 use pmc_methods::symbolic::{self, Scope};
 use pmc_methods::walk::{self, Manner, WalkContext};
 
@@ -141,6 +140,21 @@ fn guided_by_diagrams(
         let evidence = search_in_turn(arena, wanted, &[&along_strategy, &keeps_winning])?;
         shorten::shorten(arena, wanted, &keeps_winning, evidence)
     })
+}
+
+/// The evidence for a verdict that a search of one state of each orbit finds. It has the states of the real network.
+pub fn by_orbits(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
+    if let Some(near) = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))? {
+        return Ok(near);
+    }
+    let Some(orbits) = Arena::of_orbits(arena.graph, arena.network, 1.0)? else { return on_the_fly(arena, wanted) };
+    let (knowledge, winner) = (fly::evaluate_and_remember(&orbits)?.1, wanted.winner());
+    let guide = |step: Crossing| {
+        step.mover != winner
+            || knowledge.supports(step.target, winner)
+            || knowledge.supports(&orbits.representative(step.target), winner)
+    };
+    search_in_turn(arena, wanted, &[&guide])
 }
 
 fn probed(arena: &Arena, wanted: Wanted) -> Result<Evidence> {

@@ -5,7 +5,7 @@ use pmc_core::network::{Component, Network};
 use pmc_core::simplify::simplify_for_search;
 use pmc_engine::EvidenceRoute;
 use pmc_engine::archive::Archive;
-use pmc_engine::methods::decomposition;
+use pmc_engine::methods::{abstraction, decomposition};
 use pmc_engine::schedule::Schedule;
 use pmc_formats::{ErrorKind, Result};
 use pmc_methods::fly::Arena;
@@ -16,7 +16,7 @@ use pmc_runtime::work::{self, Work};
 
 use super::lift::{composed, lift, lift_to_stage, lift_to_unminimised};
 use super::{
-    Evidence, Wanted, by_diagrams, by_probes, by_walks, not_found_again, on_the_fly, probed, unguided,
+    Evidence, Wanted, by_diagrams, by_orbits, by_probes, by_walks, not_found_again, on_the_fly, probed, unguided,
     unless_too_large, walked,
 };
 
@@ -41,6 +41,7 @@ fn finder(route: EvidenceRoute) -> Finder {
     match route {
         EvidenceRoute::Diagrams => by_diagrams,
         EvidenceRoute::Probes => by_probes,
+        EvidenceRoute::Orbits => by_orbits,
         _ => on_the_fly,
     }
 }
@@ -54,6 +55,9 @@ pub fn from_trail(trail: &Trail, wanted: Wanted) -> Result<Evidence> {
         (EvidenceRoute::Walks(manner), _) => return by_walks(&original.graph, manner, &arena, wanted),
         (EvidenceRoute::Invariants, _) => {
             return unguided(&arena, wanted)?.map_or_else(|| after_refutation(original, &arena, wanted), Ok);
+        }
+        (EvidenceRoute::Abstraction, _) => {
+            return unguided(&arena, wanted)?.map_or_else(|| after_cutting(&lean, wanted), Ok);
         }
         (EvidenceRoute::Afresh, _) | (_, Some(_)) => {}
         (_, None) => return finder(route)(&arena, wanted),
@@ -97,6 +101,15 @@ pub(super) fn after_refutation(original: &Problem, arena: &Arena, wanted: Wanted
         by_walks.transpose()?.flatten().map_or_else(|| on_the_fly(arena, wanted), Ok)
     };
     work::within(LAST_CHANCE, find).unwrap_or_else(|| Err(wanted.too_large()))
+}
+
+/// A counterexample needs only the rules that were kept. The evidence for a universal formula is all that it looks at.
+fn after_cutting(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
+    let refuted = if wanted.verdict { None } else { abstraction::decide(problem)?.and_then(|proof| proof.refuted) };
+    match refuted {
+        Some(smaller) => lift(problem, wanted, &[&afresh(&smaller, wanted)?]),
+        None => work::within(LAST_CHANCE, || afresh(problem, wanted)).unwrap_or_else(|| Err(wanted.too_large())),
+    }
 }
 
 fn has_same_states(ours: &Network, stored: &Network) -> bool {

@@ -3,10 +3,9 @@
 use itertools::Itertools;
 use pmc_formats::{Edge, Label, Lts, Result, State};
 use pmc_graphs::explore::StateTable;
+use pmc_methods::fly::strategy::Strategy;
 use pmc_methods::fly::{Arena, Solved};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::strategy::Strategy;
 
 #[derive(Debug)]
 pub struct Evidence {

@@ -2,6 +2,7 @@
 
 pub mod budgets;
 pub mod cover;
+pub mod cut;
 pub mod fly;
 pub mod invariants;
 pub mod linear;
@@ -9,6 +10,7 @@ pub mod partial;
 pub mod prepare;
 pub mod subsystems;
 pub mod symbolic;
+pub mod symmetry;
 pub mod walk;
 
 pmc_runtime::test_with_low_thresholds!();

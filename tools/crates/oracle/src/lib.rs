@@ -2,6 +2,7 @@
 
 pub mod game;
 pub mod logic;
+pub mod protocols;
 pub mod states;
 pub mod systems;
 

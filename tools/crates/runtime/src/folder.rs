@@ -99,6 +99,8 @@ named_files! {
         Vacuous = "run.vacuous",
         /// There are no others.
         VacuitySettled = "run.vacuity-settled",
+        /// The names of the components from which a TRUE follows, as JSON.
+        RestsOn = "run.rests-on",
         /// The digests of the files that the steps have left in a folder that is kept. Written last.
         Files = "run.files",
     }

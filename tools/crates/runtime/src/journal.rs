@@ -127,6 +127,15 @@ pub fn note_story(story: &impl Serialize) {
     }
 }
 
+pub fn note_rests_on(components: &[String]) {
+    Note::RestsOn.add_line(&to_json(&components));
+}
+
+/// The components from which the TRUE of the run in `folder` follows, if those are known and are not all.
+pub fn read_rests_on(folder: &Folder) -> Option<Vec<String>> {
+    from_json(folder.read(Note::RestsOn)?.lines().last()?)
+}
+
 pub fn note_vacuity(found: &impl Serialize) {
     Note::Vacuous.add_line(&to_json(found));
 }

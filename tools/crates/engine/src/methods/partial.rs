@@ -58,7 +58,7 @@ impl Method for Partial {
         let mut shrinker =
             Shrinker { archive: task.archive, reporter: task.reporter, stage: 0, reported_at: Work::ZERO };
         let verdict = decide(task.problem, &mut shrinker)?;
-        Ok(Some(Finding { verdict, size: (0, 0), stage: Some(shrinker.stage) }))
+        Ok(Some(Finding { stage: Some(shrinker.stage), ..Finding::new(verdict, (0, 0)) }))
     }
 
     fn evidence(&self) -> EvidenceRoute {

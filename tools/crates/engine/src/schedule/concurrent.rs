@@ -283,7 +283,7 @@ impl Scheduler<'_, '_, '_> {
             Err(error) if error.kind() == ErrorKind::Limit => None,
             finish => finish?,
         };
-        let Some(Finding { verdict, size, stage }) = finding else {
+        let Some(Finding { verdict, size, stage, rests_on }) = finding else {
             self.record(&runner, (0, 0));
             return Ok(None);
         };
@@ -292,6 +292,9 @@ impl Scheduler<'_, '_, '_> {
             self.record(&loser, (0, 0));
         }
         self.record(&runner, size);
+        if let Some(names) = rests_on.filter(|_| self.schedule.is_whole_run) {
+            journal::note_rests_on(&names);
+        }
         let stage = stage.or(runner.problem.as_ref().map(|given| given.stage));
         Ok(Some((Decision { verdict, method: runner.method, stage }, runner.problem)))
     }
@@ -333,7 +336,7 @@ impl Scheduler<'_, '_, '_> {
 pub fn run_alone(method: MethodRef, problem: &Problem, budget: Work) -> Result<Option<bool>> {
     let run = || method.run(&Task { problem, archive: &Archive::Nowhere, reporter: None });
     let finding = work::within(budget, run).transpose()?.flatten();
-    let (states, transitions) = finding.map_or_else(progress::size, |finding| finding.size);
+    let (states, transitions) = finding.as_ref().map_or_else(progress::size, |finding| finding.size);
     journal::record(states, transitions);
     Ok(finding.map(|finding| finding.verdict))
 }

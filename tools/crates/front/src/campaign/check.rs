@@ -9,6 +9,7 @@ use pmc_formats::{Error, Result};
 use pmc_runtime as runtime;
 use pmc_runtime::programs;
 
+use super::basis::{self, Basis};
 use super::job::{DIAGNOSTIC, Diagnose, Job, OUTCOME, Outcome, Run, Status};
 use super::remove;
 use super::report::printable;
@@ -31,6 +32,9 @@ pub fn run(folder: &Path) -> Result<()> {
     remove(&folder.join(OUTCOME))?;
     remove(&diagnostic)?;
 
+    if basis::keep_earlier(&job, &folder)? {
+        return find_dead_labels(&job, &folder);
+    }
     let outcome = decide(job, &diagnostic)?;
     store(&outcome, &folder)?;
     if outcome.status == Status::Error { Ok(()) } else { find_dead_labels(&outcome.job, &folder) }
@@ -39,8 +43,14 @@ pub fn run(folder: &Path) -> Result<()> {
 pub(super) fn store(outcome: &Outcome, folder: &Path) -> Result<()> {
     outcome.write(folder)?;
     let question = &outcome.job.question;
+    let remark = if outcome.is_kept { " (kept)" } else { "" };
     if !runtime::is_quiet() {
-        runtime::say_bare(printable(&format!("{:5} {} {}", outcome.status, question.model_name(), question.property)));
+        runtime::say_bare(printable(&format!(
+            "{:5} {} {}{remark}",
+            outcome.status,
+            question.model_name(),
+            question.property
+        )));
     }
     Ok(())
 }
@@ -81,12 +91,12 @@ fn decide(job: Job, diagnostic: &Path) -> Result<Outcome> {
         Ok(stamps) => stamps,
         Err(changed) => return Ok(spoilt_by_change(&job, &changed)),
     };
-    let attempt = Attempt::make(&job, diagnostic)?;
+    let outcome = Attempt::make(&job, diagnostic)?.into_outcome(job.clone(), diagnostic);
     if let Some(touched) = stamps.iter().find(|stamp| !stamp.is_untouched(&job.directory)) {
         remove(diagnostic)?;
         return Ok(spoilt_by_change(&job, &touched.file));
     }
-    Ok(attempt.into_outcome(job, diagnostic))
+    Ok(outcome)
 }
 
 fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
@@ -99,6 +109,8 @@ fn spoilt_by_change(job: &Job, file: &str) -> Outcome {
         story: None,
         has_diagnostic: false,
         finished: Some(SystemTime::now()),
+        basis: None,
+        is_kept: false,
     }
 }
 
@@ -117,6 +129,8 @@ impl Attempt {
 
     pub fn into_outcome(self, job: Job, diagnostic: &Path) -> Outcome {
         let (status, (messages, explanation), mut run) = (self.status(), self.split_messages(), self.run);
+        let basis =
+            run.as_mut().and_then(|run| Basis::of(&job, run.rests_on.take()?)).filter(|_| status == Status::True);
         let story = run.as_mut().and_then(|run| run.story.take());
         Outcome {
             job,
@@ -127,6 +141,8 @@ impl Attempt {
             story,
             has_diagnostic: diagnostic.is_file(),
             finished: Some(SystemTime::now()),
+            basis,
+            is_kept: false,
         }
     }
 

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use super::check::{self, Attempt};
 use super::job::{DIAGNOSTIC, Job, Run};
 use super::stamp::Stamp;
-use super::{create_folder, remove};
+use super::{basis, create_folder, remove};
 
 /// In the folder of the first pair, for the diagnostics on their way to their own pairs.
 const DIAGNOSTICS: &str = "group";
@@ -41,6 +41,10 @@ pub fn run(folders: &[PathBuf]) -> Result<()> {
     for folder in folders {
         let folder = std::path::absolute(folder).map_err(|cause| Error::io(folder, &cause))?;
         let job = Job::read(&folder)?;
+        if basis::keep_earlier(&job, &folder)? {
+            check::find_dead_labels(&job, &folder)?;
+            continue;
+        }
         members.extend(check::present_stamps(&job).ok().map(|stamps| Member { folder, job, stamps }));
     }
     let [first, _, ..] = &members[..] else { return Ok(()) };
@@ -64,13 +68,16 @@ impl Member {
         let Ok(Line { run, messages, error: false, diagnostic }) = serde_json::from_str(line) else { return Ok(false) };
         let Some(status) = run.verdict else { return Ok(false) };
         let lacks_diagnostic = self.job.question.diagnose.covers(status) && diagnostic.is_none();
-        if lacks_diagnostic || !self.stamps.iter().all(|stamp| stamp.is_untouched(&self.job.directory)) {
+        if lacks_diagnostic {
             return Ok(false);
         }
         let own: &Path = &self.folder.join(DIAGNOSTIC);
         remove(own)?;
         diagnostic.map_or(Ok(()), |file| std::fs::rename(file, own)).map_err(|cause| Error::io(own, &cause))?;
         let outcome = Attempt { has_succeeded: true, run: Some(run), messages }.into_outcome(self.job.clone(), own);
+        if !self.stamps.iter().all(|stamp| stamp.is_untouched(&self.job.directory)) {
+            return Ok(false);
+        }
         check::store(&outcome, &self.folder).map(|()| true)
     }
 }

@@ -13,6 +13,7 @@ use pmc_runtime as runtime;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::basis::Basis;
 use super::coverage::CoverJob;
 use super::stamp::Stamp;
 use crate::driver::stats::Stop;
@@ -31,6 +32,9 @@ pub(super) struct Job {
     /// If this pair is also to find the dead labels of its model.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cover: Option<CoverJob>,
+    /// Those of the options that say how the model is read.
+    #[serde(default)]
+    pub reading: Vec<String>,
 }
 
 /// All that a complete answer depends on.
@@ -90,6 +94,12 @@ pub(super) struct Outcome {
     /// A result of version 0.1.0 has no date.
     #[serde(default)]
     pub finished: Option<SystemTime>,
+    /// What a TRUE rests on, if that is known and is not all.
+    #[serde(default)]
+    pub basis: Option<Basis>,
+    /// It was found for other inputs, with the same basis.
+    #[serde(default)]
+    pub is_kept: bool,
 }
 
 /// What `pmc --json` prints.
@@ -104,7 +114,9 @@ pub(super) struct Run {
     /// `None` if that was not settled.
     #[serde(default)]
     pub vacuous: Option<Vec<Vacuity>>,
-    /// An outcome has fields of its own for these three.
+    /// An outcome has fields of its own for these.
+    #[serde(default, skip_serializing)]
+    pub rests_on: Option<Vec<String>>,
     #[serde(default, skip_serializing)]
     pub stopped: Option<Stop>,
     #[serde(default, skip_serializing)]
@@ -164,7 +176,7 @@ impl Question {
     }
 
     /// Whether this stored question is `present`, whichever version of pmc has answered it.
-    fn holds_for(&self, present: &Self) -> bool {
+    pub fn holds_for(&self, present: &Self) -> bool {
         let Self { version: _, model, setting, property, options, diagnose, inputs } = self;
         (model, property, options, diagnose) == (&present.model, &present.property, &present.options, &present.diagnose)
             && *setting == present.setting

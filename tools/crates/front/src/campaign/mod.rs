@@ -7,6 +7,7 @@
 //! A result is one file, written atomically, that quotes its job with a digest of every input. So it is valid
 //! exactly if it reads back and quotes the present job, and nothing needs mending after a kill or a move.
 
+pub mod basis;
 pub mod check;
 mod coverage;
 mod expect;
@@ -127,7 +128,13 @@ impl Campaign {
                     inputs: [stamps_of(leaves), stamps_of(libraries)].concat(),
                 };
                 let expected = expectations.of(&question);
-                let job = Job { question, limits: settings.limits, directory: directory.clone(), cover: None };
+                let job = Job {
+                    question,
+                    limits: settings.limits,
+                    directory: directory.clone(),
+                    cover: None,
+                    reading: settings.reading.clone(),
+                };
                 let name = format!("{}--{}-{}", plain_stem(model), plain_stem(property), digest(&[name, property]));
                 let outcome = Outcome::read(&pairs_folder.join(&name)).filter(|outcome| outcome.answers(&job));
                 campaign.pairs.push(Pair { name, job, expected, fails_if_vacuous: settings.fails_if_vacuous, outcome });

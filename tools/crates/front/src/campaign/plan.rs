@@ -10,7 +10,7 @@ use pmc_runtime::programs;
 use rustc_hash::FxHashMap;
 
 use super::job::{Job, OUTCOME, Outcome, Status};
-use super::{Campaign, Pair, create_folder, make_text, remove, shell_word, write_text};
+use super::{Campaign, Pair, basis, create_folder, make_text, shell_word, write_text};
 
 /// `campaign.mk` knows this name too.
 const MAKEFILE: &str = "pending.mk";
@@ -33,6 +33,8 @@ pub struct Plan<'a> {
     campaign: &'a Campaign,
     root: PathBuf,
     commands: Vec<(&'a Pair, String)>,
+    /// Every pair is to be checked anew.
+    is_all: bool,
     runner: Runner,
     /// The runner's flags, as text for the shell.
     flags: &'a str,
@@ -46,7 +48,7 @@ impl<'a> Plan<'a> {
         let command = |pair: &'a Pair| Ok((pair, format!("{check} {}", shell_word(&root.join(&pair.name))?)));
         let pending = campaign.pairs.iter().filter(|pair| all || !pair.outcome.as_ref().is_some_and(is_settled));
         let commands = pending.map(command).collect::<Result<_>>()?;
-        Ok(Self { campaign, root, commands, runner, flags })
+        Ok(Self { campaign, root, commands, is_all: all, runner, flags })
     }
 
     /// Prints the command line that checks each pair by itself, and changes nothing.
@@ -66,7 +68,7 @@ impl<'a> Plan<'a> {
             let folder = self.root.join(&pair.name);
             create_folder(&folder)?;
             // If the runner never starts the pair, its old result must not pass for the new one.
-            remove(&folder.join(OUTCOME))?;
+            basis::set_aside(pair, &folder, !self.is_all)?;
             Job { cover: uncovered.remove(&pair.job.question.model_name()).cloned(), ..pair.job.clone() }
                 .write(&folder)?;
         }

@@ -17,7 +17,7 @@ pub use items::Properties;
 use std::ffi::OsString;
 use std::fs::File;
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -36,6 +36,8 @@ use supervisor::Supervisor;
 
 /// It is embedded so that `cargo install` brings it along.
 const SCRIPT: &str = include_str!("../../scripts/pmc");
+/// The name under which the large program looks for what a TRUE rests on. No file has it.
+pub const FIND_BASIS: &str = "pmc-basis";
 /// How a shell reports a command that SIGKILL has ended.
 const EXIT_KILLED: i32 = 128 + libc::SIGKILL;
 
@@ -278,6 +280,9 @@ impl Launch<'_> {
     fn follow_up(&self, answer: &Answer) -> Outcome<()> {
         let examined = self.look_for_vacuity(answer.verdict);
         let explained = if self.request.is_explained(answer.verdict) { self.explain() } else { Ok(()) };
+        if answer.verdict {
+            self.look_for_basis();
+        }
         self.complete_folder(answer);
         examined.and(explained)
     }
@@ -299,6 +304,23 @@ impl Launch<'_> {
                 Ok(())
             }
             outcome => outcome,
+        }
+    }
+
+    /// Whoever asks what a TRUE is worth is also told what it rests on. The verdict stands, whatever becomes of this.
+    fn look_for_basis(&self) {
+        let (request, folder) = (self.request, self.folder);
+        if request.vacuity != VacuityCheck::None && !folder.has(Note::RestsOn) && folder.input_formula().exists() {
+            let mut command = self.command(runtime::programs::path_of("pmc"));
+            command.arg0(FIND_BASIS).arg("--quiet").arg(folder.path());
+            let _ = self.run_child(command);
+        }
+        match journal::read_rests_on(folder).filter(|_| request.is_explained(true) && !request.limits.quiet) {
+            Some(names) if names.is_empty() => runtime::say("it rests on the rules alone, whatever the components do"),
+            Some(names) => {
+                runtime::say(format_args!("it rests on {}, whatever the other components do", names.join(", ")))
+            }
+            None => {}
         }
     }
 

@@ -30,6 +30,7 @@ pub struct Run {
     explanation: Option<String>,
     story: Option<Value>,
     vacuous: Option<Vec<Value>>,
+    rests_on: Option<Vec<String>>,
     lines: Vec<Line>,
     seconds: f64,
     work: Option<Work>,
@@ -49,6 +50,7 @@ impl Run {
             story: folder.read(Note::Story).and_then(|text| serde_json::from_str(&text).ok()),
             seconds: time.unwrap_or_else(|| lines.iter().map(|line| line.record.time).sum()).as_secs_f64(),
             vacuous: journal::read_vacuity(folder),
+            rests_on: journal::read_rests_on(folder),
             work: journal::total_work(folder),
             lines,
         }
@@ -145,6 +147,7 @@ impl Run {
             "explanation": self.explanation,
             "story": self.story,
             "vacuous": self.vacuous,
+            "rests_on": self.rests_on,
             "seconds": self.seconds,
             "work": self.work.map(Work::as_nanoseconds),
             "peak_memory_bytes": self.peak_memory(),

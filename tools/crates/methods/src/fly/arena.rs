@@ -4,12 +4,14 @@
 //! position for the next page. So a search pays only for the pages that it comes to.
 
 use itertools::Itertools;
-use pmc_core::formula::{Connective, FormulaGraph, Lookup, Operator};
+use pmc_core::formula::{Compact, Connective, FormulaGraph, Lookup, Operator};
 use pmc_core::network::{Network, Observation, Stepper};
 use pmc_core::solve::Cycles;
 use pmc_formats::{Edge, HIDDEN, Label, Result, State};
 use pmc_graphs::explore::{Field, Successors};
 use pmc_graphs::lists::Lists;
+
+use crate::symmetry::Representatives;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Shape {
@@ -56,6 +58,8 @@ pub struct Arena<'a> {
     is_observation: Vec<bool>,
     /// The root without its leading negation, and whether it has one.
     pub(super) top: (State, bool),
+    /// If there are any, each step leads to one of them.
+    representatives: Option<Representatives>,
 }
 
 impl<'a> Arena<'a> {
@@ -85,7 +89,25 @@ impl<'a> Arena<'a> {
             observations,
             is_observation,
             top,
+            representatives: None,
         })
+    }
+
+    /// The game on one state of each orbit, which has the same winner. `None` unless an orbit can have `least` states.
+    pub fn of_orbits(graph: &'a FormulaGraph, network: &'a Network, least: f64) -> Result<Option<Self>> {
+        if !network.observations.is_empty() {
+            return Ok(None);
+        }
+        let arena = Self::new(graph, network)?;
+        let found = Representatives::of(&Compact::new(graph, network)?, network, &arena.stepper);
+        Ok(found.filter(|found| found.order() >= least).map(|found| Self { representatives: Some(found), ..arena }))
+    }
+
+    /// The position that stands for the orbit of `position`.
+    pub fn representative(&self, position: &[u64]) -> Vec<u64> {
+        let mut position = position.to_vec();
+        self.representatives.iter().for_each(|representatives| representatives.replace(&mut position));
+        position
     }
 
     /// The moves that take as much memory as `narrow_moves` between narrow states. It bounds a game that is stored.
@@ -212,13 +234,17 @@ impl<'a> Arena<'a> {
         if let Some(observations) = &self.observations {
             self.observe(position, &observations[self.formula.get(position)], steps);
         }
+        let mut next_page = None;
         if self.traits[self.formula.get(position) as usize].needs_steps {
             match self.page {
-                Some(page) => return self.find_page(position, page, steps),
+                Some(page) => next_page = self.find_page(position, page, steps),
                 None => self.stepper.successors(position, steps),
             }
+            if let Some(representatives) = &self.representatives {
+                representatives.replace_targets(position, steps);
+            }
         }
-        None
+        next_page
     }
 
     /// Adds a loop for each of the `observations` that holds. Those belong to the first page.

@@ -11,6 +11,7 @@ mod explicit_game;
 mod local;
 mod probe;
 mod reach;
+pub mod strategy;
 
 pub use arena::Arena;
 pub use explicit_game::{Crossing, ExplicitGame, Guide, Solved};

@@ -153,8 +153,7 @@ impl<'a> Compiler<'a> {
     pub fn arguments(&self, process: &'a Process, call: &'a Call, scope: &Scope<'a>) -> Result<Vec<Value>> {
         let (Name { text, place }, wanted) = (&call.name, process.parameters.len());
         if self.depth > MAX_DEPTH {
-            let cause =
-                format!("the expansion nests more than {MAX_DEPTH} deep; does {text} use itself without end?");
+            let cause = format!("the expansion nests more than {MAX_DEPTH} deep; does {text} use itself without end?");
             return Err(self.evaluator.limit(*place, cause));
         }
         match call.arguments.len() {

@@ -246,8 +246,7 @@ impl<'a> Builder<'a, '_> {
                 state = next;
             }
             if let Some(&(looping, place)) = chain.iter().find(|&&(passed, _)| passed == state) {
-                let cause =
-                    format!("{} comes back to itself without an action", self.nodes[looping as usize].name);
+                let cause = format!("{} comes back to itself without an action", self.nodes[looping as usize].name);
                 return Err(self.compiler.evaluator.source.error(place, cause));
             }
             let meaning = meanings[state as usize];

@@ -119,8 +119,7 @@ impl<'a> Translator<'a> {
         let edges = parts.map(|(holder, part)| translator.holders[holder].most_edges(&part));
         let states = translator.holders.iter().map(|holder| holder.most_edges(&[]));
         if edges.chain(states).fold(0, u64::saturating_add) > MAX_SIZE {
-            let cause =
-                format!("the places would have more than {MAX_SIZE} transitions; their bounds are too high");
+            let cause = format!("the places would have more than {MAX_SIZE} transitions; their bounds are too high");
             return Err(Error::limit(cause));
         }
         Ok(translator)

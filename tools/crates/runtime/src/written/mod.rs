@@ -4,7 +4,7 @@
 mod record;
 mod replacement;
 
-pub use record::{Record, sha256};
+pub use record::{Record, sha256, sha256_of};
 pub use replacement::{Replacement, Rules};
 
 use std::io;

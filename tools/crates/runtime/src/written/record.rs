@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufReader};
 use std::path::{Component, Path, PathBuf};
 
 use pmc_formats::Result;
@@ -74,14 +74,25 @@ pub(super) fn digest_of_plain_file(path: &Path) -> Option<String> {
 /// In hexadecimal.
 pub fn sha256(path: &Path) -> io::Result<String> {
     let mut reader = BufReader::with_capacity(BUFFER_BYTES, File::open(path)?);
-    let mut hasher = Sha256::new();
-    loop {
-        let chunk = reader.fill_buf()?;
-        if chunk.is_empty() {
-            return Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect());
+    sha256_of(|out| io::copy(&mut reader, out).map(drop))
+}
+
+/// The digest of what `write` writes.
+pub fn sha256_of(write: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> io::Result<String> {
+    struct Hashing(Sha256);
+
+    impl io::Write for Hashing {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.update(bytes);
+            Ok(bytes.len())
         }
-        hasher.update(chunk);
-        let length = chunk.len();
-        reader.consume(length);
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
     }
+
+    let mut hashing = Hashing(Sha256::new());
+    write(&mut hashing)?;
+    Ok(hashing.0.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
 }

@@ -80,6 +80,11 @@ pub struct Findings {
     pub is_narrowed: bool,
 }
 
+/// Whether it would ask each of this many `operands` of `graph`.
+pub(super) fn can_split(graph: &FormulaGraph, operands: usize) -> bool {
+    graph.lts().state_count() <= MAX_STATES && operands <= operands::MAX_OPERANDS
+}
+
 /// Asks smaller questions until they give the verdict, or until all are answered and have not.
 pub fn decide(Problem { graph, network }: &Problem) -> Result<Findings> {
     if graph.lts().state_count() > MAX_STATES {

@@ -11,7 +11,7 @@ use pmc_formats::{Result, State};
 
 use super::behind;
 
-const MAX_OPERANDS: usize = 32;
+pub(super) const MAX_OPERANDS: usize = 32;
 
 pub(super) struct Combination {
     root: Term,

@@ -87,6 +87,10 @@ impl Pair {
         if self.is_vacuous() { Some("vacuous") } else { self.has_warning().then_some("warning") }
     }
 
+    fn is_kept(&self) -> bool {
+        self.outcome.as_ref().is_some_and(|outcome| outcome.is_kept)
+    }
+
     fn has_verdict(&self) -> bool {
         matches!(self.status(), Some(Status::True | Status::False))
     }

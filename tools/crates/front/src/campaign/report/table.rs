@@ -63,7 +63,7 @@ fn row(pair: &Pair) -> [String; HEADINGS.len()] {
     let [time, memory, graph] = figures.unwrap_or_default();
     let remark = match pair.failure() {
         Some(failure) => format!("FAILED: {failure}"),
-        None => pair.caution().unwrap_or_default().to_owned(),
+        None => pair.caution().or(pair.is_kept().then_some("kept")).unwrap_or_default().to_owned(),
     };
     let question = &pair.job.question;
     [printable(&question.model_name()), printable(&question.property), pair.verdict(), time, memory, graph, remark]

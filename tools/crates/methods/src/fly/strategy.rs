@@ -4,8 +4,9 @@ use pmc_core::formula::Binder;
 use pmc_core::solve::{GameBuilder, Player};
 use pmc_formats::{Label, State};
 use pmc_graphs::explore::Successors;
-use pmc_methods::fly::{Arena, Solved};
 use pmc_runtime::work::{self, cost};
+
+use super::{Arena, Solved};
 
 /// A move between positions: the network's label if it is modal, and its target.
 pub type Choice = (Option<Label>, State);
