@@ -42,8 +42,10 @@ fn run(args: &Args) -> Result<()> {
     let problem = args.operands.load(false)?.problem;
     runtime::set_step(ABSTRACTION.step());
     let (proof, network) = (abstraction::decide_each_conjunct(&problem)?, &problem.network);
-    let mut smaller = network.clone();
-    if let Some((verdict, basis)) = proof.as_ref().and_then(|proof| Some((proof.verdict, proof.basis.as_ref()?))) {
+    let (mut smaller, found) =
+        (network.clone(), proof.as_ref().and_then(|proof| Some((proof.verdict, proof.basis.as_ref()?))));
+    // EXP has no network without a component.
+    if let Some((verdict, basis)) = found.filter(|(_, basis)| basis.components.contains(&true)) {
         smaller = cut::smaller_network(network, &basis.components, &basis.rules, verdict);
         if !runtime::is_quiet() {
             let (components, rules) =

@@ -25,7 +25,7 @@ fn an_unexpected_verdict_is_status_4() {
 fn a_wrong_command_line_is_status_2() {
     let scratch = mutex();
     for options in
-        ["--method guess", "--memory lots", "--timeout 0", "--threads 0", "--paper --method fly", "--order P7", "x"]
+        ["--method guess", "--memory lots", "--timeout 0", "--threads 0", "--paper --method fly", "--order P7", "--x"]
     {
         assert_ne!(scratch.fails(&format!("pmc {options} network.exp exclusion.mcl"), 2), "");
     }

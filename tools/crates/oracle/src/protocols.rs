@@ -71,7 +71,9 @@ pub fn universal_case(seed: u64) -> Case {
         let depth = random.usize(1..=3);
         let formula = not(violation(&mut random, &model, depth));
         let case = case_of(model, &formula);
-        if case.verdict == seed.is_multiple_of(2) {
+        let chaos = System { size: 1, edges: product.labels().into_iter().map(|label| (0, label, 0)).collect() };
+        let needs_model = || !formula.on(&[vec![0; case.model.components.len()]]).holds(&chaos);
+        if case.verdict == seed.is_multiple_of(2) && (!case.verdict || needs_model()) {
             return case;
         }
     }

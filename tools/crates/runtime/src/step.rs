@@ -36,9 +36,13 @@ pub enum Step {
 }
 
 impl Step {
+    /// The name of the search of one state of each orbit.
+    pub const ORBITS: &str = "search with symmetry";
+
     /// Whether its size, if it has any, is that of a formula graph.
     pub fn makes_formula_graph(&self) -> bool {
-        let is_search = matches!(self, Self::Search | Self::Probes | Self::Walks | Self::Dive);
+        let is_search = matches!(self, Self::Search | Self::Probes | Self::Walks | Self::Dive)
+            || matches!(self, Self::Other(name) if name == Self::ORBITS);
         !is_search && !matches!(self, Self::Diagrams | Self::DiagramsFromStart | Self::Subsystem(_))
     }
 

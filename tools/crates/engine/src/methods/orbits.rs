@@ -3,6 +3,7 @@
 use pmc_core::simplify::simplify_unless_large;
 use pmc_formats::Result;
 use pmc_methods::fly::{self, Arena, Outcome};
+use pmc_runtime::Step;
 
 use crate::Features;
 use crate::method::{Circumstances, EvidenceRoute, FadingShare, Family, Finding, Method, Moment, Task};
@@ -19,6 +20,10 @@ impl Method for Orbits {
 
     fn description(&self) -> &'static str {
         "a search with symmetry"
+    }
+
+    fn step(&self) -> Step {
+        Step::ORBITS.into()
     }
 
     fn starts_at(&self, moment: Moment, features: Features) -> bool {

@@ -77,8 +77,8 @@ pub(super) fn keep_earlier(job: &Job, folder: &Path) -> Result<bool> {
     }
     let warnings = earlier.messages.lines().filter(|line| line.starts_with("warning: "));
     let remark = format!("kept, since the edit has changed neither the rules nor {}", basis.components.join(", "));
-    earlier.messages = warnings.chain([remark.as_str()]).join("\n");
+    let messages = warnings.chain([remark.as_str()]).join("\n");
     earlier.run.iter_mut().for_each(|run| run.vacuous = None);
-    check::store(&Outcome { job: job.clone(), is_kept: true, ..earlier }, folder)?;
+    check::store(&Outcome { job: job.clone(), messages, is_kept: true, ..earlier }, folder)?;
     Ok(true)
 }

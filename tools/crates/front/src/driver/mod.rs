@@ -315,12 +315,10 @@ impl Launch<'_> {
             command.arg0(FIND_BASIS).arg("--quiet").arg(folder.path());
             let _ = self.run_child(command);
         }
-        match journal::read_rests_on(folder).filter(|_| request.is_explained(true) && !request.limits.quiet) {
-            Some(names) if names.is_empty() => runtime::say("it rests on the rules alone, whatever the components do"),
-            Some(names) => {
-                runtime::say(format_args!("it rests on {}, whatever the other components do", names.join(", ")))
-            }
-            None => {}
+        if let Some(names) =
+            journal::read_rests_on(folder).filter(|_| request.is_explained(true) && !request.limits.quiet)
+        {
+            runtime::say(format_args!("it rests on {}, whatever the other components do", names.join(", ")));
         }
     }
 

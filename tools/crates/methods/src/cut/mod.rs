@@ -57,6 +57,9 @@ impl<'a> Cut<'a> {
     /// With only the rules that cannot be cut. `None` if that is none or all of them.
     pub fn of(graph: &FormulaGraph, network: &'a Network) -> Result<Option<Self>> {
         let compact = Compact::new(graph, network)?;
+        if compact.graph.literal(0).is_some() {
+            return Ok(None);
+        }
         let Some(formula::Classes { is_tested, can_be_cut }) = formula::classes(&compact)? else { return Ok(None) };
         let class_of = |rule: &Rule| compact.class_of[rule.result as usize];
         let counts = network.rules.iter().filter_map(class_of).filter(|&class| can_be_cut[class as usize]).counts();

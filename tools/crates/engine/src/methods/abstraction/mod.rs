@@ -78,10 +78,11 @@ pub struct Basis {
 }
 
 impl Proof {
-    /// The names of the components from which the verdict true follows, whatever the others do. `None` if that takes all.
+    /// The names of the components from which the verdict true follows, whatever the others do. `None` if that takes all,
+    /// or if the formula holds for want of any rule that it names.
     pub fn rests_on(&self, network: &Network) -> Option<Vec<String>> {
         let is_used =
-            &self.basis.as_ref().filter(|basis| self.verdict && basis.components.contains(&false))?.components;
+            &self.basis.as_ref().filter(|basis| self.verdict && !basis.components.iter().all_equal())?.components;
         Some(
             network
                 .components

@@ -3,6 +3,7 @@
 use pmc_core::Problem;
 use pmc_core::formula::FormulaGraph;
 use pmc_core::network::Network;
+use pmc_core::simplify::simplify_for_search;
 use pmc_formats::Result;
 use pmc_methods::cut::{self, Cut};
 use pmc_runtime::work::Resumable;
@@ -25,12 +26,18 @@ impl Resumable for Refinement<'_> {}
 
 impl<'a> Refinement<'a> {
     pub fn new(graph: FormulaGraph, network: &'a Network) -> Result<Self> {
+        let graph = simplify_for_search(graph)?;
         Ok(Self { cut: Cut::of(&graph, network)?, graph, network })
     }
 
     /// Goes on until there is a verdict, or no rule is left to cut. Wherever a budget stops it, the rules that were put
     /// back stay so.
     pub fn by_cutting(&mut self) -> Result<Option<Proof>> {
+        if self.graph.literal(0) == Some(true) {
+            let (components, rules) =
+                (vec![false; self.network.components.len()], vec![false; self.network.rules.len()]);
+            return Ok(Some(Proof { verdict: true, basis: Some(Basis { components, rules }), refuted: None }));
+        }
         while let Some(cut) =
             self.cut.as_mut().filter(|cut| cut.part_that_is_cut() >= LEAST_PART_CUT || cut.involved().contains(&false))
         {

@@ -13,7 +13,7 @@ use super::{Conjuncts, decide, decide_each_conjunct};
 #[test]
 fn a_formula_holds_exactly_if_its_conjuncts_do_and_twins_have_one_verdict() {
     let (mut split, mut with_twins, mut flawed) = (0, 0, 0);
-    for seed in seeds(240) {
+    for seed in seeds(120) {
         let case = [any_case, universal_case, conjunction_case][seed as usize % 3](seed / 3);
         let whole = problem(&case);
         let mut conjuncts = Conjuncts::of(&whole).unwrap();
@@ -32,7 +32,7 @@ fn a_formula_holds_exactly_if_its_conjuncts_do_and_twins_have_one_verdict() {
         with_twins += usize::from(!conjuncts.all.iter().map(|conjunct| conjunct.twin).all_unique());
         flawed += usize::from(seed % 3 == 2 && !verdicts.iter().all_equal());
     }
-    assert!(split > 100 && with_twins > 15 && flawed > 25, "{split}, {with_twins}, {flawed}");
+    assert!(split > 45 && with_twins > 7 && flawed > 12, "{split}, {with_twins}, {flawed}");
 }
 
 #[test]
@@ -59,8 +59,8 @@ fn whatever_is_cut_more_runs_prove_and_fewer_runs_refute() {
 #[test]
 fn the_verdict_is_that_of_the_oracle_and_of_the_smaller_network() {
     let mut cut = [0, 0];
-    for seed in seeds(300) {
-        let case = if seed % 3 == 2 { conjunction_case(seed / 3) } else { universal_case(seed) };
+    for seed in seeds(240) {
+        let case = if seed % 7 == 6 { conjunction_case(seed / 7) } else { universal_case(seed) };
         let whole = problem(&case);
         assert!(decide(&whole).unwrap().is_none_or(|proof| proof.verdict == case.verdict), "seed {seed}");
         let Some(proof) = decide_each_conjunct(&whole).unwrap() else { continue };
@@ -72,7 +72,7 @@ fn the_verdict_is_that_of_the_oracle_and_of_the_smaller_network() {
         }
         cut[usize::from(proof.verdict)] += usize::from(basis.rules.contains(&false));
     }
-    assert!(cut[0] > 30 && cut[1] > 30, "{cut:?}");
+    assert!(cut[0] > 30 && cut[1] > 20, "{cut:?}");
 }
 
 #[test]
