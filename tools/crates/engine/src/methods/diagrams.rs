@@ -1,15 +1,19 @@
 //! The symbolic method.
 
-use pmc_core::formula::FormulaGraph;
-use pmc_core::network::{Network, Offers};
-use pmc_core::simplify::simplify_unless_large;
+use pmc_core::formula::{Compact, FormulaGraph};
+use pmc_core::network::Offers;
+use pmc_core::simplify::{simplify_for_search, simplify_unless_large};
 use pmc_formats::Result;
-use pmc_methods::symbolic::{self, Reachable};
+use pmc_methods::symbolic::{self, Attempt, Reachable};
 use pmc_runtime::Step;
 use pmc_runtime::work::Work;
 
+use super::decomposition::{MAX_STATES, with_constant};
 use crate::method::{Circumstances, EvidenceRoute, FadingShare, Family, Finding, Method, Moment, Subject, Task};
 use crate::{Features, Progress, Session};
+
+/// In a list, the search for constants gives each fixpoint this part of the budget of the whole formula.
+const CONSTANTS_PART: usize = 2;
 
 pub struct Diagrams;
 
@@ -64,7 +68,7 @@ impl Method for Diagrams {
     }
 
     fn session<'a>(&self, offers: &'a Offers<'a>) -> Option<Box<dyn Session + 'a>> {
-        Some(Box::new(OnReachableStates { network: offers.network, reachable: None }))
+        Some(Box::new(Reachable::new(offers.network)))
     }
 
     /// The diagrams keep a set for each state of the formula, so to them a problem with a large graph is no smaller one.
@@ -73,19 +77,17 @@ impl Method for Diagrams {
     }
 }
 
-struct OnReachableStates<'a> {
-    network: &'a Network,
-    reachable: Option<Reachable<'a>>,
-}
-
-impl Session for OnReachableStates<'_> {
+impl Session for Reachable<'_> {
     fn attempt(&mut self, graph: &FormulaGraph, budget: Work) -> Result<Progress> {
-        let reachable = match &mut self.reachable {
-            Some(known) => known,
-            None => self.reachable.insert(Reachable::of(self.network)?),
-        };
-        Ok(reachable
-            .verdict(&simplify_unless_large(graph.clone())?, budget)?
-            .map_or(Progress::OutOfBudget, Progress::Verdict))
+        Ok(match Reachable::attempt(self, graph, [budget, budget / CONSTANTS_PART], MAX_STATES)? {
+            Attempt::Verdict(verdict) => Progress::Verdict(verdict),
+            Attempt::Constants(_, constants) if constants.is_empty() => Progress::OutOfBudget,
+            // With its inner fixpoints gone, walks often decide a formula whose outer ones are hard for the diagrams.
+            Attempt::Constants(compact, constants) => {
+                let replace = |graph: FormulaGraph, (state, value)| with_constant(&graph, state, value);
+                let graph = constants.into_iter().fold(compact.graph.clone(), replace);
+                Progress::Simpler(simplify_for_search(Compact { graph, ..*compact }.expanded(self.network))?)
+            }
+        })
     }
 }

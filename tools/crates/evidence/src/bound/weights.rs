@@ -11,7 +11,7 @@ use pmc_methods::linear;
 use pmc_runtime::work::{self, Work, cost};
 
 /// After this much, the places that are left get no bound from here.
-const BUDGET: Work = Work::seconds(3);
+const BUDGET: Work = Work::milliseconds(300);
 
 /// For each place, a bound if one is found. `seen` has a number of tokens that each place is known to reach.
 pub(super) fn proved_bounds(net: &Net, seen: &[u64]) -> Vec<Option<u64>> {

@@ -77,6 +77,11 @@ struct Outline {
 }
 
 impl Forest {
+    /// Whether it can take the events of another network. Each set of events uses up some numbers in the cache for good.
+    pub fn has_tags_to_spare(&self) -> bool {
+        self.next_tag < 1 << 28
+    }
+
     /// Each of `events` is sorted by level. `edges` has the [`Events::edges_by_label`] of each level.
     pub fn events<'a>(
         &mut self,

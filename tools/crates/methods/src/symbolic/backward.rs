@@ -10,7 +10,7 @@ use pmc_core::solve::Player;
 use pmc_formats::{Label, State};
 use pmc_graphs::diagrams::{Direction, Events, Set};
 use pmc_runtime::tuning::Threshold;
-use pmc_runtime::work::{self, Exhausted, Work};
+use pmc_runtime::work::{self, Exhausted, Resumable, Work};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::convergence::ForwardConvergence;
@@ -47,6 +47,9 @@ struct Agenda {
     is_queued: FxHashSet<State>,
 }
 
+/// A component counts as solved only once it is, and nothing reads the values of any other.
+impl Resumable for Solver<'_, '_> {}
+
 impl<'a, 'm> Solver<'a, 'm> {
     pub fn new(equations: &'a Equations, space: &'a mut Space<'m>) -> Self {
         let (reachable, empty) = (space.reachable(), space.forest.empty());
@@ -78,6 +81,29 @@ impl<'a, 'm> Solver<'a, 'm> {
             self.solve(&self.equations.blocks[component], Some(state));
         }
         self.space.has_initial(&self.values[state as usize])
+    }
+
+    /// The closed subformulas that hold in all reachable states or in none, as far as each fixpoint is solved within
+    /// `budget`. One that is not holds up only those around it.
+    pub fn constants(&mut self, budget: Work) -> Vec<(State, bool)> {
+        let equations = self.equations;
+        let (graph, mut constants) = (equations.graph, Vec::new());
+        // No edge leads to a later component.
+        for group in equations.cycles.components.groups() {
+            let own = equations.component(group[0]);
+            let targets = || group.iter().flat_map(|&state| graph.disjuncts(state)).map(|(_, target)| target);
+            let below = || targets().filter(|&target| equations.component(target) != own);
+            for target in
+                below().filter(|&target| self.is_solved[equations.component(target)] && graph.literal(target).is_none())
+            {
+                let value = &self.values[target as usize];
+                constants.extend((value.is_empty() || *value == self.reachable).then_some((target, !value.is_empty())));
+            }
+            if own != equations.component(0) && below().all(|target| self.is_solved[equations.component(target)]) {
+                let _ = work::resume(budget, self, |solver| solver.solve_component(own));
+            }
+        }
+        constants
     }
 
     /// Solves the components that `state` leads to, but for its own.

@@ -14,7 +14,7 @@ mod reachable;
 mod space;
 mod strategy;
 
-pub use reachable::Reachable;
+pub use reachable::{Attempt, Reachable};
 pub use strategy::{Knowledge, Scope};
 
 use num_bigint::BigUint;

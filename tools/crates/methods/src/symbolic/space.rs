@@ -46,11 +46,28 @@ pub(super) struct Space<'a> {
     reachable: Option<Set>,
 }
 
+/// What stays the same for all networks that have one product, but for its labels.
+pub(super) struct States {
+    pub forest: Forest,
+    order: Vec<usize>,
+    reachable: Option<Set>,
+}
+
 /// Its forest is, and it keeps no set and no events before they are whole.
 impl Resumable for Space<'_> {}
 
 impl<'a> Space<'a> {
     pub fn new(shared: &SharedEdges<'a>, order: Vec<usize>) -> Self {
+        let bounds: Vec<usize> =
+            order.iter().map(|&component| shared.network.components[component].lts.state_count()).collect();
+        Self::with_states(shared, States { forest: Forest::new(&bounds), order, reachable: None })
+    }
+
+    pub fn into_states(self) -> States {
+        States { forest: self.forest, order: self.order, reachable: self.reachable }
+    }
+
+    pub fn with_states(shared: &SharedEdges<'a>, States { forest, order, reachable }: States) -> Self {
         let network = shared.network;
         work::spend(cost::RULE_MOVE * network.move_count());
         let mut levels = vec![0; order.len()];
@@ -65,19 +82,17 @@ impl<'a> Space<'a> {
             touches.sort_unstable();
             rules[rule.result as usize].push(touches);
         }
-        let bounds: Vec<usize> =
-            order.iter().map(|&component| network.components[component].lts.state_count()).collect();
         let edges = order.iter().map(|&component| Arc::clone(&shared.edges[component])).collect();
         Self {
             network,
-            forest: Forest::new(&bounds),
+            forest,
             order,
             levels,
             edges,
             rules,
             results: network.results(),
             events: Default::default(),
-            reachable: None,
+            reachable,
         }
     }
 

@@ -65,7 +65,7 @@ pub(super) fn somewhere(graph: &FormulaGraph, network: &Network, state: State, v
 }
 
 /// `graph` with a constant in place of `constant`. States keep their numbers.
-pub(super) fn with_constant(graph: &FormulaGraph, constant: State, value: bool) -> FormulaGraph {
+pub fn with_constant(graph: &FormulaGraph, constant: State, value: bool) -> FormulaGraph {
     let mut builder = GraphBuilder::new(graph.alphabet().actions().clone());
     for state in graph.lts().states() {
         builder.add_state();

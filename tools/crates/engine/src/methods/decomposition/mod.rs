@@ -20,10 +20,11 @@ use pmc_runtime::work::Work;
 
 use crate::method::{Circumstances, EvidenceRoute, FadingShare, Finding, Method, Moment, Subject, Task};
 use crate::{Features, Model};
+pub(super) use constants::with_constant;
 use operands::Combination;
 
 /// A larger graph is the expansion of data or of a long pattern, and has too many parts to ask about.
-const MAX_STATES: usize = 200;
+pub(super) const MAX_STATES: usize = 200;
 /// What the questions of each kind share in the first round.
 const FIRST_BUDGET: Threshold<Work> = Threshold::new(Work::milliseconds(45), Work::microseconds(900));
 /// The questions of a kind share its budget as if they were at least this many.
