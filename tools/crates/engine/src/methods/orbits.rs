@@ -8,8 +8,8 @@ use pmc_runtime::Step;
 use crate::Features;
 use crate::method::{Circumstances, EvidenceRoute, FadingShare, Family, Finding, Method, Moment, Task};
 
-/// With smaller orbits than this, the plain search is as fast.
-const LEAST_ORDER: f64 = 4.0;
+/// With smaller orbits than this, it seldom beats the other methods.
+const LEAST_ORDER: f64 = 20.0;
 
 pub struct Orbits;
 
@@ -31,7 +31,7 @@ impl Method for Orbits {
     }
 
     fn share(&self, Circumstances { time, .. }: Circumstances) -> FadingShare {
-        if time < super::LATE.get() { FadingShare::steady(10) } else { FadingShare::steady(100) }
+        if time < super::LATE.get() { FadingShare::steady(10) } else { FadingShare::steady(80) }
     }
 
     fn run(&self, Task { problem, .. }: &Task) -> Result<Option<Finding>> {

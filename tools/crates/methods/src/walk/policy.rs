@@ -2,8 +2,10 @@
 //! has a bias of its own.
 
 use fastrand::Rng;
+use itertools::Itertools;
 use pmc_core::formula::shape::Fan;
 use pmc_core::network::Offers;
+use pmc_formats::{Edge, Lts};
 
 use super::cursor::Cursor;
 
@@ -12,6 +14,8 @@ const CANDIDATES: [usize; 3] = [3, 12, 48];
 /// This part of the attempts repeat their rules, each about so often at most.
 const REPEATING_PART: u32 = 3;
 const MEAN_REPETITIONS: u16 = 2_000;
+/// A counter can take so many steps in a row with one label, from its initial state and without turning back.
+const COUNTER_STEPS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Bias {
@@ -41,6 +45,8 @@ pub(super) struct SelectionPolicy {
     /// In some attempts, the rule that was picked last. It is taken for as long as it moves on, so a place with many
     /// tokens is emptied in as many steps, where a walk that keeps turning back needs their square.
     repeated: Option<u32>,
+    /// Without one, no attempt repeats its rules.
+    has_counter: bool,
     /// For each rule, in all attempts.
     times_taken: Vec<u32>,
     /// For each local, the picks that have led there.
@@ -50,7 +56,8 @@ pub(super) struct SelectionPolicy {
 impl SelectionPolicy {
     pub fn new(offers: &Offers) -> Self {
         let (times_taken, visits) = (vec![0; offers.network.rules.len()], vec![0; offers.local_count()]);
-        Self { bias: Bias::Even, candidates: 1, salt: 0, repeated: None, times_taken, visits }
+        let has_counter = offers.network.components.iter().any(|component| is_counter(&component.lts));
+        Self { bias: Bias::Even, candidates: 1, salt: 0, repeated: None, has_counter, times_taken, visits }
     }
 
     pub fn change(&mut self, random: &mut Rng) {
@@ -80,7 +87,7 @@ impl SelectionPolicy {
         }
         cursor.touched += 2 * count;
         let (_, _, rule) = best?;
-        self.repeated = scramble(0, self.salt).is_multiple_of(REPEATING_PART).then_some(rule);
+        self.repeated = (self.has_counter && scramble(0, self.salt).is_multiple_of(REPEATING_PART)).then_some(rule);
         self.times_taken[rule as usize] = self.times_taken[rule as usize].saturating_add(1);
         if self.bias == Bias::Remotest {
             cursor.touched += (count + 1) * offers.moves(rule).len();
@@ -112,4 +119,12 @@ impl SelectionPolicy {
 pub(super) fn scramble(number: u32, salt: u64) -> u32 {
     let product = (u64::from(number) + 1).wrapping_mul(salt);
     ((product ^ product >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
+}
+
+fn is_counter(lts: &Lts) -> bool {
+    let counts_by = |first: &Edge| {
+        let next = |&state: &u32| Some(lts.successors_labelled(state, first.label).first()?.target);
+        std::iter::successors(Some(0), next).take(COUNTER_STEPS + 1).unique().count() > COUNTER_STEPS
+    };
+    lts.state_count() > COUNTER_STEPS && lts.successors(0).iter().any(counts_by)
 }

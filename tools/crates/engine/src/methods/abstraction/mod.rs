@@ -45,7 +45,7 @@ impl Method for Abstraction {
     }
 
     fn share(&self, Circumstances { time, .. }: Circumstances) -> FadingShare {
-        if time < super::LATE.get() { FadingShare::steady(20) } else { FadingShare::steady(100) }
+        if time < super::LATE.get() { FadingShare::steady(20) } else { FadingShare::fading(80, 1_000) }
     }
 
     fn run(&self, task: &Task) -> Result<Option<Finding>> {
