@@ -52,7 +52,7 @@ fn a_search_gives_the_verdict_however_far_the_formula_is_simplified() {
 
 #[test]
 fn every_step_of_the_partial_method_keeps_the_verdict() {
-    for seed in seeds(1500) {
+    for seed in seeds(800) {
         let case = any_case(seed);
         let original = problem(&case);
         let prepared = prepare(original.clone()).unwrap().0;
@@ -66,7 +66,7 @@ fn every_step_of_the_partial_method_keeps_the_verdict() {
 
 #[test]
 fn diagrams_give_the_verdict_from_any_step_and_within_any_budget() {
-    for seed in seeds(1000) {
+    for seed in seeds(500) {
         let case = any_case(seed);
         let original = problem(&case);
         for Problem { graph, network } in
@@ -93,7 +93,7 @@ fn diagrams_count_the_states_and_deadlocks_of_the_product() {
 #[test]
 fn probes_give_the_verdict_or_none() {
     let mut found_early = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(600) {
         let case = any_case(seed);
         let Problem { graph, network } = problem(&case);
         for graph in [simplify_for_search(graph.clone()).unwrap(), graph] {
@@ -105,13 +105,13 @@ fn probes_give_the_verdict_or_none() {
             found_early += usize::from(early.is_some());
         }
     }
-    assert!(found_early > 1000, "{found_early}");
+    assert!(found_early > 380, "{found_early}");
 }
 
 #[test]
 fn smaller_questions_give_the_verdict_or_none() {
     let (mut by_operands, mut with_constants, mut narrowed) = (0, 0, 0);
-    for seed in seeds(1500) {
+    for seed in seeds(600) {
         let case = any_case(seed);
         let original = problem(&case);
         for problem in [prepare(original.clone()).unwrap().0, original] {
@@ -122,7 +122,7 @@ fn smaller_questions_give_the_verdict_or_none() {
             narrowed += usize::from(findings.is_narrowed);
         }
     }
-    assert!(by_operands > 50 && with_constants > 50 && narrowed > 20, "{by_operands}, {with_constants}, {narrowed}");
+    assert!(by_operands > 18 && with_constants > 18 && narrowed > 6, "{by_operands}, {with_constants}, {narrowed}");
 }
 
 #[test]

@@ -144,9 +144,11 @@ fn guided_by_diagrams(
 
 /// The evidence for a verdict that a search of one state of each orbit finds. It has the states of the real network.
 pub fn by_orbits(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
-    if let Some(near) = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))? {
-        return Ok(near);
-    }
+    let near = search(arena, wanted, &|_| true, arena.affordable_moves(UNGUIDED_MOVES))?;
+    near.map_or_else(|| guided_by_orbits(arena, wanted), Ok)
+}
+
+fn guided_by_orbits(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
     let Some(orbits) = Arena::of_orbits(arena.graph, arena.network, 1.0)? else { return on_the_fly(arena, wanted) };
     let (knowledge, winner) = (fly::evaluate_and_remember(&orbits)?.1, wanted.winner());
     let guide = |step: Crossing| {
@@ -154,7 +156,8 @@ pub fn by_orbits(arena: &Arena, wanted: Wanted) -> Result<Evidence> {
             || knowledge.supports(step.target, winner)
             || knowledge.supports(&orbits.representative(step.target), winner)
     };
-    search_in_turn(arena, wanted, &[&guide])
+    // Where two states of one orbit have got different representatives, the guide may lose its way.
+    search_in_turn(arena, wanted, &[&guide, &|_| true])
 }
 
 fn probed(arena: &Arena, wanted: Wanted) -> Result<Evidence> {

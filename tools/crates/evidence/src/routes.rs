@@ -104,7 +104,7 @@ pub(super) fn after_refutation(original: &Problem, arena: &Arena, wanted: Wanted
 }
 
 /// A counterexample needs only the rules that were kept. The evidence for a universal formula is all that it looks at.
-fn after_cutting(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
+pub(super) fn after_cutting(problem: &Problem, wanted: Wanted) -> Result<Evidence> {
     let refuted = if wanted.verdict { None } else { abstraction::decide(problem)?.and_then(|proof| proof.refuted) };
     match refuted {
         Some(smaller) => lift(problem, wanted, &[&afresh(&smaller, wanted)?]),

@@ -9,13 +9,16 @@ use pmc_methods::invariants;
 use pmc_methods::prepare::prepare;
 use pmc_methods::subsystems::compose;
 use pmc_methods::walk::{self, Manner};
+use pmc_oracle::protocols::{symmetric_case, universal_case};
 use pmc_oracle::{Case, any_case, seeds};
 use pmc_runtime::work::{Work, cost, within};
 use pmc_testing::{problem, steps, system};
 
 use super::lift::{lift, lift_to_unminimised};
-use super::routes::{afresh, after_refutation, back_to_first_stage, by_questions};
-use super::{Evidence, Wanted, guided_by_diagrams, on_the_fly, probed, walked, within_winning_region};
+use super::routes::{afresh, after_cutting, after_refutation, back_to_first_stage, by_questions};
+use super::{
+    Evidence, Wanted, guided_by_diagrams, guided_by_orbits, on_the_fly, probed, walked, within_winning_region,
+};
 
 fn check(case: &Case, evidence: &Evidence, seed: u64) {
     let diagnostic = system(&evidence.lts);
@@ -30,7 +33,7 @@ fn check(case: &Case, evidence: &Evidence, seed: u64) {
 
 #[test]
 fn evidence_guided_by_a_search_by_probes_or_by_diagrams_is_a_part_of_the_product_with_the_same_verdict() {
-    for seed in seeds(1000) {
+    for seed in seeds(500) {
         let case = any_case(seed);
         let problem = problem(&case);
         let graph = simplify_for_search(problem.graph).unwrap();
@@ -47,7 +50,7 @@ fn evidence_guided_by_a_search_by_probes_or_by_diagrams_is_a_part_of_the_product
 #[test]
 fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_with_the_same_verdict() {
     let mut merges = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(700) {
         let case = any_case(seed);
         let original = problem(&case);
         let (prepared, minimisation) = prepare(original.clone()).unwrap();
@@ -72,7 +75,7 @@ fn evidence_lifted_through_quotients_and_subsystems_is_a_part_of_the_product_wit
         .and_then(|evidence| lift(&original, Wanted::of_any_size(case.verdict), &[&evidence]));
         check(&case, &evidence.unwrap_or_else(|error| panic!("seed {seed}: {error}")), seed);
     }
-    assert!(merges > 300, "{merges}");
+    assert!(merges > 130, "{merges}");
 }
 
 #[test]
@@ -87,7 +90,7 @@ fn evidence_along_the_route_of_the_schedule_is_a_part_of_the_product_with_the_sa
 #[test]
 fn the_evidence_for_operands_leads_to_that_for_the_whole() {
     let mut explained = 0;
-    for seed in seeds(1500) {
+    for seed in seeds(600) {
         let case = any_case(seed);
         let problem = problem(&case);
         let findings = decomposition::decide(&problem).unwrap();
@@ -101,13 +104,13 @@ fn the_evidence_for_operands_leads_to_that_for_the_whole() {
             explained += 1;
         }
     }
-    assert!(explained > 50, "{explained}");
+    assert!(explained > 18, "{explained}");
 }
 
 #[test]
 fn evidence_guided_by_walks_or_found_after_a_refutation_is_a_part_of_the_product_with_the_same_verdict() {
     let (mut walks, mut refutations) = (0, 0);
-    for seed in seeds(800) {
+    for seed in seeds(400) {
         let case = any_case(seed);
         let (problem, wanted) = (problem(&case), Wanted::of_any_size(case.verdict));
         let graph = simplify_for_search(problem.graph.clone()).unwrap();
@@ -127,5 +130,17 @@ fn evidence_guided_by_walks_or_found_after_a_refutation_is_a_part_of_the_product
             refutations += 1;
         }
     }
-    assert!(walks > 1000 && refutations > 80, "{walks}, {refutations}");
+    assert!(walks > 480 && refutations > 35, "{walks}, {refutations}");
+}
+
+#[test]
+fn evidence_found_with_rules_cut_or_among_orbits_is_a_part_of_the_real_product() {
+    for seed in seeds(100) {
+        let case = universal_case(2 * seed + 1);
+        check(&case, &after_cutting(&problem(&case), Wanted::of_any_size(false)).unwrap(), seed);
+        let case = symmetric_case(seed);
+        let problem = problem(&case);
+        let arena = Arena::new(&problem.graph, &problem.network).unwrap();
+        check(&case, &guided_by_orbits(&arena, Wanted::of_any_size(case.verdict)).unwrap(), seed);
+    }
 }

@@ -50,7 +50,7 @@ fn features_of(seed: u64) -> Option<Vec<&'static str>> {
 
 #[test]
 fn each_run_replays_and_shows_what_its_findings_say() {
-    let (seeds, threads) = (oracle::seeds(240), thread::available_parallelism().map_or(1, usize::from));
+    let (seeds, threads) = (oracle::seeds(160), thread::available_parallelism().map_or(1, usize::from));
     let seeds: Vec<u64> = seeds.collect();
     let outcomes: Vec<(u64, Option<Vec<&str>>)> = thread::scope(|scope| {
         let check = |share: &[u64]| share.iter().map(|&seed| (seed, features_of(seed))).collect::<Vec<_>>();

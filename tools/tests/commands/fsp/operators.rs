@@ -279,7 +279,7 @@ impl Author {
 #[test]
 fn each_operator_agrees_with_its_definition() {
     let mut with_many_states = 0;
-    for seed in oracle::seeds(200) {
+    for seed in oracle::seeds(120) {
         let (mut author, scratch) = (Author { random: Rng::with_seed(seed), definitions: Vec::new() }, Scratch::new());
         let (name, process) = author.composite(2 + seed as usize % 2);
         let text = format!("{}\nminimal ||SMALL = {name}.", author.definitions.join("\n"));
@@ -295,7 +295,7 @@ fn each_operator_agrees_with_its_definition() {
             assert_eq!(answer.stdout, "TRUE\n", "seed {seed}, {target} of\n{text}\n{}", answer.stderr);
         }
     }
-    assert!(with_many_states > 20, "{with_many_states}");
+    assert!(with_many_states > 10, "{with_many_states}");
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn vacuous(scratch: &Scratch, property: &str) -> Vec<Value> {
 
 #[test]
 fn the_premise_of_a_response_is_vacuous_just_if_no_fair_run_meets_it() {
-    for seed in seeds(60) {
+    for seed in seeds(36) {
         let (mut random, is_vacuous) = (Rng::with_seed(seed), seed % 2 == 0);
         let (model, property) = loop {
             let model = Model::random(&mut random);

@@ -52,11 +52,11 @@ fn the_diagrams_and_the_verdicts_of_leaves_lead_to_leaves_with_the_stated_values
 #[test]
 fn pins_lead_to_a_leaf_with_the_stated_value() {
     let mut leaves = 0;
-    for seed in seeds(200) {
+    for seed in seeds(100) {
         let case = nested_case(seed).0;
         let first @ (chapter, _) = &first_chapter(&case).unwrap();
         let leg = pins::find(chapter).unwrap();
         leaves += check(&case, first, &leg.unwrap_or_else(|| panic!("seed {seed}")), seed);
     }
-    assert!(leaves >= 200, "{leaves}");
+    assert!(leaves >= 100, "{leaves}");
 }

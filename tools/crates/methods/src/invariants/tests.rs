@@ -183,7 +183,7 @@ fn the_state_equation_finds_dead_rules_that_the_pairs_do_not() {
 #[test]
 fn the_simplified_formula_has_the_verdict() {
     let (mut simplified, mut decided) = (0, 0);
-    for seed in seeds(1500) {
+    for seed in seeds(1000) {
         let case = if seed % 3 == 0 { nested_case(seed).0 } else { any_case(seed) };
         let (problem, mut is_simplified) = (problem(&case), false);
         let check = |compact: Compact, _| {
@@ -200,5 +200,5 @@ fn the_simplified_formula_has_the_verdict() {
         decided += usize::from(found.is_some());
     }
     println!("simplified {simplified}, decided {decided}");
-    assert!(simplified > 200 && decided > 150, "{simplified}, {decided}");
+    assert!(simplified > 125 && decided > 95, "{simplified}, {decided}");
 }

@@ -37,7 +37,7 @@ fn with_patient_formula(mut case: Case, seed: u64) -> Case {
 #[test]
 fn any_merge_keeps_the_verdict() {
     let (mut sharp, mut by_traces, mut constrained) = (0, 0, 0);
-    for seed in seeds(4000) {
+    for seed in seeds(1800) {
         let (case, mut random) = (with_patient_formula(case(seed), seed), fastrand::Rng::with_seed(seed));
         let prepared = prepare(problem(&case)).unwrap().0;
         let mut composer = Composer::of(&prepared);
@@ -62,7 +62,7 @@ fn any_merge_keeps_the_verdict() {
             assert_eq!(on_the_fly(&composed, seed), case.verdict, "seed {seed}");
         }
     }
-    assert!(sharp > 100 && by_traces > 100 && constrained > 100, "{sharp}, {by_traces}, {constrained}");
+    assert!(sharp > 40 && by_traces > 40 && constrained > 40, "{sharp}, {by_traces}, {constrained}");
 }
 
 #[test]

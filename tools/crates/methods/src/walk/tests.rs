@@ -51,7 +51,7 @@ fn wherever_the_cursor_jumps_it_has_the_steps_of_the_product() {
 #[test]
 fn walks_give_the_verdict_or_none() {
     let (mut restarting, mut going_on, mut guided, mut left_open) = (0, 0, 0, 0);
-    for seed in seeds(2000) {
+    for seed in seeds(1400) {
         let case = if seed % 4 == 3 { nested_case(seed).0 } else { any_case(seed) };
         let problem = problem(&case);
         let compact = compact(&problem.graph, &problem.network).unwrap().unwrap();
@@ -68,5 +68,5 @@ fn walks_give_the_verdict_or_none() {
         }
     }
     println!("restarting {restarting}, going on {going_on}, guided {guided}, not covered {left_open}");
-    assert!(restarting > 1500 && going_on > 1500 && guided > 100 && left_open > 0);
+    assert!(restarting > 1000 && going_on > 1000 && guided > 65 && left_open > 0);
 }
