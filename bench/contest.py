@@ -82,7 +82,7 @@ class Contest:
         ElementTree.register_namespace("", NAMESPACE)
         for kind, (examination, suffix) in EXAMINATIONS.items():
             verdicts = [words[2] for words in self.answers(net, suffix) if words[:1] == ["FORMULA"]]
-            properties = ElementTree.fromstring(files[f"{examination}.xml"]) if verdicts else []
+            properties = list(ElementTree.fromstring(files[f"{examination}.xml"])) if verdicts else []
             ids = [entry.findtext("{*}id", "") for entry in properties]
             for rank in (rank for rank in ranks if rank < len(verdicts)):
                 # The oracle goes by the sorted ids, which for CTL is not the order of the file.
