@@ -185,7 +185,11 @@ impl<'a> Cut<'a> {
         let name = (0..).map(|number| format!("rest_{number}")).find(|name| self.network.find(name).is_none());
         let lts = Lts::from_transitions(labels, 1, &[(0, Edge { label, target: 0 })]);
         network.components.push(Component::new(name.expect("the numbers have no end"), lts));
-        network.rules.push(Rule { moves: vec![Move { component, label }], result: free_step });
+        // A network has no constant observation, but a component may have lost the states that made one vary.
+        let always = network.observations.iter().filter(|one| one.inequality.constant_value() == Some(true));
+        let results = always.map(|one| one.label).chain([free_step]);
+        network.rules.extend(results.map(|result| Rule { moves: vec![Move { component, label }], result }));
+        network.observations.retain(|one| one.inequality.constant_value().is_none());
         network.sort_rules();
         let class = self.rules(Fate::Cut).next().map(|rule| self.class(rule));
         let graph = formula::with_free_step(&self.compact.graph, network.labels.clone(), class, free_step, player)?;
